@@ -1,0 +1,54 @@
+//! What authors write: scene files, steps files and actions, read and checked without playing.
+
+mod action;
+mod action_options;
+mod check;
+mod color;
+mod contents;
+mod encoding;
+mod location;
+mod mistake;
+mod object;
+mod overlay;
+mod overrides;
+mod plugin;
+mod project;
+mod reader;
+mod rule;
+mod scene;
+mod sourced;
+#[cfg(feature = "cli")]
+mod steps;
+mod widget;
+
+pub use action::Action;
+pub(crate) use action::Signature;
+pub use action_options::{
+    DialogOptions, Fit, SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger,
+};
+pub(crate) use check::{Known, check};
+pub use color::Rgba;
+pub(crate) use contents::{Contents, strings_in};
+pub(crate) use encoding::decode_text;
+pub(crate) use location::{Location, ReadSeek, Store, io_reason};
+pub(crate) use mistake::{Mistake, Mistakes, did_you_mean, unknown};
+pub(crate) use object::{DisplayOptions, Group, Key, Object, Point};
+pub(crate) use overlay::{Blend, Layer, Overlay, Place, Side, Transition};
+pub use overrides::Part;
+pub(crate) use overrides::Patch;
+pub(crate) use plugin::PluginSource;
+pub use project::Restrictions;
+pub(crate) use project::{Limits, Project, Timer, TimerClock};
+pub(crate) use reader::{MAX_SCENE_BYTES, parse_project, read_text};
+pub(crate) use rule::{Rule, pattern_matches};
+pub(crate) use scene::{Choice, ChoiceOption, Cut, Ending, Scene, SceneTransition, Waiting};
+pub use sourced::Code;
+pub(crate) use sourced::{Position, Sourced};
+#[cfg(feature = "cli")]
+pub(crate) use steps::{Step, read_steps};
+pub(crate) use widget::{Align, Look, Style, Widget};
+
+/// Free-form data: a variable's value, an object's `data`, an event's details.
+pub use serde_json::Value;
+
+pub(crate) type Map = serde_json::Map<String, Value>;

@@ -1,0 +1,181 @@
+//! Where a file is, and how the files that it names are found.
+
+use std::{
+    fmt,
+    fs::File,
+    hash::{Hash, Hasher},
+    io::{self, ErrorKind, Read, Seek},
+    path::{Component, Path, PathBuf},
+    sync::Arc,
+};
+
+/// An open file.
+pub(crate) trait ReadSeek: Read + Seek + Send + Sync {}
+
+impl<T: Read + Seek + Send + Sync> ReadSeek for T {}
+
+/// A tree of files that is not the file system, such as the assets built into a program.
+pub(crate) trait Store: Send + Sync {
+    /// What stands before `://` in the locations of its files.
+    fn name(&self) -> &str;
+
+    fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>>;
+}
+
+/// A file on disk or in a [`Store`].
+#[derive(Clone)]
+pub(crate) struct Location {
+    store: Option<Arc<dyn Store>>,
+    path: PathBuf,
+}
+
+impl Location {
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self {
+            store: None,
+            path: path.into(),
+        }
+    }
+
+    pub fn stored(store: Arc<dyn Store>, path: impl Into<PathBuf>) -> Self {
+        Self {
+            store: Some(store),
+            path: path.into(),
+        }
+    }
+
+    /// The file that this one means by `reference`. A stored file can only name files of its store.
+    pub fn sibling(&self, reference: &str) -> Self {
+        // Projects written on Windows must open everywhere.
+        let reference = reference.replace('\\', "/");
+        let joined = self.path.parent().unwrap_or(Path::new("")).join(reference);
+        Self {
+            path: match self.store {
+                Some(_) => within_root(&joined),
+                None => joined,
+            },
+            store: self.store.clone(),
+        }
+    }
+
+    /// Its path, if it is on disk.
+    #[cfg(feature = "cli")]
+    pub fn as_file(&self) -> Option<&Path> {
+        self.store.is_none().then_some(&self.path)
+    }
+
+    /// The extension in lower case, or nothing.
+    pub fn extension(&self) -> String {
+        let extension = self.path.extension().unwrap_or_default();
+        extension.to_string_lossy().to_ascii_lowercase()
+    }
+
+    pub fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
+        if let Some(store) = &self.store {
+            return store.open(&self.path);
+        }
+        // Opening a pipe or a device could block for ever.
+        match self.path.metadata()?.file_type() {
+            kind if kind.is_file() => Ok(Box::new(File::open(&self.path)?)),
+            kind if kind.is_dir() => Err(ErrorKind::IsADirectory.into()),
+            _ => Err(io::Error::other("it is not a regular file")),
+        }
+    }
+
+    /// The whole file, if it has at most `limit` bytes.
+    pub fn read(&self, limit: u64) -> io::Result<Vec<u8>> {
+        let mut file = self.open()?;
+        if file.seek(io::SeekFrom::End(0))? > limit {
+            let message = format!("it is larger than the limit of {} MiB", limit >> 20);
+            return Err(io::Error::new(ErrorKind::FileTooLarge, message));
+        }
+        file.rewind()?;
+        let mut bytes = Vec::new();
+        file.take(limit).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn identity(&self) -> (Option<&str>, &Path) {
+        (self.store.as_deref().map(Store::name), &self.path)
+    }
+}
+
+fn within_root(path: &Path) -> PathBuf {
+    let mut inside = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::Normal(name) => inside.push(name),
+            Component::ParentDir => drop(inside.pop()),
+            Component::CurDir | Component::RootDir | Component::Prefix(_) => {}
+        }
+    }
+    inside
+}
+
+/// Why a file could not be read, in plain words.
+pub(crate) fn io_reason(error: &io::Error) -> String {
+    match error.kind() {
+        ErrorKind::NotFound => "there is no such file".into(),
+        ErrorKind::PermissionDenied => "permission to read it was denied".into(),
+        ErrorKind::IsADirectory => "it is a folder".into(),
+        _ => error.to_string(),
+    }
+}
+
+impl PartialEq for Location {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for Location {}
+
+impl Hash for Location {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.identity() {
+            (Some(store), path) if !store.is_empty() => write!(f, "{store}://{}", path.display()),
+            (_, path) => path.display().fmt(f),
+        }
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Empty;
+
+    impl Store for Empty {
+        fn name(&self) -> &str {
+            "pack"
+        }
+
+        fn open(&self, _: &Path) -> io::Result<Box<dyn ReadSeek>> {
+            Err(ErrorKind::NotFound.into())
+        }
+    }
+
+    #[test]
+    fn a_stored_file_cannot_name_a_file_outside_its_store() {
+        let scene = Location::stored(Arc::new(Empty), "film/scene.ron");
+        assert_eq!(
+            scene.sibling("clips\\a.mp4").to_string(),
+            "pack://film/clips/a.mp4"
+        );
+        for reference in ["../../../notes.txt", "/notes.txt"] {
+            assert_eq!(scene.sibling(reference).to_string(), "pack://notes.txt");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+use std::fmt;
+
+use super::{Position, Sourced};
+
+/// Something wrong in what an author wrote.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
+pub(crate) struct Mistake {
+    pub position: Option<Position>,
+    pub message: String,
+}
+
+impl Mistake {
+    /// A mistake that has no line to point at; its message names the file.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self {
+            position: None,
+            message: message.into(),
+        }
+    }
+
+    pub fn at(source: &Sourced, message: impl Into<String>) -> Self {
+        Self {
+            position: source.position.clone(),
+            message: message.into(),
+        }
+    }
+}
+
+impl fmt::Display for Mistake {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.position {
+            Some(position) => write!(f, "{position}: {}", self.message),
+            None => f.write_str(&self.message),
+        }
+    }
+}
+
+/// All that is wrong with a file, one mistake a line.
+#[derive(Clone, Debug, Default, thiserror::Error)]
+pub(crate) struct Mistakes(Vec<Mistake>);
+
+impl Mistakes {
+    pub fn push(&mut self, mistake: Mistake) {
+        self.0.push(mistake);
+    }
+
+    /// The value, or nothing and a note of the mistake.
+    pub fn note<T>(&mut self, result: Result<T, Mistake>) -> Option<T> {
+        result.map_err(|mistake| self.push(mistake)).ok()
+    }
+
+    /// Fails if there are any. Those without a position are said to be in `file`.
+    pub fn into_result(mut self, file: &str) -> Result<(), Self> {
+        for mistake in self.0.iter_mut().filter(|it| it.position.is_none()) {
+            mistake.message = format!("{file}: {}", mistake.message);
+        }
+        self.0.sort();
+        self.0.dedup();
+        if self.0.is_empty() { Ok(()) } else { Err(self) }
+    }
+}
+
+impl From<Mistake> for Mistakes {
+    fn from(mistake: Mistake) -> Self {
+        Self(vec![mistake])
+    }
+}
+
+impl fmt::Display for Mistakes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_LISTED: usize = 50;
+
+        let mut lines: Vec<_> = self
+            .0
+            .iter()
+            .take(MOST_LISTED)
+            .map(Mistake::to_string)
+            .collect();
+        if self.0.len() > MOST_LISTED {
+            lines.push(format!("and {} more", self.0.len() - MOST_LISTED));
+        }
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+/// `"; did you mean `x`?"` if one of the `known` names is near, and otherwise nothing.
+pub(crate) fn did_you_mean(name: &str, known: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let name: String = name.to_lowercase().chars().take(64).collect();
+    let nearest = (known.into_iter())
+        .map(|other| {
+            let distance = strsim::damerau_levenshtein(&name, &other.as_ref().to_lowercase());
+            (distance, other.as_ref().to_owned())
+        })
+        .min();
+    match nearest {
+        Some((distance, other)) if distance <= (name.len() / 3).max(2) => {
+            format!("; did you mean `{other}`?")
+        }
+        _ => String::new(),
+    }
+}
+
+/// Says that no thing of a `kind` has this `name`.
+pub(crate) fn unknown(
+    kind: &str,
+    name: &str,
+    known: impl IntoIterator<Item: AsRef<str>>,
+) -> String {
+    format!("there is no {kind} `{name}`{}", did_you_mean(name, known))
+}

@@ -1,0 +1,166 @@
+//! The top level of a scene file.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Action, DisplayOptions, Group, Layer, Map, Object, Rule, Scene, Signature, Sourced, Value,
+    Widget, object::TrackFile,
+};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Project {
+    pub version: u32,
+    #[serde(default)]
+    pub title: String,
+    pub video: Option<Sourced>,
+    /// The size that coordinates refer to.
+    pub size: Option<(f32, f32)>,
+    #[serde(default)]
+    pub seed: u64,
+    /// Font files by the names that styles use.
+    #[serde(default)]
+    pub fonts: BTreeMap<String, Sourced>,
+    /// Files whose functions every script can call.
+    #[serde(default)]
+    pub scripts: Vec<Sourced>,
+    #[serde(default)]
+    pub variables: Map,
+    #[serde(default)]
+    pub limits: BTreeMap<String, Limits>,
+    #[serde(default)]
+    pub computed: BTreeMap<String, Sourced>,
+    #[serde(default)]
+    pub timers: Vec<Timer>,
+    #[serde(default)]
+    pub objects: Vec<Object>,
+    #[serde(default)]
+    pub tracks: Vec<TrackFile>,
+    #[serde(default)]
+    pub groups: Vec<Group>,
+    pub hover: Option<Widget>,
+    pub click: Option<Widget>,
+    pub display: Option<DisplayOptions>,
+    #[serde(default)]
+    pub layers: Vec<Layer>,
+    #[serde(default)]
+    pub dialogs: Vec<Dialog>,
+    #[serde(default)]
+    pub services: Vec<Service>,
+    pub first_scene: Option<Sourced>,
+    #[serde(default)]
+    pub scenes: Vec<Scene>,
+    #[serde(default)]
+    pub rules: Vec<Rule>,
+    #[serde(default)]
+    pub restrictions: Restrictions,
+}
+
+/// What a variable may hold.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Limits {
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub allowed: Vec<Value>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Timer {
+    pub id: Sourced,
+    /// Seconds at the start.
+    #[serde(default)]
+    pub from: f64,
+    /// Seconds at which it completes. Without it, a timer counts down to 0, or from 0 up for ever.
+    pub to: Option<f64>,
+    #[serde(default)]
+    pub clock: TimerClock,
+    #[serde(default)]
+    pub running: bool,
+    #[serde(default)]
+    pub repeat: bool,
+}
+
+impl Timer {
+    pub fn end(&self) -> Option<f64> {
+        self.to.or((self.from > 0.0).then_some(0.0))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum TimerClock {
+    /// Runs while the video plays, at its rate.
+    #[default]
+    Media,
+    Real,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Dialog {
+    pub id: Sourced,
+    #[serde(default)]
+    pub content: Widget,
+    /// A variable that takes the answer.
+    pub variable: Option<Sourced>,
+}
+
+/// A plugin that runs without being shown.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Service {
+    pub id: Sourced,
+    /// Without it, the plugin named `id`.
+    pub plugin: Option<Sourced>,
+    #[serde(default)]
+    pub config: Map,
+}
+
+impl Service {
+    pub fn plugin(&self) -> &Sourced {
+        self.plugin.as_ref().unwrap_or(&self.id)
+    }
+}
+
+/// What may not be done. An author, a host and a viewer each have their own, and all apply.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Restrictions {
+    /// Names of actions, as RON (`"SetRate"`) or scripts (`"set_rate"`) spell them.
+    pub blocked: Vec<String>,
+    /// Keeps the viewer from jumping to what they have not watched. Rules can still jump.
+    pub no_skipping_ahead: bool,
+}
+
+impl Restrictions {
+    /// Also blocks the action with this name.
+    #[must_use]
+    pub fn blocking(mut self, action: impl Into<String>) -> Self {
+        self.blocked.push(action.into());
+        self
+    }
+
+    /// Also sets [`no_skipping_ahead`](Self::no_skipping_ahead).
+    #[must_use]
+    pub fn without_skipping_ahead(mut self) -> Self {
+        self.no_skipping_ahead = true;
+        self
+    }
+
+    /// Whether the action is blocked, by its own name or as another way to do a blocked thing.
+    pub(crate) fn blocks(&self, action: &Action) -> bool {
+        let also: &[&str] = match action {
+            Action::SeekBy(_) | Action::SeekSilently(_) | Action::SetRange(..) => &["seek"],
+            Action::StepForward | Action::StepBack => &["seek", "pause"],
+            Action::NextScene | Action::PreviousScene | Action::Back => &["go_to"],
+            Action::ChangeVolume(_) => &["set_volume"],
+            _ => &[],
+        };
+        (self.blocked.iter().filter_map(|name| Signature::find(name)))
+            .any(|blocked| blocked.name == action.name() || also.contains(&blocked.name))
+    }
+}

@@ -1,0 +1,10 @@
+//! Media time, and the ways in which people write it.
+
+mod media_time;
+mod ranges;
+mod spec;
+
+pub use media_time::MediaTime;
+pub(crate) use ranges::TimeRanges;
+pub(crate) use spec::timecode_frame;
+pub use spec::{ParseTimeError, TimeSpec};
