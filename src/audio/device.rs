@@ -1,0 +1,186 @@
+//! Feeds the sound card, and keeps the mixer running while there is none.
+
+use std::{
+    sync::{
+        Arc, Mutex, Weak,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
+    thread,
+    time::{Duration, Instant},
+};
+
+use bevy::log::warn;
+use kira::backend::{
+    Renderer,
+    cpal::cpal::{
+        self, BufferSize, ErrorKind, OutputCallbackInfo, Stream,
+        traits::{DeviceTrait, HostTrait, StreamTrait},
+    },
+};
+
+use crate::media::SAMPLE_RATE;
+
+/// Samples in each request of the device: about 20 ms.
+const PERIOD: u32 = 1024;
+const RETRY_AFTER: Duration = Duration::from_secs(3);
+const TICK: Duration = Duration::from_millis(20);
+
+/// The mixer's renderer, and what is known of when its output is heard.
+pub(super) struct Output {
+    pub renderer: Mutex<Option<Renderer>>,
+    pub timing: Arc<Timing>,
+}
+
+pub(super) struct Timing {
+    epoch: Instant,
+    /// Nanoseconds from the epoch until the block that is being mixed is heard; 0 if never.
+    heard_at: AtomicU64,
+    /// Nanoseconds from an order until it can be heard.
+    latency: AtomicU64,
+    /// Whether the device has started, or has been found missing.
+    settled: AtomicBool,
+}
+
+impl Timing {
+    pub fn new() -> Self {
+        Self {
+            epoch: Instant::now(),
+            heard_at: AtomicU64::new(0),
+            latency: AtomicU64::new(0),
+            settled: AtomicBool::new(false),
+        }
+    }
+
+    /// When the block that is being mixed is heard, if it is.
+    pub fn heard_at(&self) -> Option<Instant> {
+        let nanos = self.heard_at.load(Relaxed);
+        (nanos > 0).then(|| self.epoch + Duration::from_nanos(nanos))
+    }
+
+    /// Nothing while a device that has just been asked for is starting.
+    pub fn latency(&self) -> Option<Duration> {
+        const LONGEST_START: Duration = Duration::from_millis(500);
+
+        (self.settled.load(Relaxed) || self.epoch.elapsed() > LONGEST_START)
+            .then(|| Duration::from_nanos(self.latency.load(Relaxed)))
+    }
+
+    fn begin_block(&self, delay: Duration, length: Duration) {
+        const LONGEST_LATENCY: Duration = Duration::from_millis(300);
+
+        self.heard_at
+            .store((self.epoch.elapsed() + delay).as_nanos() as u64, Relaxed);
+        let latency = (delay + length).min(LONGEST_LATENCY).as_nanos() as u64;
+        let fading = self.latency.load(Relaxed) / 64 * 63;
+        self.latency.store(latency.max(fading), Relaxed);
+        self.settled.store(true, Relaxed);
+    }
+
+    fn begin_unheard_block(&self) {
+        self.heard_at.store(0, Relaxed);
+        self.latency.store(0, Relaxed);
+        self.settled.store(true, Relaxed);
+    }
+}
+
+impl Output {
+    pub fn mix(&self, samples: &mut [f32], channels: u16) {
+        samples.fill(0.0);
+        if let Ok(mut renderer) = self.renderer.try_lock()
+            && let Some(renderer) = renderer.as_mut()
+        {
+            renderer.on_start_processing();
+            renderer.process(samples, channels);
+        }
+    }
+
+    fn set_sample_rate(&self, rate: u32) {
+        if let Ok(mut renderer) = self.renderer.lock()
+            && let Some(renderer) = renderer.as_mut()
+        {
+            renderer.on_change_sample_rate(rate);
+        }
+    }
+}
+
+/// Runs until `output` is dropped.
+pub(super) fn drive(output: &Weak<Output>) {
+    let mut warned = false;
+    while output.strong_count() > 0 {
+        let _quiet = silence_driver();
+        let lost = Arc::new(AtomicBool::new(false));
+        let trouble = match open(output, lost.clone()) {
+            Ok(_stream) => {
+                while output.strong_count() > 0 && !lost.load(Relaxed) {
+                    thread::sleep(TICK);
+                }
+                lost.load(Relaxed).then_some("the sound device was lost")
+            }
+            Err(_) => Some("there is no sound device"),
+        };
+        if let Some(trouble) = trouble.filter(|_| !warned) {
+            warn!("{trouble}; playing without sound");
+            warned = true;
+        }
+        mix_to_nowhere(output);
+    }
+}
+
+/// Lets sounds run their course, so that they do not pile up for when a device appears.
+fn mix_to_nowhere(output: &Weak<Output>) {
+    let start = Instant::now();
+    let mut samples = vec![0.0; (TICK.as_secs_f64() * f64::from(SAMPLE_RATE)) as usize];
+    while start.elapsed() < RETRY_AFTER
+        && let Some(output) = output.upgrade()
+    {
+        output.set_sample_rate(SAMPLE_RATE);
+        output.timing.begin_unheard_block();
+        output.mix(&mut samples, 1);
+        thread::sleep(TICK);
+    }
+}
+
+fn open(output: &Weak<Output>, lost: Arc<AtomicBool>) -> Result<Stream, cpal::Error> {
+    let device = (cpal::default_host().default_output_device())
+        .ok_or(cpal::Error::from(ErrorKind::DeviceNotAvailable))?;
+    let native = device.default_output_config()?.config();
+    let mut preferred = native;
+    preferred.sample_rate = SAMPLE_RATE;
+    preferred.buffer_size = BufferSize::Fixed(PERIOD);
+
+    let start = |config: cpal::StreamConfig| {
+        if let Some(output) = output.upgrade() {
+            output.set_sample_rate(config.sample_rate);
+        }
+        let (output, lost) = (output.clone(), lost.clone());
+        let fill = move |samples: &mut [f32], info: &OutputCallbackInfo| {
+            let Some(output) = output.upgrade() else {
+                return samples.fill(0.0);
+            };
+            let stamp = info.timestamp();
+            let frames = samples.len() / usize::from(config.channels);
+            let length = Duration::from_secs_f64(frames as f64 / f64::from(config.sample_rate));
+            output
+                .timing
+                .begin_block(stamp.playback.duration_since(stamp.callback), length);
+            output.mix(samples, config.channels);
+        };
+        let on_error = move |error: cpal::Error| {
+            if error.kind() != ErrorKind::Xrun {
+                lost.store(true, Relaxed);
+            }
+        };
+        let stream = device.build_output_stream(config, fill, on_error, None)?;
+        stream.play().map(|()| stream)
+    };
+    start(preferred).or_else(|_| start(native))
+}
+
+/// ALSA prints many lines about each device that it fails to find.
+#[cfg(target_os = "linux")]
+fn silence_driver() -> impl Sized {
+    alsa::Output::local_error_handler()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn silence_driver() -> impl Sized {}

@@ -1,0 +1,104 @@
+use std::{
+    convert::Infallible,
+    sync::{Arc, Mutex},
+    thread,
+};
+
+use bevy::{platform::cell::SyncCell, prelude::*};
+use kira::{
+    AudioManager, AudioManagerSettings, Capacities,
+    backend::{Backend, Renderer},
+    track::{MainTrackBuilder, TrackBuilder},
+};
+
+use super::{
+    Channel,
+    channel::decibels,
+    device::{self, Output, Timing},
+};
+use crate::media::SAMPLE_RATE;
+
+/// Mixes the sound of all players. The sound card is only opened when one has something to play.
+#[derive(Resource, Default)]
+pub(crate) struct Mixer {
+    running: Option<(SyncCell<AudioManager<SharedOutput>>, Arc<Output>)>,
+    /// How many samples have been taken, if they are recorded instead of played.
+    recorded: Option<i64>,
+}
+
+impl Mixer {
+    /// A mixer without a device, which waits for the decoders and loses no sample.
+    #[cfg(feature = "cli")]
+    pub fn recording() -> Self {
+        Self {
+            running: None,
+            recorded: Some(0),
+        }
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.recorded.is_some()
+    }
+
+    /// What a recording mixer plays from where it last stopped until `clock`.
+    #[cfg(feature = "cli")]
+    pub fn record_until(&mut self, clock: crate::time::MediaTime) -> Vec<crate::media::Sample> {
+        let until = super::sample_at(clock);
+        let from = self.recorded.replace(until).unwrap_or(until);
+        let mut samples = vec![[0.0; 2]; usize::try_from(until - from).unwrap_or(0)];
+        if let Some((_, output)) = &self.running {
+            output.mix(samples.as_flattened_mut(), 2);
+        }
+        samples
+    }
+
+    /// Nothing if the mixer is full.
+    pub fn open_channel(&mut self, volume: f64) -> Option<Channel> {
+        let recording = self.is_recording();
+        let (manager, output) = self.running.get_or_insert_with(|| start(recording));
+        let track = manager
+            .get()
+            .add_sub_track(TrackBuilder::new().volume(decibels(volume)));
+        Channel::new(track.ok()?, volume, output.timing.clone(), self.recorded)
+    }
+}
+
+fn start(recording: bool) -> (SyncCell<AudioManager<SharedOutput>>, Arc<Output>) {
+    let output = Arc::new(Output {
+        renderer: Mutex::new(None),
+        timing: Arc::new(Timing::new()),
+    });
+    let Ok(manager) = AudioManager::new(AudioManagerSettings {
+        capacities: Capacities::default(),
+        main_track_builder: MainTrackBuilder::default(),
+        internal_buffer_size: 256,
+        backend_settings: output.clone(),
+    });
+    if !recording {
+        let output = Arc::downgrade(&output);
+        let thread = thread::Builder::new().name("kinomat sound".into());
+        if let Err(error) = thread.spawn(move || device::drive(&output)) {
+            warn!("the sound thread did not start ({error}); playing without sound");
+        }
+    }
+    (SyncCell::new(manager), output)
+}
+
+/// kira's own backend tells neither its latency nor its output, and gives up on a lost device.
+struct SharedOutput(Arc<Output>);
+
+impl Backend for SharedOutput {
+    type Settings = Arc<Output>;
+    type Error = Infallible;
+
+    fn setup(output: Arc<Output>, _: usize) -> Result<(Self, u32), Infallible> {
+        Ok((Self(output), SAMPLE_RATE))
+    }
+
+    fn start(&mut self, renderer: Renderer) -> Result<(), Infallible> {
+        if let Ok(mut slot) = self.0.renderer.lock() {
+            *slot = Some(renderer);
+        }
+        Ok(())
+    }
+}

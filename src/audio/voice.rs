@@ -1,0 +1,223 @@
+//! Plays a video's own sound, on the audio thread.
+
+use std::{
+    convert::Infallible,
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicI64, Ordering::Relaxed},
+    },
+    time::Instant,
+};
+
+use kira::{
+    Frame,
+    info::Info,
+    interpolate_frame,
+    sound::{Sound, SoundData},
+};
+
+use super::{device::Timing, sample_at};
+use crate::{
+    media::{SAMPLE_RATE, SoundBuffer},
+    time::MediaTime,
+};
+
+const RATE: f64 = SAMPLE_RATE as f64;
+/// Samples over which a start, a stop or a join is smoothed: 5 ms.
+const RAMP: f32 = 240.0;
+/// Further from the clock than this, the voice jumps; nearer, the clock is drawn to it.
+const LARGEST_DRIFT: f64 = 0.06 * RATE;
+
+/// Decoded sound, placed on the player's clock. Times are in samples of that clock.
+#[derive(Clone)]
+pub(crate) struct Clip {
+    pub buffer: Arc<SoundBuffer>,
+    /// When the buffer's first sample would be heard.
+    pub origin: i64,
+    pub from: i64,
+    pub until: i64,
+    /// Whether it takes up a sound in the middle, after a silence.
+    pub fade_in: bool,
+}
+
+/// What plays now, and what is expected to follow it.
+pub(crate) type Programme = [Option<Clip>; 2];
+
+#[derive(Default)]
+pub(super) struct Link {
+    pub orders: Mutex<Option<(Programme, (Instant, MediaTime))>>,
+    pub drift: AtomicI64,
+}
+
+/// A clip that is being heard.
+struct Playing {
+    clip: Clip,
+    gain: f32,
+}
+
+impl Playing {
+    fn is(&self, clip: &Clip) -> bool {
+        Arc::ptr_eq(&self.clip.buffer, &clip.buffer) && self.clip.origin == clip.origin
+    }
+
+    /// Nothing if the decoder has not got that far.
+    fn sample(&self, position: f64) -> Option<Frame> {
+        let index = position.floor() as i64 - self.clip.origin;
+        let at = |index| {
+            self.clip
+                .buffer
+                .get(index)
+                .map(|[left, right]| Frame::new(left, right))
+        };
+        let (here, fraction) = (at(index)?, (position - position.floor()) as f32);
+        if fraction == 0.0 {
+            return Some(here);
+        }
+        let [before, next, after] = [-1, 1, 2].map(|step| at(index + step).unwrap_or(here));
+        Some(interpolate_frame(before, here, next, after, fraction))
+    }
+}
+
+pub(super) struct Voice {
+    link: Arc<Link>,
+    /// Nothing when recording, where the voice waits for the decoder instead of keeping time.
+    timing: Option<Arc<Timing>>,
+    programme: Programme,
+    position: f64,
+    playing: Option<Playing>,
+    /// An interrupted clip, which fades out.
+    leaving: Option<Playing>,
+    /// The last two samples played, newest first.
+    recent: [Frame; 2],
+    /// The step between the two sides of a join, and how much of it is still being covered.
+    step: (Frame, f32),
+    starved: bool,
+}
+
+impl Voice {
+    pub fn new(link: Arc<Link>, timing: Option<Arc<Timing>>, position: i64) -> Self {
+        Self {
+            link,
+            timing,
+            programme: [None, None],
+            position: position as f64,
+            playing: None,
+            leaving: None,
+            recent: [Frame::ZERO; 2],
+            step: (Frame::ZERO, 0.0),
+            starved: false,
+        }
+    }
+
+    fn keep_time(&mut self, heard_at: Option<Instant>, (read_at, clock): (Instant, MediaTime)) {
+        let ahead = heard_at
+            .unwrap_or_else(Instant::now)
+            .saturating_duration_since(read_at);
+        let expected = sample_at(clock + ahead.into()) as f64;
+        let drift = self.position - expected;
+        if drift.abs() > LARGEST_DRIFT || self.playing.is_none() && self.leaving.is_none() {
+            self.position = expected;
+            self.playing = None;
+            self.step = (self.recent[0], 1.0);
+        } else if heard_at.is_some() {
+            self.link.drift.store(drift as i64, Relaxed);
+        }
+    }
+
+    /// Follows the programme. Returns whether one clip has given way to another without a fade.
+    fn change_clips(&mut self) -> bool {
+        let now = self.position.floor() as i64;
+        let due =
+            (self.programme.iter().flatten()).rfind(|clip| (clip.from..clip.until).contains(&now));
+        match (&mut self.playing, due) {
+            (None, None) => return false,
+            (Some(playing), Some(due)) if playing.is(due) => {
+                playing.clip.until = due.until;
+                return false;
+            }
+            _ => {}
+        }
+        // Fades would eat samples, so a join that is on time only has its step covered.
+        let on_time = |edge: i64| (0..3).contains(&(now - edge));
+        let joins = match due {
+            Some(due) => on_time(due.from) && !due.fade_in,
+            None => self
+                .playing
+                .as_ref()
+                .is_some_and(|playing| on_time(playing.clip.until)),
+        };
+        let gain = if joins { 1.0 } else { 0.0 };
+        let next = due.cloned().map(|clip| Playing { clip, gain });
+        if let Some(previous) = std::mem::replace(&mut self.playing, next).filter(|_| !joins) {
+            self.leaving = Some(previous);
+        }
+        joins
+    }
+
+    fn next_sample(&mut self) -> Frame {
+        let mut is_join = self.change_clips();
+        let mut sample = Frame::ZERO;
+        if let Some(playing) = &mut self.playing {
+            let index = self.position as i64 - playing.clip.origin;
+            if self.timing.is_none() && !playing.clip.buffer.is_ready(index) {
+                playing.clip.buffer.wait_for(index);
+            }
+            let decoded = playing.sample(self.position);
+            is_join |= std::mem::replace(&mut self.starved, decoded.is_none()) != self.starved;
+            playing.gain = (playing.gain + 1.0 / RAMP).min(1.0);
+            sample += decoded.unwrap_or_default() * playing.gain;
+        }
+        if let Some(leaving) = &mut self.leaving {
+            leaving.gain = (leaving.gain - 1.0 / RAMP).max(0.0);
+            sample += leaving.sample(self.position).unwrap_or_default() * leaving.gain;
+            self.leaving.take_if(|leaving| leaving.gain == 0.0);
+        }
+        if is_join {
+            let expected = self.recent[0] * 2.0 - self.recent[1];
+            self.step = (expected - sample, 1.0);
+        }
+        let (step, left) = &mut self.step;
+        sample += *step * (*left * *left * (3.0 - 2.0 * *left));
+        *left = (*left - 1.0 / RAMP).max(0.0);
+        self.recent = [sample, self.recent[0]];
+        sample
+    }
+}
+
+impl Sound for Voice {
+    fn on_start_processing(&mut self) {
+        let Some((programme, anchor)) = self.link.orders.try_lock().ok().and_then(|it| it.clone())
+        else {
+            return;
+        };
+        self.programme = programme;
+        if let Some(heard_at) = self.timing.as_ref().map(|timing| timing.heard_at()) {
+            self.keep_time(heard_at, anchor);
+        }
+    }
+
+    fn process(&mut self, out: &mut [Frame], dt: f64, _: &Info) {
+        // At the decoder's own rate the step must be exactly 1, or samples would be interpolated.
+        let step = RATE / dt.recip().round();
+        for sample in out {
+            *sample = self.next_sample();
+            self.position += step;
+        }
+        if let Some(Playing { clip, .. }) = &self.playing {
+            clip.buffer.release(self.position as i64 - clip.origin);
+        }
+    }
+
+    fn finished(&self) -> bool {
+        Arc::strong_count(&self.link) == 1
+    }
+}
+
+impl SoundData for Voice {
+    type Error = Infallible;
+    type Handle = ();
+
+    fn into_sound(self) -> Result<(Box<dyn Sound>, ()), Infallible> {
+        Ok((Box::new(self), ()))
+    }
+}

@@ -1,0 +1,44 @@
+//! Probing, decoding and encoding: the only user of FFmpeg and of `unsafe`.
+//!
+//! [`Media::open`] probes a file and starts a scan of its packets, which learns the time of every
+//! frame. A [`VideoStream`], a [`SoundStream`] and [`Subtitles`] each read one track with a thread
+//! and a demuxer of their own, so none of them can hold up another. Their methods do not block
+//! unless they say so, and dropping one stops its thread.
+//!
+//! Time 0 is the start of the video, unless the sound starts well before it; then the first frame
+//! is shown from time 0. In the same way the last frame is held while the sound goes on.
+
+mod decoder;
+mod demux;
+#[cfg(feature = "cli")]
+mod encode;
+mod error;
+mod filter;
+mod index;
+mod info;
+mod picture;
+mod probe;
+mod raw;
+mod scan;
+mod sound;
+mod source;
+mod subtitles;
+mod sync;
+#[cfg(test)]
+mod tests;
+mod tone;
+mod track;
+mod video;
+
+#[cfg(feature = "cli")]
+pub(crate) use encode::Encoder;
+pub(crate) use error::{MediaError, MediaErrorKind};
+pub(crate) use index::Patience;
+pub use info::MediaTrack;
+pub(crate) use info::{ColorInfo, MediaInfo};
+pub(crate) use picture::{Layout, Picture, Plane};
+pub(crate) use sound::{SAMPLE_RATE, Sample, SoundBuffer, SoundStream, decode_sound};
+pub(crate) use source::Media;
+pub(crate) use subtitles::Subtitles;
+pub(crate) use tone::Transfer;
+pub(crate) use video::{Decoded, Frame, SeekTarget, VideoStream};

@@ -1,0 +1,74 @@
+//! A chain of FFmpeg's filters with one input and one output.
+
+use ffmpeg_next::{Error, Frame, ffi, filter, format, frame};
+
+pub(super) struct Filter(filter::Graph);
+
+impl Filter {
+    /// For pictures of the same size and format as `like`.
+    pub fn video(like: &frame::Video, chain: &str) -> Result<Self, Error> {
+        let input = format!(
+            "video_size={}x{}:pix_fmt={}:time_base=1/25:pixel_aspect=1/1",
+            like.width(),
+            like.height(),
+            ffi::AVPixelFormat::from(like.format()) as i32,
+        );
+        Self::new("buffer", &input, chain, "buffersink")
+    }
+
+    pub fn audio(input: SoundFormat, chain: &str) -> Result<Self, Error> {
+        let channels = match input.layout {
+            0 => format!("channels={}", input.channels),
+            mask => format!("channel_layout={mask:#x}"),
+        };
+        let (rate, sample) = (input.rate, input.sample.name());
+        let input = format!("time_base=1/{rate}:sample_rate={rate}:sample_fmt={sample}:{channels}");
+        Self::new("abuffer", &input, chain, "abuffersink")
+    }
+
+    fn new(source: &str, input: &str, chain: &str, sink: &str) -> Result<Self, Error> {
+        let find = |name| filter::find(name).ok_or(Error::FilterNotFound);
+        let mut graph = filter::Graph::new();
+        graph.add(&find(source)?, "in", input)?;
+        graph.add(&find(sink)?, "out", "")?;
+        graph.output("in", 0)?.input("out", 0)?.parse(chain)?;
+        graph.validate()?;
+        Ok(Self(graph))
+    }
+
+    /// Takes the contents of `frame`.
+    pub fn push(&mut self, frame: &mut Frame) -> Result<(), Error> {
+        self.0.get("in").ok_or(Error::Bug)?.source().add(frame)
+    }
+
+    /// Ends the input, so that what the filters hold back can be pulled.
+    pub fn close(&mut self) {
+        // A chain that has failed has nothing more to give either way.
+        let _ = self.0.get("in").map(|mut input| input.source().flush());
+    }
+
+    /// Returns false if there is no output yet, or no more.
+    pub fn pull(&mut self, frame: &mut Frame) -> bool {
+        (self.0.get("out")).is_some_and(|mut output| output.sink().frame(frame).is_ok())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct SoundFormat {
+    pub sample: format::Sample,
+    pub rate: u32,
+    pub channels: u16,
+    /// A bit for each speaker, or 0 if they are unknown.
+    pub layout: u64,
+}
+
+impl SoundFormat {
+    pub fn of(frame: &frame::Audio) -> Self {
+        Self {
+            sample: frame.format(),
+            rate: frame.rate(),
+            channels: frame.channels(),
+            layout: frame.channel_layout().bits(),
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The time of every frame, as far as the scan has got.
+
+use std::time::Duration;
+
+use super::{sync::Monitor, track::Clock};
+use crate::time::MediaTime;
+
+/// What to do about a frame that the scan has not reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Patience {
+    /// Wait for it, so that every run is the same.
+    Exact,
+    /// Extrapolate if the frame rate has been steady; otherwise wait a second, then estimate.
+    Brief,
+}
+
+/// Enough to scan a short file, whose rate may yet change, and too short to notice.
+const MOMENT: Duration = Duration::from_millis(30);
+const BRIEF_WAIT: Duration = Duration::from_secs(1);
+
+/// How far apart in a file, in bytes, the tracks can reach the same break.
+const INTERLEAVE: i64 = 4 << 20;
+
+#[derive(Clone, Copy)]
+pub(super) struct Key {
+    pub time: MediaTime,
+    /// Where in the file it is, in bytes.
+    pub position: i64,
+    /// The ticks added to its timestamp because of the breaks before it.
+    pub offset: i64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Totals {
+    pub duration: MediaTime,
+    pub frames: u64,
+    pub cut_short: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Scanned {
+    /// Ascending. It stays empty without video, when frames follow the nominal rate.
+    pub starts: Vec<MediaTime>,
+    /// Ascending.
+    pub keys: Vec<Key>,
+    /// The ticks to add after each break in the timeline.
+    pub offsets: Vec<i64>,
+    /// Every frame that starts before this is known, and so is the one after them.
+    pub reached: MediaTime,
+    pub position: i64,
+    /// Set when the scan is done.
+    pub totals: Option<Totals>,
+}
+
+impl Scanned {
+    fn covers(&self, time: MediaTime) -> bool {
+        self.totals.is_some() || time < self.reached
+    }
+}
+
+pub(super) struct Index {
+    pub scanned: Monitor<Scanned>,
+    period: MediaTime,
+    /// The video's, if there is one.
+    clock: Option<Clock>,
+    first_start: MediaTime,
+}
+
+impl Index {
+    pub fn new(period: MediaTime, clock: Option<Clock>, first_start: MediaTime) -> Self {
+        Self {
+            scanned: Monitor::default(),
+            period,
+            clock,
+            first_start,
+        }
+    }
+
+    pub fn totals(&self) -> Option<Totals> {
+        self.scanned.lock().totals
+    }
+
+    pub fn covers(&self, time: MediaTime) -> bool {
+        self.scanned.lock().covers(time)
+    }
+
+    pub fn wait_for_time(&self, time: MediaTime, patience: Patience) {
+        self.wait(patience, |scanned| scanned.covers(time));
+    }
+
+    pub fn wait_for_frame(&self, number: u64, patience: Patience) {
+        self.wait(patience, |scanned| match self.clock {
+            Some(_) => scanned.totals.is_some() || number < scanned.starts.len() as u64,
+            None => scanned.covers(self.periods(number)),
+        });
+    }
+
+    /// Waits for what no steady frame rate can foretell: the end, or a position in the file.
+    pub fn wait_for_facts(&self, time: MediaTime, patience: Patience) {
+        let ready = |scanned: &Scanned| scanned.covers(time);
+        drop(match patience {
+            Patience::Exact => self.scanned.wait(ready),
+            Patience::Brief => self.scanned.wait_at_most(BRIEF_WAIT, ready),
+        });
+    }
+
+    fn wait(&self, patience: Patience, ready: impl Fn(&Scanned) -> bool) {
+        if patience == Patience::Exact {
+            return drop(self.scanned.wait(ready));
+        }
+        drop(self.scanned.wait_at_most(MOMENT, &ready));
+        let ready = |scanned: &Scanned| ready(scanned) || self.is_steady(scanned);
+        drop(self.scanned.wait_at_most(BRIEF_WAIT, ready));
+    }
+
+    /// When a frame starts. Beyond the scan, and beyond the end, it is an estimate.
+    pub fn start_of(&self, number: u64) -> MediaTime {
+        self.start_in(&self.scanned.lock(), number)
+    }
+
+    /// The frame on screen at `time`. Beyond the scan it is an estimate.
+    pub fn number_at(&self, time: MediaTime) -> u64 {
+        let scanned = self.scanned.lock();
+        // A search over `start_in` agrees with it exactly, estimates included.
+        let frames = scanned
+            .totals
+            .map_or(u32::MAX.into(), |totals| totals.frames);
+        let (mut low, mut high) = (0, frames);
+        while low + 1 < high {
+            let middle = low.midpoint(high);
+            if self.start_in(&scanned, middle) <= time {
+                low = middle;
+            } else {
+                high = middle;
+            }
+        }
+        low
+    }
+
+    /// The last keyframe at or before `time`, or else the first, if the scan has got that far.
+    pub fn key_before(&self, time: MediaTime) -> Option<Key> {
+        let scanned = self.scanned.lock();
+        let after = scanned.keys.partition_point(|key| key.time <= time);
+        let key = scanned.keys.get(after.saturating_sub(1));
+        key.filter(|_| scanned.covers(time)).copied()
+    }
+
+    pub fn latest_offset(&self) -> i64 {
+        self.scanned.lock().offsets.last().copied().unwrap_or(0)
+    }
+
+    /// The offset that is nearest to `wanted`, once the scan has passed a break at `position`.
+    pub fn offset_nearest(&self, wanted: i64, position: i64) -> i64 {
+        let passed = position.saturating_add(INTERLEAVE);
+        let scanned = (self.scanned).wait(|s| s.totals.is_some() || s.position > passed);
+        let offsets = scanned.offsets.iter().copied().chain([0]);
+        offsets
+            .min_by_key(|offset| offset.abs_diff(wanted))
+            .unwrap_or(0)
+    }
+
+    fn start_in(&self, scanned: &Scanned, number: u64) -> MediaTime {
+        if number == 0 {
+            return MediaTime::ZERO;
+        }
+        if let Some(totals) = scanned.totals
+            && number >= totals.frames
+        {
+            return totals.duration + self.periods(number - totals.frames);
+        }
+        let known = scanned.starts.len() as u64;
+        if number < known {
+            return scanned.starts[number as usize];
+        }
+        let estimate = match scanned.starts.last() {
+            Some(&last) if !self.is_steady(scanned) => last + self.periods(number - known + 1),
+            _ => self.first_start + self.periods(number),
+        };
+        self.clock
+            .map_or(estimate, |clock| clock.time(clock.timestamp(estimate)))
+    }
+
+    fn periods(&self, count: u64) -> MediaTime {
+        self.period.scaled(count as f64)
+    }
+
+    /// Whether frames from all over the scanned part keep to the nominal rate.
+    fn is_steady(&self, scanned: &Scanned) -> bool {
+        const CHECKS: usize = 16;
+        let Some(clock) = self.clock else {
+            return true;
+        };
+        let known = scanned.starts.len();
+        let tolerance = clock.tolerance().min(self.period.scaled(0.25));
+        known >= CHECKS
+            && (1..=CHECKS)
+                .map(|check| (known - 1) * check / CHECKS)
+                .all(|number| {
+                    let due = self.first_start + self.periods(number as u64);
+                    (scanned.starts[number] - due).abs() <= tolerance
+                })
+    }
+}

@@ -1,0 +1,331 @@
+//! What can be learnt about a file from its header and its first packets.
+
+use std::sync::Arc;
+
+use ffmpeg_next::{
+    Packet, Stream, codec, decoder, ffi,
+    format::{context::Input, stream::Disposition},
+    frame,
+    media::Type,
+};
+
+use super::{
+    ColorInfo, MediaError, MediaErrorKind, MediaInfo, MediaTrack, Picture,
+    decoder::{Decoder, codec_name, find_codec, unsupported_codec},
+    demux::{open_input, read_packet},
+    picture::{ColorTags, Geometry, MAX_SIDE, Preparer},
+    raw,
+    track::{DEFAULT_PERIOD, Track},
+};
+use crate::{document::Location, time::MediaTime};
+
+/// Sound that outruns the video by less than this, at either end, is only the codec's padding.
+const SLACK: MediaTime = MediaTime::from_millis(100);
+/// The most packets, and bytes, to read in search of the first frames.
+const MAX_PACKETS: usize = 5000;
+const MAX_BYTES: usize = 64 << 20;
+/// How many pictures show how a stream is timed and which of them comes first.
+const OPENING_FRAMES: usize = 8;
+
+pub(super) struct Probe {
+    pub location: Location,
+    pub info: MediaInfo,
+    pub video: Vec<Track>,
+    pub audio: Vec<Track>,
+    pub subtitles: Vec<Track>,
+    /// What to show if there is no video.
+    pub still: Option<Arc<Picture>>,
+    /// The duration according to the header, which may be a guess.
+    pub duration: MediaTime,
+    /// A time that some track of the file must reach unless it was cut short.
+    pub promised_end: Option<MediaTime>,
+    /// Whether timestamps can jump, as in a broadcast.
+    pub may_break: bool,
+    /// Whether the container's seek table leaves out the sound.
+    pub indexes_only_video: bool,
+}
+
+impl Probe {
+    pub fn read(location: &Location) -> Result<Self, MediaError> {
+        let mut input = open_input(location)?;
+        let mut probe = Self::from_header(location, &input)?;
+        let origin = match probe.info.has_picture {
+            true => probe.study_video(&mut input),
+            false => probe.study_sound(&mut input),
+        };
+        for track in (probe.video.iter_mut())
+            .chain(&mut probe.audio)
+            .chain(&mut probe.subtitles)
+        {
+            track.clock.origin = origin;
+        }
+        probe.info.frame_rate = frame_rate(probe.period());
+        for (listed, track) in probe.info.video.iter_mut().zip(&probe.video) {
+            let rate = (frame_rate(track.period) * 1000.0).round() / 1000.0;
+            listed.details += &format!(", {rate} fps");
+        }
+        probe.read_duration(&input, origin);
+        Ok(probe)
+    }
+
+    pub fn main_video(&self) -> Option<&Track> {
+        self.video.get(self.info.default_video)
+    }
+
+    fn main_audio(&self) -> Option<&Track> {
+        self.audio.get(self.info.default_audio?)
+    }
+
+    /// The track that sets the timeline.
+    pub fn lead(&self) -> Option<&Track> {
+        self.main_video().or(self.main_audio())
+    }
+
+    pub fn tracks(&self) -> impl Iterator<Item = &Track> {
+        self.video.iter().chain(&self.audio).chain(&self.subtitles)
+    }
+
+    pub fn period(&self) -> MediaTime {
+        self.main_video()
+            .map_or(DEFAULT_PERIOD, |track| track.period)
+    }
+
+    fn from_header(location: &Location, input: &Input) -> Result<Self, MediaError> {
+        let format = input.format();
+        let container = format.name().split(',').next().unwrap_or_default();
+        let [video, audio, subtitles] = [Type::Video, Type::Audio, Type::Subtitle].map(|medium| {
+            (input.streams())
+                .filter(|stream| stream.parameters().medium() == medium && !is_cover(stream))
+                .collect::<Vec<_>>()
+        });
+        let tracks =
+            |streams: &[Stream]| streams.iter().map(|s| Track::new(s, container)).collect();
+        let describe_all = |streams: &[Stream]| Vec::from_iter(streams.iter().map(describe));
+        let (video_info, audio_info) = (describe_all(&video), describe_all(&audio));
+        let (default_video, default_audio) = (choose(&video_info), choose(&audio_info));
+        match (video.first(), audio.first()) {
+            (None, None) => {
+                return Err(MediaErrorKind::Decode.error(location, "it has no video or sound"));
+            }
+            (Some(stream), _) if default_video.is_none() => {
+                return Err(unsupported_codec(location, stream));
+            }
+            (None, Some(stream)) if default_audio.is_none() => {
+                return Err(unsupported_codec(location, stream));
+            }
+            _ => {}
+        }
+
+        let main = default_video.map(|track| &video[track]);
+        let still = main.is_none().then(|| still(location, input)).flatten();
+        let (width, height) = match (main, &still) {
+            (Some(stream), _) => display_size(location, stream)?,
+            (None, still) => still.as_ref().map_or((0, 0), |still| still.display_size()),
+        };
+        Ok(Self {
+            location: location.clone(),
+            info: MediaInfo {
+                container: container.into(),
+                width,
+                height,
+                frame_rate: 0.0,
+                has_picture: main.is_some(),
+                color: main.and_then(color_info),
+                video: video_info,
+                audio: audio_info,
+                subtitles: describe_all(&subtitles),
+                default_video: default_video.unwrap_or(0),
+                default_audio,
+            },
+            video: tracks(&video),
+            audio: tracks(&audio),
+            subtitles: tracks(&subtitles),
+            still,
+            duration: MediaTime::ZERO,
+            promised_end: None,
+            may_break: matches!(container, "mpegts" | "mpeg"),
+            indexes_only_video: matches!(container, "matroska" | "flv"),
+        })
+    }
+
+    /// Learns how each video track begins, and returns where time 0 lies.
+    fn study_video(&mut self, input: &mut Input) -> MediaTime {
+        let mut openings: Vec<Vec<Packet>> = self.video.iter().map(|_| Vec::new()).collect();
+        let mut missing = vec![OPENING_FRAMES; self.video.len()];
+        let mut keyed = vec![false; self.video.len()];
+        let mut bytes = 0;
+        for packet in std::iter::from_fn(|| read_packet(input)).take(MAX_PACKETS) {
+            bytes += packet.size();
+            if let Some(track) = self.video.iter().position(|t| t.stream == packet.stream()) {
+                keyed[track] |= packet.is_key();
+                if missing[track] > 0 {
+                    missing[track] -= usize::from(keyed[track] && self.video[track].shows(&packet));
+                    openings[track].push(packet);
+                }
+            }
+            if bytes > MAX_BYTES || missing.iter().all(|&count| count == 0) {
+                break;
+            }
+        }
+        for (track, packets) in self.video.iter_mut().zip(&mut openings) {
+            track.study(packets, raw::lacks_timestamps(input));
+        }
+
+        let video = self.main_video().map(Track::start).unwrap_or_default();
+        let sound = self.main_audio().filter(|track| {
+            let stream = input.stream(track.stream);
+            stream.is_some_and(|stream| stream.start_time() != ffi::AV_NOPTS_VALUE)
+        });
+        let early_sound = sound
+            .map(Track::start)
+            .filter(|&start| start + SLACK <= video);
+        early_sound.unwrap_or(video)
+    }
+
+    /// Returns the time of the first sample, which only the decoder knows exactly.
+    fn study_sound(&self, input: &mut Input) -> MediaTime {
+        let Some(track) = self.main_audio() else {
+            return MediaTime::ZERO;
+        };
+        let mut frame = frame::Audio::empty();
+        if let Some(stream) = input.stream(track.stream)
+            && let Ok(mut decoder) = Decoder::open(&self.location, &stream)
+        {
+            let mut packets = std::iter::from_fn(|| read_packet(input))
+                .take(MAX_PACKETS)
+                .filter(|packet| packet.stream() == track.stream);
+            decoder.decode(&mut frame, || packets.next());
+        }
+        track.clock.time(frame.pts().unwrap_or(track.first_shown))
+    }
+
+    fn read_duration(&mut self, input: &Input, origin: MediaTime) {
+        let whole =
+            (input.duration() > 0).then(|| MediaTime::from_units(input.duration(), 1, 1_000_000));
+        // Some containers count their duration from their first timestamp and others from zero.
+        let from_zero = whole.map(|whole| whole - origin.max(MediaTime::ZERO));
+        let video_end = self.main_video().and_then(Track::end);
+        let sound_end = self.audio.iter().filter_map(Track::end).max();
+        let by_tracks = presentation_end(video_end, sound_end)
+            .filter(|_| self.lead().is_some_and(|lead| lead.stated_end.is_some()));
+        let by_container = from_zero.filter(|&end| end > MediaTime::ZERO).or(whole);
+        self.duration = by_tracks.or(by_container).unwrap_or_default();
+        self.promised_end = from_zero
+            .filter(|_| raw::states_duration(input) && !self.may_break)
+            .map(|end| end.min(self.duration));
+    }
+}
+
+/// When a presentation ends, given when its video and its sound do.
+pub(super) fn presentation_end(
+    video: Option<MediaTime>,
+    sound: Option<MediaTime>,
+) -> Option<MediaTime> {
+    match (video, sound) {
+        (Some(video), Some(sound)) if sound < video + SLACK => Some(video),
+        _ => video.max(sound),
+    }
+}
+
+fn frame_rate(period: MediaTime) -> f64 {
+    // Undoes the error of dividing twice, so that 30 is not 30.000000000000004.
+    (1e9 / period.as_secs_f64()).round() / 1e9
+}
+
+fn is_cover(stream: &Stream) -> bool {
+    stream.disposition().contains(Disposition::ATTACHED_PIC)
+}
+
+/// The track to play: the first that can be decoded, by preference one marked as the default.
+fn choose(tracks: &[MediaTrack]) -> Option<usize> {
+    let marked = tracks
+        .iter()
+        .position(|track| track.supported && track.default);
+    marked.or_else(|| tracks.iter().position(|track| track.supported))
+}
+
+/// The cover art, or else a plain picture.
+fn still(location: &Location, input: &Input) -> Option<Arc<Picture>> {
+    let cover = input.streams().filter(is_cover).find_map(|stream| {
+        let mut packet = raw::attached_picture(&stream).map(Packet::copy);
+        let mut frame = frame::Video::empty();
+        let mut decoder = Decoder::open(location, &stream).ok()?;
+        decoder.decode(&mut frame, || packet.take()).then_some(())?;
+        let mut preparer = Preparer::new(&stream);
+        preparer.push(MediaTime::ZERO, frame);
+        preparer.finish();
+        Some(preparer.pop()?.1)
+    });
+    cover.or_else(Picture::blank).map(Arc::new)
+}
+
+/// A decoder that is never opened: the wrapper's way to read a stream's parameters.
+fn parameters(stream: &Stream) -> Option<decoder::Opened> {
+    let context = codec::Context::from_parameters(stream.parameters()).ok()?;
+    Some(decoder::Opened(context.decoder()))
+}
+
+fn display_size(location: &Location, stream: &Stream) -> Result<(u32, u32), MediaError> {
+    let video = parameters(stream).map(decoder::Video);
+    let Some(video) = video.filter(|video| video.width() > 0 && video.height() > 0) else {
+        return Err(MediaErrorKind::Decode.error(location, "its video cannot be decoded"));
+    };
+    let (width, height) = (video.width(), video.height());
+    if width.max(height) > MAX_SIDE {
+        let reason =
+            format!("its picture is {width}x{height}, and the limit is {MAX_SIDE} pixels a side");
+        return Err(MediaErrorKind::Unsupported.error(location, reason));
+    }
+    Ok(Geometry::of(stream).display_size(width, height, video.aspect_ratio()))
+}
+
+fn color_info(stream: &Stream) -> Option<ColorInfo> {
+    let video = decoder::Video(parameters(stream)?);
+    let tags = ColorTags::of_stream(&video);
+    Some(ColorInfo {
+        pixel_format: video.format().descriptor()?.name().into(),
+        bit_depth: raw::describe(video.format())?.comp[0].depth as u32,
+        matrix: tags.matrix.name().into(),
+        range: if tags.full_range { "full" } else { "limited" }.into(),
+        transfer: tags.transfer.name().into(),
+        primaries: tags.primaries.name().into(),
+        rotation: Geometry::of(stream).rotation(),
+        interlaced: raw::is_interlaced(stream),
+    })
+}
+
+fn describe(stream: &Stream) -> MediaTrack {
+    let (medium, codec) = (stream.parameters().medium(), stream.parameters().id());
+    let details = match (medium, parameters(stream)) {
+        (Type::Video, Some(parameters)) => {
+            let video = decoder::Video(parameters);
+            format!("{}x{}", video.width(), video.height())
+        }
+        (Type::Audio, Some(parameters)) => {
+            let audio = decoder::Audio(parameters);
+            format!("{} Hz, {}", audio.rate(), speakers(audio.channels()))
+        }
+        _ if raw::is_text_subtitle(codec) => "text".into(),
+        _ => "pictures".into(),
+    };
+    let tag = |name| raw::tag(stream, name).filter(|value| !value.is_empty());
+    MediaTrack {
+        codec: codec_name(stream),
+        language: tag(c"language").filter(|language| language != "und"),
+        title: tag(c"title"),
+        default: stream.disposition().contains(Disposition::DEFAULT),
+        supported: find_codec(stream).is_some()
+            && (medium != Type::Subtitle || raw::is_text_subtitle(codec)),
+        details,
+    }
+}
+
+fn speakers(channels: u16) -> String {
+    match channels {
+        1 => "mono".into(),
+        2 => "stereo".into(),
+        6 => "5.1".into(),
+        8 => "7.1".into(),
+        _ => format!("{channels} channels"),
+    }
+}

@@ -1,0 +1,134 @@
+//! An open file, and the questions about time that it answers.
+
+use std::sync::Arc;
+
+use super::{
+    MediaError, MediaErrorKind, MediaInfo, Patience, index::Index, probe::Probe, scan, track::Track,
+};
+use crate::{
+    document::Location,
+    time::{MediaTime, TimeSpec, timecode_frame},
+};
+
+/// A probed file and its frame index, which a thread fills for as long as the file is held.
+///
+/// Frames are those of the default video track.
+pub(crate) struct Media {
+    probe: Arc<Probe>,
+    index: Arc<Index>,
+}
+
+impl Media {
+    /// Blocks for the probe, but not for the scan.
+    pub fn open(location: &Location) -> Result<Arc<Self>, MediaError> {
+        let probe = Arc::new(Probe::read(location)?);
+        let video = probe.main_video();
+        let index = Arc::new(Index::new(
+            probe.period(),
+            video.map(|track| track.clock),
+            video.map(Track::start).unwrap_or_default(),
+        ));
+        scan::start(probe.clone(), &index);
+        Ok(Arc::new(Self { probe, index }))
+    }
+
+    pub fn location(&self) -> &Location {
+        &self.probe.location
+    }
+
+    pub fn info(&self) -> &MediaInfo {
+        &self.probe.info
+    }
+
+    /// The header's until the scan is done, and then the end of the last frame.
+    pub fn duration(&self) -> MediaTime {
+        let scanned = self.index.scanned.lock();
+        let so_far = self.probe.duration.max(scanned.reached);
+        scanned.totals.map_or(so_far, |totals| totals.duration)
+    }
+
+    /// Known once the scan is done.
+    pub fn frame_count(&self) -> Option<u64> {
+        self.index.totals().map(|totals| totals.frames)
+    }
+
+    pub fn wait_for_scan(&self) {
+        self.index.wait_for_facts(MediaTime::MAX, Patience::Exact);
+    }
+
+    /// The nominal length of a frame, which is never zero.
+    pub fn frame_duration(&self) -> MediaTime {
+        self.probe.period()
+    }
+
+    /// A time as it is, or the exact start of a frame. Blocks as `patience` allows.
+    pub fn resolve(&self, time: TimeSpec, patience: Patience) -> MediaTime {
+        self.time_of(time, |number| self.index.wait_for_frame(number, patience))
+    }
+
+    /// Like [`resolve`](Self::resolve), from what is known now.
+    pub fn estimate(&self, time: TimeSpec) -> MediaTime {
+        self.time_of(time, |_| {})
+    }
+
+    /// The first start of a frame at or after `time`, or else the duration. Blocks as `patience`
+    /// allows.
+    pub fn snap(&self, time: MediaTime, patience: Patience) -> MediaTime {
+        if time <= MediaTime::ZERO {
+            return MediaTime::ZERO;
+        }
+        self.index.wait_for_time(time, patience);
+        let number = self.index.number_at(time - MediaTime::TICK) + 1;
+        self.index.wait_for_frame(number, patience);
+        self.index.start_of(number).min(self.duration())
+    }
+
+    fn time_of(&self, time: TimeSpec, wait_for_frame: impl FnOnce(u64)) -> MediaTime {
+        let number = match time {
+            TimeSpec::Time(time) => return time,
+            TimeSpec::Frame(number) => number,
+            TimeSpec::Timecode {
+                seconds,
+                frame,
+                drop_frame,
+            } => timecode_frame(seconds, frame, drop_frame, self.info().frame_rate),
+        };
+        wait_for_frame(number);
+        self.index.start_of(number)
+    }
+
+    pub(super) fn probe(&self) -> &Probe {
+        &self.probe
+    }
+
+    pub(super) fn index(&self) -> &Index {
+        &self.index
+    }
+
+    /// What to tell of a file that has been played to its end, skipping `damaged` packets.
+    pub(super) fn damage(&self, damaged: u64) -> Option<MediaError> {
+        let reason = match (self.index.totals(), damaged) {
+            (Some(totals), _) if totals.cut_short => {
+                let (end, whole) = (totals.duration, self.probe.duration);
+                format!("the file ends early, at {end} of {whole}")
+            }
+            (_, 0) => return None,
+            (_, 1) => "skipped 1 damaged packet".into(),
+            (_, _) => format!("skipped {damaged} damaged packets"),
+        };
+        Some(MediaErrorKind::Decode.error(self.location(), reason))
+    }
+
+    /// One of `tracks`, which are all of one `kind`.
+    pub(super) fn track(
+        &self,
+        kind: &str,
+        tracks: &[Track],
+        number: usize,
+    ) -> Result<Track, MediaError> {
+        tracks.get(number).copied().ok_or_else(|| {
+            let reason = format!("it has no {kind} track {number}");
+            MediaErrorKind::NotFound.error(self.location(), reason)
+        })
+    }
+}

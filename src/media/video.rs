@@ -1,0 +1,240 @@
+//! A thread that decodes frames into a bounded queue.
+
+mod pictures;
+mod reader;
+mod still;
+
+use std::{collections::VecDeque, sync::Arc};
+
+use self::{reader::VideoReader, still::StillReader};
+use super::{
+    Media, MediaError, MediaErrorKind, Patience, Picture,
+    sync::{self, Monitor},
+};
+use crate::time::{MediaTime, TimeSpec};
+
+const MIN_QUEUE: usize = 3;
+const MAX_QUEUE: usize = 32;
+const QUEUE_BYTES: usize = 96 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SeekTarget {
+    /// The frame on screen at a time, or else the last.
+    At(TimeSpec),
+    /// The first frame that starts at or after a time, or else the last.
+    From(MediaTime),
+}
+
+#[derive(Clone)]
+pub(crate) enum Decoded {
+    Frame(Frame),
+    /// Follows the last frame.
+    End {
+        damage: Option<MediaError>,
+    },
+    /// Not one frame could be decoded.
+    Failed(MediaError),
+}
+
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub number: u64,
+    pub start: MediaTime,
+    /// The start of the next frame, or the end of the presentation.
+    pub end: MediaTime,
+    pub is_last: bool,
+    pub picture: Arc<Picture>,
+}
+
+/// The frames of one track, in order, from wherever it was last sent.
+pub(crate) struct VideoStream {
+    queue: Arc<Monitor<Queue>>,
+    /// The front of the queue, held here so that it can be borrowed.
+    head: Option<Decoded>,
+}
+
+#[derive(Default)]
+struct Queue {
+    items: VecDeque<Decoded>,
+    /// A seek that the thread has yet to begin. Whatever it is working on is then out of date.
+    seek: Option<SeekTarget>,
+    standby: bool,
+    closed: bool,
+    /// Why the thread is gone.
+    failure: Option<MediaError>,
+}
+
+impl Queue {
+    fn is_interrupted(&self) -> bool {
+        self.closed || self.seek.is_some()
+    }
+
+    fn wants_more(&self) -> bool {
+        let capacity = match self.items.back() {
+            Some(Decoded::Frame(frame)) if !self.standby => {
+                (QUEUE_BYTES / frame.picture.bytes().max(1)).clamp(MIN_QUEUE, MAX_QUEUE)
+            }
+            _ => MIN_QUEUE,
+        };
+        self.items.len() < capacity
+    }
+
+    fn take(&mut self) -> Option<Decoded> {
+        (self.items.pop_front()).or_else(|| self.failure.clone().map(Decoded::Failed))
+    }
+}
+
+impl VideoStream {
+    /// A file without video gives frames of its cover art, whatever the `track`.
+    pub fn start(media: Arc<Media>, track: usize, target: SeekTarget, patience: Patience) -> Self {
+        let queue = Arc::new(Monitor::<Queue>::default());
+        queue.lock().seek = Some(target);
+        let worker = Worker {
+            media,
+            queue: queue.clone(),
+            patience,
+        };
+        sync::spawn("video", move || worker.run(track));
+        Self { queue, head: None }
+    }
+
+    /// Drops the frames before the target. The newest seek wins.
+    pub fn seek(&mut self, target: SeekTarget) {
+        let head = self.head.take();
+        self.queue.update(|queue| {
+            if let Some(head) = head {
+                queue.items.push_front(head);
+            }
+            let is_target = |item: &Decoded| matches!(item, Decoded::Frame(f) if f.is(target));
+            match queue.items.iter().position(is_target) {
+                Some(place) => drop(queue.items.drain(..place)),
+                None => {
+                    queue.items.clear();
+                    queue.seek = Some(target);
+                }
+            }
+        });
+    }
+
+    /// A stream on standby decodes only a few frames ahead.
+    pub fn set_standby(&mut self, standby: bool) {
+        self.queue.update(|queue| queue.standby = standby);
+    }
+
+    pub fn peek(&mut self) -> Option<&Decoded> {
+        if self.head.is_none() {
+            self.head = self.queue.update(Queue::take);
+        }
+        self.head.as_ref()
+    }
+
+    /// An end or a failure stays until the next seek.
+    pub fn pop(&mut self) -> Option<Decoded> {
+        match self.peek()? {
+            Decoded::Frame(_) => self.head.take(),
+            last => Some(last.clone()),
+        }
+    }
+
+    /// Blocks until there is something to [`peek`](Self::peek) at.
+    pub fn wait(&mut self) {
+        if self.head.is_none() {
+            drop((self.queue).wait(|queue| !queue.items.is_empty() || queue.failure.is_some()));
+        }
+    }
+}
+
+impl Drop for VideoStream {
+    fn drop(&mut self) {
+        self.queue.update(|queue| queue.closed = true);
+    }
+}
+
+impl Frame {
+    /// Whether this frame alone shows that it is the target.
+    fn is(&self, target: SeekTarget) -> bool {
+        match target {
+            SeekTarget::At(TimeSpec::Time(time)) => (self.start..self.end).contains(&time),
+            SeekTarget::At(TimeSpec::Frame(number)) => self.number == number,
+            SeekTarget::At(_) => false,
+            SeekTarget::From(time) => self.start == time,
+        }
+    }
+}
+
+/// Where frames come from.
+trait Reader {
+    /// Goes to the frame on screen at `time`, or to one before it.
+    fn seek(&mut self, time: MediaTime, interrupted: &dyn Fn() -> bool) -> Result<(), MediaError>;
+
+    fn next(&mut self) -> Decoded;
+}
+
+struct Worker {
+    media: Arc<Media>,
+    queue: Arc<Monitor<Queue>>,
+    patience: Patience,
+}
+
+impl Worker {
+    fn run(self, track: usize) {
+        let (media, patience) = (self.media.clone(), self.patience);
+        let outcome = match self.media.probe().still.clone() {
+            Some(picture) => self.serve(StillReader::new(media, picture, patience)),
+            None => VideoReader::open(media, track, patience).and_then(|reader| self.serve(reader)),
+        };
+        self.queue.update(|queue| queue.failure = outcome.err());
+    }
+
+    fn serve(&self, mut reader: impl Reader) -> Result<(), MediaError> {
+        let mut ended = true;
+        loop {
+            let mut queue = (self.queue).wait(|q| q.is_interrupted() || (!ended && q.wants_more()));
+            if queue.closed {
+                return Ok(());
+            }
+            let seek = queue.seek.take();
+            drop(queue);
+            let item = match seek {
+                Some(target) => self.find(&mut reader, target)?,
+                None => reader.next(),
+            };
+            ended = !matches!(item, Decoded::Frame(_));
+            self.queue.update(|queue| {
+                if !queue.is_interrupted() {
+                    queue.items.push_back(item);
+                }
+            });
+        }
+    }
+
+    /// Decodes up to the target, unless a newer seek makes that pointless.
+    fn find(&self, reader: &mut impl Reader, target: SeekTarget) -> Result<Decoded, MediaError> {
+        let interrupted = || self.queue.lock().is_interrupted();
+        let time = match target {
+            SeekTarget::At(time) => self.media.resolve(time, self.patience),
+            SeekTarget::From(time) => time,
+        };
+        let time = time.max(MediaTime::ZERO);
+        let is_early = |frame: &Frame| match target {
+            SeekTarget::At(_) => frame.end <= time,
+            SeekTarget::From(_) => frame.start < time,
+        };
+        reader.seek(time, &interrupted)?;
+        loop {
+            match reader.next() {
+                Decoded::Frame(frame) if is_early(&frame) && !frame.is_last && !interrupted() => {}
+                item => return Ok(item),
+            }
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        let stopped = || MediaErrorKind::Decode.error(self.media.location(), "its decoder stopped");
+        self.queue.update(|queue| {
+            queue.failure.get_or_insert_with(stopped);
+        });
+    }
+}

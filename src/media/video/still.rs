@@ -1,0 +1,64 @@
+//! Frames of one unchanging picture, for a file that has only sound.
+
+use std::sync::Arc;
+
+use super::{Decoded, Frame, Reader};
+use crate::{
+    media::{Media, MediaError, Patience, Picture},
+    time::MediaTime,
+};
+
+pub(super) struct StillReader {
+    media: Arc<Media>,
+    picture: Arc<Picture>,
+    patience: Patience,
+    /// Nothing after the last frame.
+    next: Option<u64>,
+}
+
+impl StillReader {
+    pub fn new(media: Arc<Media>, picture: Arc<Picture>, patience: Patience) -> Self {
+        Self {
+            media,
+            picture,
+            patience,
+            next: Some(0),
+        }
+    }
+
+    /// The duration, made sure of if `time` might be past it.
+    fn duration_near(&self, time: MediaTime) -> MediaTime {
+        if self.patience == Patience::Exact || time >= self.media.duration() {
+            self.media.index().wait_for_facts(time, self.patience);
+        }
+        self.media.duration()
+    }
+}
+
+impl Reader for StillReader {
+    fn seek(&mut self, time: MediaTime, _: &dyn Fn() -> bool) -> Result<(), MediaError> {
+        let time = time.min(self.duration_near(time) - MediaTime::TICK);
+        self.next = Some(self.media.index().number_at(time));
+        Ok(())
+    }
+
+    fn next(&mut self) -> Decoded {
+        let Some(number) = self.next else {
+            return Decoded::End {
+                damage: self.media.damage(0),
+            };
+        };
+        let period = self.media.frame_duration();
+        let start = period.scaled(number as f64);
+        let duration = self.duration_near(start + period);
+        let is_last = start + period >= duration;
+        self.next = (!is_last).then_some(number + 1);
+        Decoded::Frame(Frame {
+            number,
+            start,
+            end: duration.clamp(start + MediaTime::TICK, start + period),
+            is_last,
+            picture: self.picture.clone(),
+        })
+    }
+}
