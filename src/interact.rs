@@ -1,0 +1,119 @@
+//! A project as entities, and the systems that run it.
+//!
+//! Loading spawns one entity for each object, group, scene, layer, overlay, variable, timer and
+//! rule. In `Timeline` they follow the frame on screen. In `React` the player's inbox is drained:
+//! actions are carried out and events set off rules. In `Present` the [`Screen`] is composed,
+//! which `render` draws and the next update's input is tested against.
+
+mod actions;
+mod choices;
+mod dialogs;
+mod displays;
+#[cfg(feature = "cli")]
+mod driving;
+mod files;
+mod foresight;
+mod host;
+mod keyboard;
+mod loading;
+mod moment;
+mod objects;
+mod overlays;
+mod plugins;
+mod pointer;
+mod preferences;
+mod prepare;
+mod production;
+mod rules;
+mod save;
+mod scenes;
+mod screen;
+mod script;
+mod shape;
+mod source;
+mod stage;
+mod timers;
+mod tracking;
+mod variables;
+
+use bevy::prelude::*;
+
+pub(crate) use files::Art;
+pub use host::{KinomatAppExt, OverlayPlacement, Players};
+#[cfg(feature = "ui")]
+pub(crate) use keyboard::KeyBindings;
+pub(crate) use keyboard::canonical_key;
+pub use objects::TrackedObject;
+pub(crate) use pointer::{Input, Inputs};
+pub use preferences::{HostRestrictions, InteractionDisabled, Preferences};
+pub use save::{Save, SaveError};
+pub(crate) use screen::{Crop, Drawn, Figure, Role, Screen, Surface, Typeface, Warp};
+#[cfg(feature = "cli")]
+pub(crate) use stage::Stage;
+
+use crate::playback::{FollowFrame, KinomatSystems, RunRules, Settle, VideoPlayer};
+
+/// Loads sources and runs projects. It needs no window and no GPU.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct InteractPlugin;
+
+impl Plugin for InteractPlugin {
+    fn build(&self, app: &mut App) {
+        if !app.is_plugin_added::<AssetPlugin>() {
+            app.add_plugins(AssetPlugin::default());
+        }
+        let folder = source::AssetFolder::of(app);
+        app.insert_resource(folder)
+            .init_resource::<host::Extensions>()
+            .init_asset::<source::SceneFile>()
+            .register_asset_loader(source::SceneFileLoader)
+            .register_required_components::<VideoPlayer, Preferences>()
+            .register_required_components::<VideoPlayer, Inputs>()
+            .register_required_components::<VideoPlayer, Screen>()
+            .register_required_components::<VideoPlayer, Crop>()
+            .register_type::<VideoPlayer>()
+            .register_type::<crate::playback::Playback>()
+            .register_type::<Preferences>()
+            .register_type::<TrackedObject>()
+            .register_type::<overlays::LayerState>()
+            .register_type::<overlays::OverlayState>()
+            .register_type::<rules::RuleState>()
+            .register_type::<scenes::SceneState>()
+            .register_type::<timers::TimerState>()
+            .register_type::<variables::Variable>()
+            .add_observer(loading::unload)
+            .add_systems(
+                Update,
+                (
+                    (loading::begin, loading::proceed, pointer::handle_input)
+                        .chain()
+                        .in_set(KinomatSystems::Input)
+                        .in_set(HandleInput),
+                    screen::compose
+                        .in_set(KinomatSystems::Present)
+                        .in_set(Compose),
+                ),
+            )
+            .add_systems(
+                FollowFrame,
+                (
+                    moment::follow,
+                    scenes::follow,
+                    objects::follow,
+                    timers::follow,
+                    rules::follow_cues,
+                )
+                    .chain(),
+            )
+            .add_systems(RunRules, rules::react.before(Settle));
+    }
+}
+
+/// Takes what has been put into each player's [`Inputs`].
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct HandleInput;
+
+/// Fills each player's [`Screen`].
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Compose;

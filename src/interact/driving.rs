@@ -1,0 +1,121 @@
+//! What the command line needs to act as a viewer and to know when to stop.
+
+use bevy::prelude::*;
+
+use super::{
+    Input, Inputs,
+    choices::Decision,
+    rules::RuleState,
+    scenes::Story,
+    script::{Context, Dice},
+    stage::Stage,
+};
+use crate::{
+    document::{Action, Ending, Mistake, Sourced, Value},
+    playback::{Arrival, Cause, Inbox, Item, Playback, Status, Transport},
+    time::MediaTime,
+};
+
+pub(crate) struct Progress {
+    pub status: Status,
+    pub frame: u64,
+    pub clock: MediaTime,
+    pub is_seeking: bool,
+    /// Whether the picture stands still.
+    pub is_still: bool,
+    /// Whether something will happen all the same.
+    pub expects_more: bool,
+    /// If a jump led to the frame on screen: which place that is, and all that decides what follows.
+    pub landing: Option<(String, String)>,
+}
+
+impl Stage<'_> {
+    pub fn progress(&self) -> Progress {
+        let (playback, transport) = (self.own::<Playback>(), self.own::<Transport>());
+        let is_held = playback.status != Status::Playing || transport.is_at_boundary();
+        let jumped = transport
+            .shown()
+            .filter(|shown| shown.arrival != Arrival::Playback);
+        Progress {
+            status: playback.status,
+            frame: playback.frame,
+            clock: self.now(),
+            is_seeking: playback.seeking,
+            is_still: is_held && !playback.seeking,
+            expects_more: self.has_something_to_wait_for() || !self.own::<Inbox>().items.is_empty(),
+            landing: jumped.map(|shown| {
+                (
+                    format!(
+                        "{} {} {:?}",
+                        shown.media.location(),
+                        shown.frame.number,
+                        self.counted_loops()
+                    ),
+                    self.state(),
+                )
+            }),
+        }
+    }
+
+    /// A loop with a limit gets somewhere each time round.
+    fn counted_loops(&self) -> Option<u32> {
+        let story = self.own::<Story>();
+        let ending = &self.production.project.scenes[story.active?].then;
+        let is_counted = matches!(ending, Ending::Loop { times: Some(_), .. })
+            && !self.own::<Decision>().is_open();
+        is_counted.then_some(story.loops)
+    }
+
+    fn state(&self) -> String {
+        let production = &self.production;
+        let spent = production
+            .rules
+            .all
+            .iter()
+            .filter(|&&rule| self.part::<RuleState>(rule).is_spent)
+            .count();
+        let timers: Vec<_> = production
+            .timers
+            .by_id()
+            .map(|(id, _)| self.timer_value(id).ok())
+            .collect();
+        let story = self.own::<Story>();
+        // A condition can read the clock, the loops or the dice, so then no two states are alike.
+        let mut endings = production.project.scenes.iter().map(|scene| &scene.then);
+        let is_open_ended =
+            endings.any(|it| matches!(it, Ending::Random(_)) || !it.conditions().is_empty());
+        let course = (is_open_ended || self.has_something_to_wait_for())
+            .then(|| (self.now(), self.own::<Dice>().state()));
+        format!(
+            "{} {spent} {timers:?} {:?} {course:?}",
+            self.variables(),
+            story.active
+        )
+    }
+
+    /// The variables, as one map.
+    pub fn variables(&self) -> Value {
+        let ids = self.production.variables.by_id().map(|(id, _)| id);
+        ids.map(|id| (id.clone(), self.variable(id).cloned().unwrap_or_default()))
+            .collect()
+    }
+
+    pub fn check_syntax(&self, code: &Sourced) -> Result<(), Mistake> {
+        self.production.library.script(code).map(drop)
+    }
+
+    pub fn expect(&mut self, condition: &Sourced) -> Result<bool, Mistake> {
+        self.test(condition, &Context::default())
+            .map_err(|fault| fault.mistake)
+    }
+
+    pub fn act_as_viewer(&mut self, action: Action) {
+        self.own_mut::<Inbox>()
+            .items
+            .push_back((Item::Action(action), Cause::GESTURE));
+    }
+
+    pub fn give_input(&mut self, inputs: Vec<Input>) {
+        self.own_mut::<Inputs>().0.extend(inputs);
+    }
+}

@@ -1,0 +1,370 @@
+//! Keys: the focus, text fields, choices, rules and shortcuts, in that order.
+
+use bevy::prelude::*;
+
+use super::{
+    choices::Decision,
+    dialogs::{Dialogs, OK},
+    displays::Displays,
+    screen::{Binding, Owner, Screen, Spot, Target},
+    script::as_text,
+    stage::Stage,
+};
+use crate::{
+    document::{Action, Value, unknown},
+    playback::{Inbox, Item, events::*},
+};
+
+const MODIFIERS: [&str; 4] = ["Ctrl", "Alt", "Super", "Shift"];
+const NAMED_KEYS: [&str; 27] = [
+    "Space",
+    "Enter",
+    "Tab",
+    "Escape",
+    "Backspace",
+    "Delete",
+    "Insert",
+    "Left",
+    "Right",
+    "Up",
+    "Down",
+    "Home",
+    "End",
+    "PageUp",
+    "PageDown",
+    "F1",
+    "F2",
+    "F3",
+    "F4",
+    "F5",
+    "F6",
+    "F7",
+    "F8",
+    "F9",
+    "F10",
+    "F11",
+    "F12",
+];
+
+/// The one spelling of a key, such as `Shift+Left`, from any that people use.
+pub(crate) fn canonical_key(written: &str) -> Result<String, String> {
+    let (held, key) = match written.rsplit_once('+') {
+        Some((held, "")) => (held.trim_end_matches('+'), "+"),
+        Some(split) => split,
+        None => ("", written),
+    };
+    let named = |name: &str, known: &[&'static str]| {
+        let lower = name.trim().to_lowercase();
+        let name = match lower.strip_prefix("arrow").unwrap_or(&lower) {
+            "" => "space",
+            "esc" => "escape",
+            "return" => "enter",
+            "control" => "ctrl",
+            "cmd" | "meta" => "super",
+            other => other,
+        };
+        known
+            .iter()
+            .copied()
+            .find(|known| known.eq_ignore_ascii_case(name))
+    };
+    let bare = ["Key", "Digit"]
+        .iter()
+        .find_map(|prefix| key.strip_prefix(prefix))
+        .unwrap_or(key)
+        .trim();
+    let key = match named(key, &NAMED_KEYS).filter(|_| !key.is_empty()) {
+        Some(name) => name.to_owned(),
+        None if bare.chars().count() == 1 => bare.to_uppercase(),
+        None => return Err(unknown("key", key, NAMED_KEYS)),
+    };
+    let held = (held.split('+').filter(|name| !name.is_empty()))
+        .map(|name| named(name, &MODIFIERS).ok_or_else(|| unknown("modifier key", name, MODIFIERS)))
+        .collect::<Result<Vec<_>, _>>()?;
+    let names = MODIFIERS
+        .into_iter()
+        .filter(|modifier| held.contains(modifier));
+    Ok(names.chain([&*key]).collect::<Vec<_>>().join("+"))
+}
+
+/// Shortcuts, for keys that the project has no use for.
+#[derive(Component, Clone)]
+pub(crate) struct KeyBindings(Vec<(&'static str, Action)>);
+
+impl Default for KeyBindings {
+    fn default() -> Self {
+        Self(vec![
+            ("Space", Action::TogglePlay),
+            ("K", Action::TogglePlay),
+            ("Left", Action::SeekBy(-5.0)),
+            ("Right", Action::SeekBy(5.0)),
+            (",", Action::StepBack),
+            (".", Action::StepForward),
+            ("Up", Action::ChangeVolume(0.1)),
+            ("Down", Action::ChangeVolume(-0.1)),
+            ("M", Action::ToggleMute),
+        ])
+    }
+}
+
+#[derive(Component, Default)]
+pub(super) struct Focus {
+    pub spot: Option<Spot>,
+    /// Whether keys moved it there, so that it needs a ring.
+    pub is_shown: bool,
+    /// In a text field, how many letters stand after the caret.
+    letters_after: usize,
+}
+
+impl Focus {
+    pub fn on(spot: Option<Spot>, is_shown: bool) -> Self {
+        Self {
+            spot,
+            is_shown,
+            letters_after: 0,
+        }
+    }
+
+    /// The caret's byte offset in a field's text, if the field has the focus.
+    pub fn caret_in(&self, field: &Spot, text: &str) -> Option<usize> {
+        let after = text
+            .chars()
+            .rev()
+            .take(self.letters_after)
+            .map(char::len_utf8)
+            .sum::<usize>();
+        (self.spot.as_ref() == Some(field)).then_some(text.len() - after)
+    }
+}
+
+impl Stage<'_> {
+    fn focused(&self) -> Option<&Target> {
+        let spot = self.own::<Focus>().spot.as_ref()?;
+        self.own::<Screen>()
+            .targets
+            .iter()
+            .find(|target| target.spot == *spot)
+    }
+
+    /// A dialog can be typed into or agreed to at once.
+    pub(super) fn focus_dialog(&mut self) {
+        let screen = self.own::<Screen>();
+        if !screen.is_modal || self.focused().is_some() {
+            return;
+        }
+        let controls = || {
+            screen
+                .targets
+                .iter()
+                .filter_map(|it| Some((&it.spot, it.control.as_ref()?)))
+        };
+        let field = controls().find(|(_, control)| control.field.is_some());
+        let agreement = || controls().find(|(_, control)| control.id.as_deref() == Some(OK));
+        let spot = field.or_else(agreement).map(|(spot, _)| spot.clone());
+        *self.own_mut() = Focus::on(spot, false);
+    }
+
+    pub(super) fn press_key(&mut self, key: &str, text: Option<&str>) {
+        if self.edit_field(key, text) || self.navigate(key) || self.choose_by_key(key) {
+            return;
+        }
+        self.raise(KeyPressed::with(key.into()));
+        let bindings = self
+            .world
+            .get::<KeyBindings>(self.player)
+            .filter(|_| !self.has_rule_for_key(key));
+        if let Some((_, action)) = bindings
+            .and_then(|it| it.0.iter().find(|(bound, _)| *bound == key))
+            .cloned()
+        {
+            self.own_mut::<Inbox>().push(Item::Action(action));
+        }
+    }
+
+    /// Returns whether the key was used.
+    fn navigate(&mut self, key: &str) -> bool {
+        let screen = self.own::<Screen>();
+        let has_choice = self.own::<Decision>().is_open() && !screen.is_modal;
+        match (key, self.focused().cloned()) {
+            ("Tab" | "Shift+Tab", _) => self.move_focus(key == "Tab", |_| true),
+            ("Left" | "Up" | "Right" | "Down", _) if has_choice && !self.has_rule_for_key(key) => {
+                self.move_focus(matches!(key, "Right" | "Down"), |owner| {
+                    owner == Owner::Choice
+                });
+            }
+            ("Enter", Some(target)) => self.click(
+                Some(&target),
+                target.area.bounds().center(),
+                ClickButton::Left,
+                1,
+            ),
+            ("Escape", _) if screen.is_modal => {
+                let result = self.dialog_result(false).unwrap_or_default();
+                self.own_mut::<Inbox>()
+                    .push(Item::Action(Action::CloseDialog(result)));
+            }
+            ("Escape", focused) if focused.is_some() || !self.own::<Displays>().0.is_empty() => {
+                self.close_displays();
+                *self.own_mut() = Focus::default();
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn move_focus(&mut self, forward: bool, is_within: impl Fn(Owner) -> bool) {
+        let targets = self.own::<Screen>().targets.iter();
+        let mut stops: Vec<_> = targets
+            .filter(|it| it.is_tab_stop && is_within(it.spot.owner))
+            .map(|it| &it.spot)
+            .collect();
+        // What asks for an answer comes first.
+        stops.sort_by_key(|spot| !matches!(spot.owner, Owner::Choice | Owner::Display(_)));
+        if !forward {
+            stops.reverse();
+        }
+        let here = stops
+            .iter()
+            .position(|&spot| Some(spot) == self.own::<Focus>().spot.as_ref());
+        let next = here
+            .and_then(|here| stops.get(here + 1))
+            .or(stops.first())
+            .map(|&spot| spot.clone());
+        *self.own_mut() = Focus::on(next, true);
+        self.update_hover();
+    }
+
+    fn choose_by_key(&mut self, key: &str) -> bool {
+        let decision = self.own::<Decision>();
+        let number = key
+            .parse::<usize>()
+            .ok()
+            .filter(|_| decision.is_open() && !self.own::<Screen>().is_modal);
+        let index = number.and_then(|number| decision.offered.get(number.checked_sub(1)?));
+        let Some((&index, (_, choice))) = index.zip(self.choice()) else {
+            return false;
+        };
+        let action = Action::Choose(choice.options[index].id.to_string());
+        self.own_mut::<Inbox>().push(Item::Action(action));
+        true
+    }
+
+    /// Returns whether a text field took the key.
+    fn edit_field(&mut self, key: &str, typed: Option<&str>) -> bool {
+        let Some((target, binding, text, caret)) = self.focused_field() else {
+            return false;
+        };
+        let letters_after = text[caret..].chars().count();
+        let before = text[..caret]
+            .char_indices()
+            .next_back()
+            .map_or(0, |(at, _)| at);
+        match key {
+            "Tab" | "Shift+Tab" | "Escape" => return false,
+            "Enter" => self.activate(&target, OverlaySubmitted::with),
+            "Backspace" => self.store_text(&binding, [&text[..before], &text[caret..]].concat()),
+            "Delete" => {
+                self.own_mut::<Focus>().letters_after = letters_after.saturating_sub(1);
+                let mut rest = text[caret..].chars();
+                rest.next();
+                self.store_text(&binding, [&text[..caret], rest.as_str()].concat());
+            }
+            "Left" => self.own_mut::<Focus>().letters_after = text[before..].chars().count(),
+            "Right" => self.own_mut::<Focus>().letters_after = letters_after.saturating_sub(1),
+            "Home" => self.own_mut::<Focus>().letters_after = text.chars().count(),
+            "End" => self.own_mut::<Focus>().letters_after = 0,
+            _ => self.type_text(typed.unwrap_or_default()),
+        }
+        true
+    }
+
+    fn focused_field(&mut self) -> Option<(Target, Binding, String, usize)> {
+        let target = self.focused()?.clone();
+        let binding = target.control.as_ref()?.field.clone()?;
+        let text = self.text_in(&binding);
+        let caret = self.own::<Focus>().caret_in(&target.spot, &text)?;
+        Some((target, binding, text, caret))
+    }
+
+    pub(super) fn type_text(&mut self, typed: &str) {
+        const MOST_BYTES: usize = 16_384;
+
+        let Some((_, binding, mut text, caret)) = self.focused_field() else {
+            return;
+        };
+        text.insert_str(caret, &typed.replace(char::is_control, ""));
+        if text.len() <= MOST_BYTES {
+            self.store_text(&binding, text);
+        }
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn is_editing(&mut self) -> bool {
+        self.focus_dialog();
+        self.focused_field().is_some()
+    }
+
+    pub(super) fn text_in(&mut self, binding: &Binding) -> String {
+        match binding {
+            Binding::Variable(id) => self.variable(id).map(as_text).ok(),
+            Binding::PluginState(key, name) => self
+                .plugin_state_mut(key)
+                .and_then(|it| it.get(name))
+                .map(as_text),
+            Binding::Prompt => self
+                .own::<Dialogs>()
+                .queue
+                .front()
+                .map(|it| it.text.clone()),
+        }
+        .unwrap_or_default()
+    }
+
+    fn store_text(&mut self, binding: &Binding, text: String) {
+        match binding {
+            Binding::Variable(id) => {
+                if let Err(message) = self.set_variable(id, text.into()) {
+                    self.raise(ActionFailed::with("set".into(), message));
+                }
+            }
+            Binding::PluginState(key, name) => {
+                if let Some(state) = self.plugin_state_mut(key) {
+                    state.insert(name.clone(), Value::String(text));
+                }
+            }
+            Binding::Prompt => {
+                if let Some(dialog) = self.own_mut::<Dialogs>().queue.front_mut() {
+                    dialog.text = text;
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_have_one_spelling() {
+        for (written, canonical) in [
+            ("a", "A"),
+            ("KeyA", "A"),
+            ("Digit1", "1"),
+            (" ", "Space"),
+            ("SPACE", "Space"),
+            ("ArrowLeft", "Left"),
+            ("shift + control+esc", "Ctrl+Shift+Escape"),
+            ("+", "+"),
+            ("Ctrl++", "Ctrl++"),
+            ("é", "É"),
+        ] {
+            assert_eq!(canonical_key(written).as_deref(), Ok(canonical));
+        }
+        assert_eq!(
+            canonical_key("Spcae").unwrap_err(),
+            "there is no key `Spcae`; did you mean `Space`?"
+        );
+        assert!(canonical_key("").is_err());
+    }
+}

@@ -1,0 +1,64 @@
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use super::production::Running;
+use crate::{
+    playback::{Arrival, Playback, Ticker, Transport},
+    time::MediaTime,
+};
+
+/// The frame that a project's parts follow, and how it differs from the last time they looked.
+#[derive(Component, Default)]
+pub(super) struct Moment {
+    serial: u64,
+    /// How playback came to the frame, if it is a new one.
+    pub arrival: Option<Arrival>,
+    pub time: MediaTime,
+    pub previous_time: MediaTime,
+    pub is_main_video: bool,
+    /// Media time and clock time since the last look.
+    pub played: MediaTime,
+    pub elapsed: MediaTime,
+    total_played: MediaTime,
+    clock: MediaTime,
+    /// The clock's time at the last seek. What appears then has no transition.
+    pub sought_at: Option<MediaTime>,
+}
+
+impl Moment {
+    /// Whether what was written in `scene`, or else for the main video, applies now.
+    pub fn covers(&self, scene: Option<usize>, active: Option<usize>) -> bool {
+        if scene.is_some() {
+            scene == active
+        } else {
+            self.is_main_video
+        }
+    }
+}
+
+pub(super) fn follow(mut players: Query<(&mut Moment, &Running, &Transport, &Playback, &Ticker)>) {
+    for (mut moment, running, transport, playback, ticker) in &mut players {
+        let Some(shown) = transport.shown() else {
+            continue;
+        };
+        let arrival = (shown.serial != moment.serial).then_some(shown.arrival);
+        let is_seek = match arrival {
+            Some(Arrival::Seek { .. }) => true,
+            Some(Arrival::Start(_)) => shown.frame.number > 0,
+            _ => false,
+        };
+        *moment = Moment {
+            serial: shown.serial,
+            arrival,
+            time: shown.frame.start,
+            previous_time: moment.time,
+            is_main_video: Arc::ptr_eq(&shown.media, &running.0.main),
+            played: playback.played - moment.total_played,
+            elapsed: ticker.now - moment.clock,
+            total_played: playback.played,
+            clock: ticker.now,
+            sought_at: is_seek.then_some(ticker.now).or(moment.sought_at),
+        };
+    }
+}

@@ -1,0 +1,293 @@
+//! Spawns a project's entities, and keeps what does not change while it runs.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use bevy::prelude::*;
+
+use super::{
+    choices::Decision,
+    dialogs::Dialogs,
+    displays::Displays,
+    files::Files,
+    keyboard::Focus,
+    moment::Moment,
+    objects::{Inviting, TrackedObject},
+    overlays::{self, LayerState},
+    plugins::Instances,
+    pointer::Pointer,
+    prepare::Prepared,
+    rules::{Agenda, RuleDefinition, RuleState},
+    scenes::{SceneState, Span, Story},
+    screen::{Insets, Typesetter},
+    script::{Dice, Library, Reported},
+    stage::Stage,
+    timers::TimerState,
+    tracking::Tracking,
+    variables::Variable,
+};
+use crate::{
+    document::{Action, Contents, Location, Project, unknown},
+    media::Media,
+    playback::{Arrival, Destination, Inbox, Jump, Playback, Transport, VideoPlayer, events::*},
+    time::MediaTime,
+};
+
+/// Ties an object, a rule or another part of a project to its player.
+#[derive(Component)]
+#[relationship(relationship_target = Parts)]
+pub(super) struct PartOf(pub Entity);
+
+#[derive(Component)]
+#[relationship_target(relationship = PartOf, linked_spawn)]
+pub(super) struct Parts(Vec<Entity>);
+
+/// What the author wrote for a part, and the index of the scene that it was written in.
+#[derive(Component)]
+pub(super) struct Definition<T: Send + Sync + 'static> {
+    pub written: Arc<T>,
+    pub scene: Option<usize>,
+}
+
+impl<T: Clone + Send + Sync> Definition<T> {
+    fn new(written: &T, scene: Option<usize>) -> Self {
+        Self {
+            written: Arc::new(written.clone()),
+            scene,
+        }
+    }
+}
+
+/// The parts of one kind, in the order of the file.
+pub(super) struct Roll {
+    pub kind: &'static str,
+    pub all: Vec<Entity>,
+    by_id: BTreeMap<String, usize>,
+}
+
+impl Roll {
+    fn new(kind: &'static str) -> Self {
+        Self {
+            kind,
+            all: Vec::new(),
+            by_id: BTreeMap::new(),
+        }
+    }
+
+    fn spawn(&mut self, world: &mut World, player: Entity, id: &str, part: impl Bundle) -> Entity {
+        let name = Name::new(format!("{} {id}", self.kind));
+        let entity = world.spawn((name, PartOf(player), part)).id();
+        self.by_id.insert(id.into(), self.all.len());
+        self.all.push(entity);
+        entity
+    }
+
+    pub fn get(&self, id: &str) -> Option<Entity> {
+        self.by_id.get(id).map(|&index| self.all[index])
+    }
+
+    pub fn index_of(&self, id: &str) -> Result<usize, String> {
+        self.by_id
+            .get(id)
+            .copied()
+            .ok_or_else(|| unknown(self.kind, id, self.by_id.keys()))
+    }
+
+    pub fn find(&self, id: &str) -> Result<Entity, String> {
+        self.index_of(id).map(|index| self.all[index])
+    }
+
+    pub fn by_id(&self) -> impl Iterator<Item = (&String, Entity)> {
+        self.by_id.iter().map(|(id, &index)| (id, self.all[index]))
+    }
+}
+
+pub(super) struct Production {
+    pub location: Location,
+    pub project: Project,
+    pub library: Library,
+    pub main: Arc<Media>,
+    /// By scene.
+    pub spans: Vec<Span>,
+    /// By scene; last, of the whole project.
+    pub jumps: Vec<Vec<Action>>,
+    /// The objects of each group.
+    pub members: BTreeMap<String, Vec<Entity>>,
+    pub objects: Roll,
+    pub groups: Roll,
+    pub scenes: Roll,
+    pub layers: Roll,
+    pub overlays: Roll,
+    pub variables: Roll,
+    pub timers: Roll,
+    pub rules: Roll,
+}
+
+#[derive(Component)]
+pub(super) struct Running(pub Arc<Production>);
+
+/// All that a player has only while it runs a project.
+pub(super) type RunningState = (
+    (Running, Files, Typesetter, Dice),
+    (Moment, Story, Decision, Agenda, Reported, Instances),
+    (Dialogs, Displays, Tracking, Pointer, Focus, Insets),
+);
+
+pub(super) fn spawn(world: &mut World, player: Entity, mut prepared: Prepared) {
+    let Some(settings) = world.get::<VideoPlayer>(player).cloned() else {
+        return;
+    };
+    // The tracks have been made from the keys, which can be very many.
+    let scene_objects = prepared
+        .project
+        .scenes
+        .iter_mut()
+        .flat_map(|scene| &mut scene.objects);
+    scene_objects
+        .chain(&mut prepared.project.objects)
+        .for_each(|object| object.track = Vec::new());
+
+    let Prepared {
+        project,
+        main,
+        spans,
+        ..
+    } = prepared;
+    let contents = Contents::of(&project);
+    let (mut objects, mut members) = (Roll::new("object"), BTreeMap::<_, Vec<_>>::new());
+    for (object, track) in contents.objects.iter().zip(prepared.tracks) {
+        let inviting = Inviting::of(object.item, &project, &contents);
+        let part = (
+            TrackedObject::new(object.item),
+            track,
+            inviting,
+            Definition::new(object.item, object.scene),
+        );
+        let entity = objects.spawn(world, player, &object.item.id, part);
+        for group in &object.item.groups {
+            members.entry(group.clone()).or_default().push(entity);
+        }
+    }
+    let mut groups = Roll::new("group");
+    for group in &project.groups {
+        members.entry(group.id.to_string()).or_default();
+        groups.spawn(world, player, &group.id, Definition::new(group, None));
+    }
+    let mut scenes = Roll::new("scene");
+    for scene in &project.scenes {
+        scenes.spawn(world, player, &scene.id, SceneState::default());
+    }
+    let (mut layers, mut overlays) = (Roll::new("layer"), Roll::new("overlay"));
+    let mut overlay_times = prepared.overlay_times.into_iter();
+    for layer in &contents.layers {
+        let part = (
+            LayerState::default(),
+            Definition::new(layer.item, layer.scene),
+        );
+        let entity = layers.spawn(world, player, &layer.item.id, part);
+        for (overlay, during) in layer.item.overlays.iter().zip(&mut overlay_times) {
+            let state = overlays::components(overlay, entity, during, &contents);
+            overlays.spawn(
+                world,
+                player,
+                &overlay.id,
+                (state, Definition::new(overlay, layer.scene)),
+            );
+        }
+    }
+    let mut variables = Roll::new("variable");
+    for (id, value) in &project.variables {
+        variables.spawn(world, player, id, Variable::new(id, value.clone()));
+    }
+    for id in project.computed.keys() {
+        variables.spawn(world, player, id, Variable::new(id, default()));
+    }
+    let mut timers = Roll::new("timer");
+    for timer in &project.timers {
+        timers.spawn(
+            world,
+            player,
+            &timer.id,
+            (TimerState::default(), Definition::new(timer, None)),
+        );
+    }
+    let mut rules = Roll::new("rule");
+    for (rule, cue) in contents.rules.iter().zip(prepared.cue_times) {
+        let definition = RuleDefinition::new(rule.item.rule, rule.item.owner, rule.scene, cue);
+        let id = definition.identity(|id| rules.get(id).is_some(), &project);
+        rules.spawn(world, player, &id, (RuleState::default(), definition));
+    }
+
+    let first_scene = match &project.first_scene {
+        Some(id) => scenes.index_of(id).ok(),
+        None => (project.video.is_none() && !spans.is_empty()).then_some(0),
+    };
+    let opening = first_scene.map_or(Destination::from(&main, MediaTime::ZERO), |it| {
+        spans[it].opening()
+    });
+    let range_start = prepared
+        .range
+        .as_ref()
+        .map(|range| Destination::from(&main, range.start));
+    let mut first = match prepared.start.or(range_start) {
+        Some(start) => Jump::new(start, Arrival::Start(None)),
+        None => Jump::new(opening.clone(), Arrival::Start(first_scene)),
+    };
+
+    let dice = Dice::new(project.seed);
+    let production = Arc::new(Production {
+        location: prepared.location,
+        library: prepared.library,
+        jumps: prepared.jumps,
+        main: main.clone(),
+        project,
+        spans,
+        members,
+        objects,
+        groups,
+        scenes,
+        layers,
+        overlays,
+        variables,
+        timers,
+        rules,
+    });
+    let state: RunningState = (
+        (
+            Running(production),
+            prepared.files,
+            prepared.typesetter,
+            dice,
+        ),
+        default(),
+        default(),
+    );
+    world.entity_mut(player).insert(state);
+    let Some(mut stage) = Stage::at_any_time(world, player) else {
+        return;
+    };
+
+    let playback = stage.own_mut::<Playback>();
+    playback.range = prepared.range;
+    for (name, media) in prepared.videos {
+        playback.add_video(name, media);
+    }
+    let (info, duration) = (main.info(), main.duration());
+    let title = stage.production.project.title.clone();
+    let inbox = stage.own_mut::<Inbox>();
+    inbox.raise(Metadata::with(duration, info.width, info.height, false));
+    inbox.raise(SourceProgress::with(vec![(MediaTime::ZERO, duration)]));
+    if prepared.is_scene_file {
+        inbox.raise(ProjectLoaded::with(title));
+    }
+    match prepared.saved {
+        Some(saved) => {
+            first = stage
+                .restore(saved)
+                .filter(|_| settings.start.is_none())
+                .unwrap_or(first)
+        }
+        None => stage.start_timers(),
+    }
+    let transport = Transport::new(main, opening, first, &settings, stage.own());
+    world.entity_mut(player).insert(transport);
+}

@@ -1,0 +1,438 @@
+//! Drains each player's inbox: carries out actions, and lets events set off rules.
+
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use super::{
+    keyboard::canonical_key,
+    moment::Moment,
+    objects::TrackedObject,
+    production::Running,
+    scenes::Story,
+    script::{Callback, Context, Fault},
+    stage::Stage,
+};
+use crate::{
+    document::{Action, Mistake, Project, Rule, Sourced, pattern_matches},
+    playback::{Arrival, Cause, Inbox, Item, Origin, Playback, Status, VideoPlayer, events::*},
+    time::MediaTime,
+};
+
+const MAX_DEPTH: u32 = 64;
+const MAX_FIRINGS: u32 = 100_000;
+
+#[derive(Component)]
+pub(super) struct RuleDefinition {
+    rule: Arc<Rule>,
+    /// The rule's own, or what it was written on.
+    target: Option<String>,
+    key: Option<String>,
+    scene: Option<usize>,
+    cue: Option<MediaTime>,
+}
+
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
+pub(super) struct RuleState {
+    /// It fires only once, and has.
+    pub is_spent: bool,
+    /// It ran away, and fires no more.
+    stopped: bool,
+}
+
+/// What is to be done later, and how much has been done in this update.
+#[derive(Component, Default)]
+pub(super) struct Agenda {
+    delayed: Vec<(MediaTime, Delayed, Context)>,
+    firings: u32,
+    has_begun: bool,
+}
+
+pub(super) enum Delayed {
+    Actions(Vec<Action>),
+    Call(Callback),
+}
+
+impl RuleDefinition {
+    pub fn new(
+        rule: &Rule,
+        owner: Option<&Sourced>,
+        scene: Option<usize>,
+        cue: Option<MediaTime>,
+    ) -> Self {
+        // A rule on an object that waits for `timer:complete` is not about that object.
+        let is_about_owner = rule.on.as_ref().is_some_and(|on| {
+            [
+                "object:",
+                "overlay:",
+                "display:",
+                "tracking:",
+                "plugin:",
+                "*",
+            ]
+            .iter()
+            .any(|it| on.starts_with(it))
+        });
+        Self {
+            rule: Arc::new(rule.clone()),
+            target: rule
+                .target
+                .as_ref()
+                .or(owner.filter(|_| is_about_owner))
+                .map(Sourced::to_string),
+            key: rule.key.as_ref().and_then(|key| canonical_key(key).ok()),
+            scene,
+            cue,
+        }
+    }
+
+    /// A name for saves that survives edits elsewhere in the file.
+    pub fn identity(&self, is_taken: impl Fn(&str) -> bool, project: &Project) -> String {
+        let name = self
+            .rule
+            .id
+            .as_ref()
+            .map(Sourced::to_string)
+            .unwrap_or_else(|| {
+                let scene = self.scene.map(|scene| &*project.scenes[scene].id);
+                let words = [
+                    scene,
+                    self.rule.source().map(|it| &**it),
+                    self.target.as_deref(),
+                ];
+                let once = self.rule.once.then_some("once");
+                words
+                    .into_iter()
+                    .chain([once])
+                    .flatten()
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            });
+        let numbered = (2..).map(|number| format!("{name} #{number}"));
+        [name.clone()]
+            .into_iter()
+            .chain(numbered)
+            .find(|name| !is_taken(name))
+            .unwrap_or(name)
+    }
+
+    fn hears(&self, event: &PlayerEvent, active: Option<usize>, scene_id: Option<&str>) -> bool {
+        let fits = match (&self.rule.on, &self.key) {
+            (Some(pattern), _) => pattern_matches(pattern, &event.name),
+            (None, Some(key)) => event.name == "key:press" && event.data["id"] == **key,
+            (None, None) => false,
+        };
+        // A scene's rules hear its own entry and exit, whichever scene is active by then.
+        fits && match event.name.starts_with("scene:") {
+            true => scene_id.is_none_or(|id| event.data["id"] == *id),
+            false => self.scene.is_none() || self.scene == active,
+        }
+    }
+}
+
+pub(super) fn follow_cues(
+    mut players: Query<(&Running, &Moment, &Story, &mut Inbox)>,
+    rules: Query<&RuleDefinition>,
+) {
+    for (running, moment, story, mut inbox) in &mut players {
+        let crossed = match moment.arrival {
+            None | Some(Arrival::TrackSwitch) => continue,
+            Some(Arrival::Playback) => moment.previous_time + MediaTime::TICK..=moment.time,
+            Some(_) => moment.time..=moment.time,
+        };
+        for &entity in &running.0.rules.all {
+            if let Ok(rule) = rules.get(entity)
+                && rule.cue.is_some_and(|cue| crossed.contains(&cue))
+                && moment.covers(rule.scene, story.active)
+            {
+                inbox.push(Item::Cue(entity));
+            }
+        }
+    }
+}
+
+pub(super) fn react(world: &mut World, players: &mut QueryState<Entity, With<VideoPlayer>>) {
+    for player in players.iter(world).collect::<Vec<_>>() {
+        match Stage::of(world, player) {
+            Some(mut stage) => stage.react(),
+            None => wait_for_source(world.entity_mut(player)),
+        }
+    }
+}
+
+/// Until there is a picture, only `Load` is carried out. The rest waits, if there is hope.
+fn wait_for_source(mut player: EntityWorldMut) {
+    let has_failed = player
+        .get::<Playback>()
+        .is_some_and(|it| it.status == Status::Failed);
+    let Some(mut inbox) = player.get_mut::<Inbox>() else {
+        return;
+    };
+    let load =
+        (inbox.items.iter()).rposition(|(item, _)| matches!(item, Item::Action(Action::Load(_))));
+    if let Some(index) = load {
+        let last = inbox.items.drain(..=index).next_back();
+        if let Some((Item::Action(Action::Load(source)), _)) = last {
+            load_next(&mut player, source);
+        }
+    } else if has_failed {
+        for (item, _) in std::mem::take(&mut inbox.items) {
+            if let Item::Action(action) = item {
+                let message = "there is nothing to play".into();
+                inbox.tell_host(ActionFailed::with(action.name().into(), message));
+            }
+        }
+    }
+}
+
+fn load_next(player: &mut EntityWorldMut, source: String) {
+    if let Some(next) = player
+        .get::<VideoPlayer>()
+        .map(|current| current.followed_by(source))
+    {
+        player.insert(next);
+    }
+}
+
+impl Stage<'_> {
+    fn react(&mut self) {
+        let agenda = self.own_mut::<Agenda>();
+        agenda.firings = 0;
+        if !std::mem::replace(&mut agenda.has_begun, true) {
+            self.compute_variables(false);
+            self.start_services();
+        }
+        self.run_delayed();
+        // What is shown can raise events whose rules change what is shown; that too has a depth.
+        for round in 0..=MAX_DEPTH + 1 {
+            let mut deepest = 0;
+            while let Some((item, cause)) = self.own_mut::<Inbox>().items.pop_front() {
+                deepest = deepest.max(cause.depth);
+                self.own_mut::<Inbox>().cause = cause;
+                if let Some(source) = self.handle(item) {
+                    return load_next(&mut self.world.entity_mut(self.player), source);
+                }
+            }
+            let depth = if round == 0 { 0 } else { deepest };
+            self.own_mut::<Inbox>().cause = Cause { depth, ..default() };
+            self.refresh();
+            if self.own::<Inbox>().items.is_empty() {
+                break;
+            }
+        }
+        self.own_mut::<Inbox>().cause = Cause::default();
+        self.foresee();
+    }
+
+    /// Brings up to date whatever depends on a condition.
+    fn refresh(&mut self) {
+        self.compute_variables(true);
+        self.refresh_choice();
+        self.refresh_overlays();
+        self.refresh_displays();
+        self.refresh_tracking();
+    }
+
+    /// Returns the source that is to replace this one, if the item asks for that.
+    fn handle(&mut self, item: Item) -> Option<String> {
+        match item {
+            Item::Action(action) => {
+                let done = self.perform(&action, &Context::default());
+                if let (Ok(true), Action::Load(source)) = (done, action) {
+                    return Some(source);
+                }
+            }
+            Item::Event(event) => self.dispatch(&event),
+            Item::Cue(rule) => self.fire(rule, Context::default()),
+            Item::Boundary => self.reach_boundary(),
+        }
+        None
+    }
+
+    fn dispatch(&mut self, event: &PlayerEvent) {
+        let production = self.production.clone();
+        let object = match event.name.split(':').next() {
+            Some("object" | "display") => &event.data["id"],
+            _ => &event.data["object"],
+        };
+        let object = object.as_str().and_then(|id| production.objects.get(id));
+        let subject = event.data["id"]
+            .as_str()
+            .and_then(|id| production.objects.get(id));
+        let active = self.own::<Story>().active;
+        let mut data = None;
+        for &entity in &production.rules.all {
+            let rule = self.part::<RuleDefinition>(entity);
+            let scene_id = rule
+                .scene
+                .map(|scene| &*production.project.scenes[scene].id);
+            let is_about = |target: &String| {
+                ["id", "widget"]
+                    .iter()
+                    .any(|field| event.data[field] == **target)
+                    || subject
+                        .is_some_and(|it| self.part::<TrackedObject>(it).groups().contains(target))
+                    || event.name.starts_with("plugin:") && event.data["name"] == **target
+            };
+            if rule.hears(event, active, scene_id) && rule.target.as_ref().is_none_or(is_about) {
+                let event = Some(
+                    data.get_or_insert_with(|| Arc::new(event.data.clone()))
+                        .clone(),
+                );
+                self.fire(
+                    entity,
+                    Context {
+                        event,
+                        object,
+                        ..default()
+                    },
+                );
+            }
+        }
+        self.tell_plugins(event);
+    }
+
+    fn fire(&mut self, entity: Entity, context: Context) {
+        let rule = self.part::<RuleDefinition>(entity).rule.clone();
+        let state = self.part::<RuleState>(entity);
+        if state.stopped || state.is_spent && rule.once {
+            return;
+        }
+        let context = Context {
+            rule: Some(entity),
+            is_authored: true,
+            ..context
+        };
+        let condition = rule
+            .when
+            .as_ref()
+            .map_or(Ok(true), |when| self.test(when, &context));
+        let outcome = condition.and_then(|holds| {
+            if !holds {
+                return Ok(());
+            }
+            self.part_mut::<RuleState>(entity).is_spent = rule.once;
+            self.as_rule(|stage| stage.perform_all(&rule.then, &context))
+        });
+        if let Err(fault) = outcome {
+            self.blame(&context, fault);
+        }
+    }
+
+    pub(super) fn has_rule_for_key(&self, key: &str) -> bool {
+        let active = self.own::<Story>().active;
+        let mut rules = self
+            .production
+            .rules
+            .all
+            .iter()
+            .map(|&rule| self.part::<RuleDefinition>(rule));
+        rules.any(|rule| {
+            rule.key.as_deref() == Some(key) && (rule.scene.is_none() || rule.scene == active)
+        })
+    }
+
+    /// Runs `work` as one more firing, one level deeper, unless that is past the limits.
+    pub(super) fn as_rule(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let cause = self.own::<Inbox>().cause;
+        let firings = &mut self.own_mut::<Agenda>().firings;
+        *firings += 1;
+        if *firings > MAX_FIRINGS {
+            return Err(Fault::runaway(format!(
+                "rules fired more than {MAX_FIRINGS} times in one update"
+            )));
+        }
+        if cause.depth >= MAX_DEPTH {
+            return Err(Fault::runaway(format!(
+                "rules set each other off more than {MAX_DEPTH} deep"
+            )));
+        }
+        self.own_mut::<Inbox>().cause = Cause {
+            origin: Origin::Rule,
+            depth: cause.depth + 1,
+            ..cause
+        };
+        let outcome = work(self);
+        self.own_mut::<Inbox>().cause = cause;
+        outcome
+    }
+
+    /// Reports a fault as that of the rule or the plugin in which it happened.
+    pub(super) fn blame(&mut self, context: &Context, fault: Fault) {
+        if let Some(instance) = &context.plugin {
+            return self.stop_plugin(instance, fault);
+        }
+        let Some(entity) = context.rule else {
+            return self.report(fault.mistake);
+        };
+        let rule = self.part::<RuleDefinition>(entity).rule.clone();
+        self.part_mut::<RuleState>(entity).stopped |= fault.is_runaway;
+        let ending = if fault.is_runaway {
+            "; it has been switched off"
+        } else {
+            ""
+        };
+        self.report(Mistake {
+            position: fault
+                .mistake
+                .position
+                .or_else(|| rule.source()?.position.clone()),
+            message: format!("in {}: {}{ending}", rule.title(), fault.mistake.message),
+        });
+    }
+
+    pub(super) fn delay(
+        &mut self,
+        seconds: f64,
+        work: Delayed,
+        context: &Context,
+    ) -> Result<(), String> {
+        if !(0.0..1e9).contains(&seconds) {
+            return Err(format!("a delay cannot be {seconds} seconds"));
+        }
+        // Never in this update, so that a delay which renews itself is no loop.
+        let due = self.now() + MediaTime::from_secs_f64(seconds).max(MediaTime::TICK);
+        let delayed = &mut self.own_mut::<Agenda>().delayed;
+        if delayed.len() >= MAX_FIRINGS as usize {
+            return Err(format!("more than {MAX_FIRINGS} delays are waiting"));
+        }
+        delayed.insert(
+            delayed.partition_point(|it| it.0 <= due),
+            (due, work, context.clone()),
+        );
+        Ok(())
+    }
+
+    fn run_delayed(&mut self) {
+        let now = self.now();
+        let delayed = &mut self.own_mut::<Agenda>().delayed;
+        let due: Vec<_> = delayed
+            .drain(..delayed.partition_point(|it| it.0 <= now))
+            .collect();
+        for (_, work, context) in due {
+            if context
+                .rule
+                .is_some_and(|rule| self.part::<RuleState>(rule).stopped)
+            {
+                continue;
+            }
+            let outcome = self.as_rule(|stage| match &work {
+                Delayed::Actions(actions) => stage.perform_all(actions, &context),
+                Delayed::Call(callback) => stage.call_back(callback, &context),
+            });
+            if let Err(fault) = outcome {
+                self.blame(&context, fault);
+            }
+        }
+    }
+
+    /// Whether something will happen even if the video stands still and the viewer does nothing.
+    #[cfg(feature = "cli")]
+    pub(super) fn has_something_to_wait_for(&self) -> bool {
+        !self.own::<Agenda>().delayed.is_empty() || self.has_timer_to_wait_for()
+    }
+}

@@ -1,0 +1,424 @@
+//! What scripts can see and call.
+
+use std::any::TypeId;
+
+use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString, module_resolvers::DummyModuleResolver};
+use serde_json::json;
+
+use super::{
+    Callback, Context, Dice, Fault, Mode,
+    lending::{Run, ScriptResult, is_overdue, with_stage},
+    values::{MAX_ITEMS, MAX_STRING_BYTES, as_text, from_script, to_script},
+};
+use crate::{
+    document::{Action, Rgba, Value, unknown},
+    interact::{
+        host::Functions,
+        objects::TrackedObject,
+        preferences::Preferences,
+        rules::Delayed,
+        scenes::{SceneState, Story},
+        stage::Stage,
+        variables::same,
+    },
+    playback::{Playback, Status},
+    time::MediaTime,
+};
+
+pub(super) const MAX_OPERATIONS: u64 = 1_000_000;
+
+/// The variables that every script has.
+pub(super) const NAMES: [&str; 8] = [
+    "vars", "timers", "player", "prefs", "event", "object", "config", "holder",
+];
+
+/// Something whose fields are looked up in the world when they are asked for.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    Variables,
+    Timers,
+    Player,
+    Preferences,
+}
+
+pub(super) fn resolve(name: &str, stage: &Stage, context: &Context) -> Dynamic {
+    let map = |value: Option<&Value>| value.map_or_else(|| rhai::Map::new().into(), to_script);
+    match name {
+        "vars" => Dynamic::from(View::Variables),
+        "timers" => Dynamic::from(View::Timers),
+        "player" => Dynamic::from(View::Player),
+        "prefs" => Dynamic::from(View::Preferences),
+        "event" => map(context.event.as_deref()),
+        "holder" => context
+            .plugin
+            .as_ref()
+            .map_or(Dynamic::UNIT, |key| to_script(&stage.holder_of(key))),
+        "config" => map(context.config.as_deref()),
+        _ => context.object.map_or(Dynamic::UNIT, |it| {
+            to_script(&stage.part::<TrackedObject>(it).to_value())
+        }),
+    }
+}
+
+pub(super) fn engine(host_functions: &Functions) -> Engine {
+    let mut engine = Engine::new();
+    confine(&mut engine);
+    register_views(&mut engine);
+    register_actions(&mut engine);
+    register_queries(&mut engine);
+    register_widgets(&mut engine);
+    for (name, function) in host_functions {
+        let function = function.clone();
+        register_variadic(&mut engine, name, 0..=8, move |arguments| {
+            Ok(function(&arguments)?)
+        });
+    }
+    engine
+}
+
+fn confine(engine: &mut Engine) {
+    engine
+        .set_max_operations(MAX_OPERATIONS)
+        .set_max_string_size(MAX_STRING_BYTES)
+        .set_max_array_size(MAX_ITEMS)
+        .set_max_map_size(MAX_ITEMS)
+        .set_max_call_levels(32)
+        .set_max_expr_depths(64, 64)
+        .set_module_resolver(DummyModuleResolver)
+        .disable_symbol("eval")
+        .disable_symbol("import")
+        .on_progress(|operations| (operations % 64 == 0 && is_overdue()).then_some(Dynamic::UNIT))
+        .on_print(|text| bevy::log::info!("{text}"))
+        .on_debug(|text, _, _| bevy::log::info!("{text}"));
+    // The one would freeze the host, and the other would make two runs differ.
+    let refuse =
+        |name: &str| -> ScriptResult<()> { Err(format!("`{name}` is not available").into()) };
+    engine
+        .register_fn("sleep", move |_: i64| refuse("sleep"))
+        .register_fn("sleep", move |_: f64| refuse("sleep"))
+        .register_fn("timestamp", move || refuse("timestamp"));
+}
+
+fn register_views(engine: &mut Engine) {
+    // Functions do not see their caller's scope. A value that this returned could not be
+    // assigned to, so it is put into the function's own scope instead.
+    #[expect(
+        deprecated,
+        reason = "rhai marks the API as volatile, not as going away"
+    )]
+    engine.on_var(|name, _, mut script| {
+        if NAMES.contains(&name) && !script.scope().contains(name) {
+            let value = with_stage(|stage, run| Ok(resolve(name, stage, &run.context)))?;
+            script.scope_mut().push_dynamic(name.to_owned(), value);
+        }
+        Ok(None)
+    });
+    engine
+        .register_type_with_name::<View>("map")
+        .register_indexer_get(|view: &mut View, name: ImmutableString| {
+            with_stage(|stage, _| Ok(to_script(&look_up(stage, *view, &name)?)))
+        })
+        .register_indexer_set(|view: &mut View, name: ImmutableString, value: Dynamic| {
+            with_stage(|stage, run| {
+                let value = from_script(&value)?;
+                // rhai writes back after any method call, even `len`.
+                if same(&look_up(stage, *view, &name)?, &value) {
+                    return Ok(());
+                }
+                if *view != View::Variables {
+                    return Err(format!("`{name}` can only be changed by an action").into());
+                }
+                act(stage, run, |stage| {
+                    let set = Action::Set(name.to_string(), value.clone());
+                    match stage.restriction_on(&set) {
+                        Some(_) => stage.perform(&set, &Context::default()).map(drop),
+                        None => Ok(stage.set_variable(&name, value)?),
+                    }
+                })
+            })
+        })
+        .register_fn("contains", |view: &mut View, name: ImmutableString| {
+            with_stage(|stage, _| Ok(look_up(stage, *view, &name).is_ok()))
+        });
+}
+
+fn look_up(stage: &Stage, view: View, name: &str) -> Result<Value, String> {
+    let fields = match view {
+        View::Variables => return stage.variable(name).cloned(),
+        View::Timers => return stage.timer_value(name).map(Into::into),
+        View::Player => player_fields(stage, name == "path"),
+        View::Preferences => {
+            let preferences = stage.own::<Preferences>();
+            json!({
+                "do_not_track": preferences.do_not_track,
+                "do_not_share_identity": preferences.do_not_share_identity,
+                "limit_storage": preferences.limit_storage,
+                "reduced_motion": preferences.reduced_motion,
+                "high_contrast": preferences.high_contrast,
+                "identity": preferences.shared_identity(),
+            })
+        }
+    };
+    let names = fields
+        .as_object()
+        .into_iter()
+        .flat_map(|fields| fields.keys());
+    fields
+        .get(name)
+        .cloned()
+        .ok_or_else(|| unknown("field", name, names))
+}
+
+fn player_fields(stage: &Stage, with_path: bool) -> Value {
+    let (playback, story) = (stage.own::<Playback>(), stage.own::<Story>());
+    let scene_id = |&scene: &usize| &*stage.production.project.scenes[scene].id;
+    let size = stage.coordinate_size();
+    json!({
+        "time": playback.time,
+        "frame": playback.frame,
+        "duration": playback.duration(),
+        "clock": stage.now(),
+        "played": playback.played,
+        "playing": playback.status == Status::Playing,
+        "paused": playback.status != Status::Playing,
+        "ended": playback.status == Status::Ended,
+        "looping": playback.looping,
+        "volume": playback.volume,
+        "muted": playback.muted,
+        "rate": playback.rate,
+        "width": size.x,
+        "height": size.y,
+        "scene": story.active.as_ref().map(scene_id),
+        "path": with_path.then(|| story.path.iter().map(scene_id).collect::<Vec<_>>()),
+        "loops": story.loops,
+        "percent_watched": playback.percent_watched(),
+        "subtitle": playback.subtitle,
+    })
+}
+
+/// Does `work` if the running script may change things.
+fn act(
+    stage: &mut Stage,
+    run: &Run,
+    work: impl FnOnce(&mut Stage) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    match run.mode {
+        Mode::Act => work(stage),
+        Mode::Rehearse => Ok(()),
+        Mode::Read => Err("a condition, a `{{ }}` or a view cannot change anything"
+            .to_owned()
+            .into()),
+    }
+}
+
+/// Registers a function that takes any values, for each number of arguments.
+fn register_variadic(
+    engine: &mut Engine,
+    name: &str,
+    counts: std::ops::RangeInclusive<usize>,
+    function: impl Fn(Vec<Value>) -> ScriptResult<Value> + Clone + Send + Sync + 'static,
+) {
+    for count in counts {
+        let function = function.clone();
+        engine.register_raw_fn(
+            name,
+            vec![TypeId::of::<Dynamic>(); count],
+            move |_, arguments| {
+                let arguments = arguments
+                    .iter()
+                    .map(|it| from_script(it))
+                    .collect::<Result<_, _>>()?;
+                function(arguments).map(|value| to_script(&value))
+            },
+        );
+    }
+}
+
+fn register_actions(engine: &mut Engine) {
+    // rhai has its own `if`, and `script` would be `eval` by another name.
+    for signature in Action::SIGNATURES
+        .iter()
+        .filter(|it| !["if", "script", "delay"].contains(&it.name))
+    {
+        let counts = signature.required..=signature.required + signature.optional;
+        register_variadic(engine, signature.name, counts, move |arguments| {
+            let action = signature
+                .call(arguments)
+                .map_err(|error| format!("`{}`: {error}", signature.name))?;
+            with_stage(|stage, run| {
+                let context = Context {
+                    is_authored: false,
+                    ..run.context.clone()
+                };
+                act(stage, run, |stage| {
+                    stage.perform(&action, &context).map(drop)
+                })
+                .map(|()| Value::Null)
+            })
+        });
+    }
+    let delay = |seconds: f64, function: FnPtr| {
+        with_stage(|stage, run| {
+            let call = Delayed::Call(Callback {
+                function,
+                script: run.script.clone(),
+            });
+            act(stage, run, |stage| {
+                Ok(stage.delay(seconds, call, &run.context)?)
+            })
+        })
+    };
+    engine.register_fn("delay", delay);
+    engine.register_fn("delay", move |seconds: i64, function: FnPtr| {
+        delay(seconds as f64, function)
+    });
+    register_variadic(engine, "send", 1..=2, |arguments| {
+        let (name, data) = (
+            as_text(&arguments[0]),
+            arguments.get(1).cloned().unwrap_or_default(),
+        );
+        with_stage(|stage, run| {
+            let key = run
+                .context
+                .plugin
+                .as_ref()
+                .ok_or("only a plugin can `send`; use `emit`".to_owned())?;
+            act(stage, run, |stage| {
+                Ok(stage.send_from_plugin(key, &name, data)?)
+            })
+            .map(|()| Value::Null)
+        })
+    });
+}
+
+fn register_queries(engine: &mut Engine) {
+    fn visible(stage: &Stage, objects: &[bevy::ecs::entity::Entity]) -> Array {
+        let objects = objects
+            .iter()
+            .map(|&object| stage.part::<TrackedObject>(object));
+        objects
+            .filter(|it| it.shape().is_some())
+            .map(|it| to_script(&it.to_value()))
+            .collect()
+    }
+
+    fn roll(stage: &mut Stage, run: &Run) -> Result<f64, Fault> {
+        if run.mode == Mode::Read {
+            // How often these are evaluated is not fixed, so they must not use up the dice.
+            let seed = stage.own::<Dice>().state() ^ stage.now().to_units(1, 1_000_000) as u64;
+            return Ok(Dice::new(seed).fraction());
+        }
+        Ok(stage.own_mut::<Dice>().fraction())
+    }
+
+    engine
+        .register_fn("find_object", |id: &str| {
+            with_stage(|stage, _| {
+                let object = stage.production.objects.get(id);
+                Ok(object.map_or(Dynamic::UNIT, |it| {
+                    to_script(&stage.part::<TrackedObject>(it).to_value())
+                }))
+            })
+        })
+        .register_fn("visible_objects", || {
+            with_stage(|stage, _| Ok(visible(stage, &stage.production.objects.all)))
+        })
+        .register_fn("visible_objects", |id: &str| {
+            with_stage(|stage, _| Ok(visible(stage, &stage.objects_named(id)?)))
+        })
+        .register_fn("is_visible", |id: &str| {
+            with_stage(|stage, _| match stage.is_overlay_shown(id) {
+                Ok(shown) => Ok(shown),
+                Err(_) => Ok(!visible(stage, &stage.objects_named(id)?).is_empty()),
+            })
+        })
+        .register_fn("visits", |id: &str| {
+            with_stage(|stage, _| {
+                Ok(i64::from(
+                    stage
+                        .part::<SceneState>(stage.production.scenes.find(id)?)
+                        .visits,
+                ))
+            })
+        })
+        .register_fn("random", || with_stage(roll))
+        .register_fn("random", |low: i64, high: i64| {
+            let count = (high as f64 - low as f64 + 1.0).max(1.0);
+            with_stage(roll).map(|fraction| low.saturating_add((fraction * count) as i64))
+        });
+    register_variadic(engine, "price_text", 2..=2, |arguments| {
+        let price = arguments[0]
+            .as_f64()
+            .ok_or("`price_text` takes a number and a currency")?;
+        let (currency, places) = (
+            as_text(&arguments[1]),
+            if price.fract() == 0.0 { 0 } else { 2 },
+        );
+        Ok(format!("{currency}{price:.places$}").into())
+    });
+    register_variadic(engine, "with_alpha", 2..=2, |arguments| {
+        let alpha = arguments[1]
+            .as_f64()
+            .ok_or("`with_alpha` takes a colour and a number from 0 to 1")?;
+        Ok(String::from(Rgba::try_from(as_text(&arguments[0]))?.faded(alpha as f32)).into())
+    });
+    register_variadic(engine, "as_text", 1..=1, |arguments| {
+        Ok(as_text(&arguments[0]).into())
+    });
+    register_variadic(engine, "clock_text", 1..=1, |arguments| {
+        let seconds = arguments[0].as_f64().ok_or("`clock_text` takes seconds")?;
+        Ok(MediaTime::from_secs_f64(seconds).to_string().into())
+    });
+    register_variadic(engine, "fixed", 2..=2, |arguments| {
+        match (arguments[0].as_f64(), arguments[1].as_u64()) {
+            (Some(number), Some(places @ 0..=12)) => {
+                Ok(format!("{number:.*}", places as usize).into())
+            }
+            _ => Err("`fixed` takes a number and up to 12 decimal places".into()),
+        }
+    });
+}
+
+/// Each builds the data that a [`Widget`](crate::document::Widget) is read from.
+fn register_widgets(engine: &mut Engine) {
+    fn style_in(arguments: &[Value], index: usize) -> Value {
+        arguments.get(index).cloned().unwrap_or_else(|| json!({}))
+    }
+
+    /// Leaves out the `()` that an `if` without `else` gives.
+    fn children(list: &Value) -> Vec<&Value> {
+        list.as_array()
+            .into_iter()
+            .flatten()
+            .filter(|child| !child.is_null())
+            .collect()
+    }
+
+    for (name, widget) in [
+        ("text", "Text"),
+        ("image", "Image"),
+        ("video", "Video"),
+        ("input", "Input"),
+        ("progress", "Progress"),
+    ] {
+        register_variadic(engine, name, 1..=2, move |it| {
+            Ok(json!({ widget: [as_text(&it[0]), style_in(&it, 1)] }))
+        });
+    }
+    for (name, widget) in [("row", "Row"), ("column", "Column")] {
+        register_variadic(engine, name, 1..=2, move |it| {
+            Ok(json!({ widget: [children(&it[0]), style_in(&it, 1)] }))
+        });
+    }
+    register_variadic(engine, "panel", 1..=2, |it| {
+        Ok(json!({"Panel": [it[0], it.get(1).map(children).unwrap_or_default()]}))
+    });
+    register_variadic(engine, "button", 2..=3, |it| {
+        let mut style = style_in(&it, 2);
+        style
+            .as_object_mut()
+            .ok_or("a style is a map")?
+            .insert("id".into(), as_text(&it[0]).into());
+        Ok(json!({"Button": [as_text(&it[1]), style]}))
+    });
+}

@@ -1,0 +1,251 @@
+//! All of a project's rhai, compiled at load.
+
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
+
+use rhai::{AST, Engine, EvalAltResult, Module, Scope};
+
+use super::{
+    Fault, api,
+    template::{self, Template},
+};
+use crate::{
+    document::{
+        Action, Contents, Known, Location, MAX_SCENE_BYTES, Mistake, Mistakes, PluginSource,
+        Position, Project, Sourced, read_text, strings_in,
+    },
+    interact::host::Functions,
+};
+
+pub(in crate::interact) struct Script {
+    pub(super) source: Sourced,
+    pub(super) ast: AST,
+}
+
+pub(in crate::interact) struct Plugin {
+    pub source: PluginSource,
+    pub script: Arc<Script>,
+}
+
+impl Plugin {
+    pub fn defines(&self, function: &str) -> bool {
+        self.script
+            .ast
+            .iter_functions()
+            .any(|it| it.name == function)
+    }
+}
+
+pub(in crate::interact) struct Library {
+    pub(super) engine: Engine,
+    scripts: HashMap<Sourced, Arc<Script>>,
+    templates: HashMap<Sourced, Template>,
+    plugins: BTreeMap<String, Plugin>,
+}
+
+impl Library {
+    pub fn compile(
+        project: &Project,
+        contents: &Contents,
+        location: &Location,
+        functions: &Functions,
+        known: &Known,
+        mistakes: &mut Mistakes,
+    ) -> Self {
+        let mut library = Self {
+            engine: api::engine(functions),
+            scripts: HashMap::new(),
+            templates: HashMap::new(),
+            plugins: BTreeMap::new(),
+        };
+        for name in &project.scripts {
+            mistakes.note(library.share_functions_of(name, location));
+        }
+        let code = contents
+            .actions
+            .iter()
+            .filter_map(|it| match it.item.action {
+                Action::Script(code) => Some(&code.0),
+                _ => None,
+            });
+        for source in contents.expressions.iter().copied().chain(code) {
+            library.scripts.extend(
+                mistakes
+                    .note(library.script(source))
+                    .map(|it| (source.clone(), it)),
+            );
+        }
+        for text in &contents.texts {
+            mistakes.note(library.add_template(text));
+        }
+        for written in contents
+            .actions
+            .iter()
+            .map(|it| &it.item)
+            .filter(|it| it.action.takes_templates())
+        {
+            library.add_templates_in(
+                &strings_in(&written.action.argument_list()),
+                written.near,
+                mistakes,
+            );
+        }
+        for &(id, config) in contents.plugins.iter().map(|it| &it.item) {
+            library.add_templates_in(&strings_in(config.values()), Some(id), mistakes);
+            if !library.plugins.contains_key(&**id) {
+                let plugin = mistakes.note(library.load_plugin(id, location, known));
+                library
+                    .plugins
+                    .extend(plugin.map(|plugin| (id.to_string(), plugin)));
+            }
+            let faults = library
+                .plugin(id)
+                .map(|plugin| plugin.source.manifest.faults(config));
+            faults
+                .into_iter()
+                .flatten()
+                .for_each(|fault| mistakes.push(Mistake::at(id, fault)));
+        }
+        library
+    }
+
+    /// What the project has compiled already; anything else, such as a host's, is compiled now.
+    pub fn script(&self, source: &Sourced) -> Result<Arc<Script>, Mistake> {
+        if let Some(script) = self.scripts.get(source) {
+            return Ok(script.clone());
+        }
+        match self.engine.compile(&**source) {
+            Ok(ast) => Ok(Arc::new(Script {
+                source: source.clone(),
+                ast,
+            })),
+            Err(error) => Err(Mistake {
+                position: locate(source, error.position()),
+                message: lowercase_start(&error.err_type().to_string()),
+            }),
+        }
+    }
+
+    pub(super) fn template(&self, text: &Sourced) -> Option<&Template> {
+        text.contains("{{").then(|| self.templates.get(text))?
+    }
+
+    pub fn plugin(&self, id: &str) -> Option<&Plugin> {
+        self.plugins.get(id)
+    }
+
+    fn add_template(&mut self, text: &Sourced) -> Result<(), Mistake> {
+        if text.contains("{{") {
+            let template = template::parse(text, |source| self.script(source))?;
+            self.templates.insert(text.clone(), template);
+        }
+        Ok(())
+    }
+
+    /// For strings that do not know their own position.
+    fn add_templates_in(
+        &mut self,
+        strings: &[&str],
+        near: Option<&Sourced>,
+        mistakes: &mut Mistakes,
+    ) {
+        for &text in strings {
+            mistakes.note(self.add_template(&text.into()).map_err(|mistake| Mistake {
+                position: near.and_then(|near| near.position.clone()),
+                message: format!("in \"{text}\": {}", mistake.message),
+            }));
+        }
+    }
+
+    fn share_functions_of(&mut self, name: &Sourced, scene: &Location) -> Result<(), Mistake> {
+        let file = scene.sibling(name);
+        let text = read_text(&file, MAX_SCENE_BYTES).map_err(|it| Mistake::at(name, it.message))?;
+        let script = self.script(&Sourced::whole_file(&file.to_string(), text))?;
+        let mut ast = script.ast.clone();
+        ast.set_source(file.to_string());
+        let module = Module::eval_ast_as_new(Scope::new(), &ast, &self.engine);
+        self.engine.register_global_module(
+            module
+                .map_err(|error| script.explain(*error).mistake)?
+                .into(),
+        );
+        Ok(())
+    }
+
+    fn load_plugin(
+        &self,
+        id: &Sourced,
+        scene: &Location,
+        known: &Known,
+    ) -> Result<Plugin, Mistake> {
+        let source = PluginSource::find(id, scene)?;
+        for pattern in &source.manifest.listens {
+            known
+                .pattern_fault(pattern)
+                .map_or(Ok(()), |fault| Err(Mistake::at(pattern, fault)))?;
+        }
+        let script = self.script(&source.script)?;
+        Ok(Plugin { source, script })
+    }
+}
+
+fn locate(source: &Sourced, position: rhai::Position) -> Option<Position> {
+    source.position_of(
+        position.line().unwrap_or(1),
+        position.position().unwrap_or(1),
+    )
+}
+
+fn lowercase_start(message: &str) -> String {
+    let mut letters = message.chars();
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_lowercase)
+        .chain(letters)
+        .collect()
+}
+
+impl Script {
+    /// Puts an error in the author's terms, at its place in the file where it happened.
+    pub(super) fn explain(&self, mut error: EvalAltResult) -> Fault {
+        let mut position = locate(&self.source, error.position());
+        let mut shared_file = None;
+        while let EvalAltResult::ErrorInFunctionCall(_, file, inner, _) = error {
+            shared_file = (!file.is_empty())
+                .then(|| Sourced::whole_file(&file, String::new()))
+                .or(shared_file);
+            if !inner.position().is_none() {
+                position = locate(
+                    shared_file.as_ref().unwrap_or(&self.source),
+                    inner.position(),
+                );
+            }
+            error = *inner;
+        }
+        let mut fault = match error {
+            EvalAltResult::ErrorRuntime(thrown, _) => match thrown.try_cast_result::<Fault>() {
+                Ok(fault) => fault,
+                Err(thrown) => thrown.to_string().into(),
+            },
+            EvalAltResult::ErrorTooManyOperations(_) | EvalAltResult::ErrorTerminated(..) => {
+                Fault::runaway(format!(
+                    "the script ran past the limit of {} operations",
+                    api::MAX_OPERATIONS
+                ))
+            }
+            EvalAltResult::ErrorDataTooLarge(what, _) => Fault::runaway(format!(
+                "the {} is past the limit of 1 MiB of text or 100000 items",
+                lowercase_start(&what)
+            )),
+            EvalAltResult::ErrorStackOverflow(_) => {
+                Fault::runaway("functions call each other too deeply".into())
+            }
+            mut other => lowercase_start(&other.clear_position().to_string()).into(),
+        };
+        fault.mistake.position = fault.mistake.position.or(position);
+        fault
+    }
+}

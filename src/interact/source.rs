@@ -1,0 +1,210 @@
+//! Finds what a player was told to play, and reads scene files through Bevy's asset system.
+
+use std::{
+    collections::HashMap,
+    io::{self, Cursor},
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex, Weak},
+};
+
+use bevy::{
+    asset::{
+        AssetLoader, AssetPath, AsyncReadExt, LoadContext,
+        io::{AssetReaderError, AssetSourceId, Reader, file::FileAssetReader},
+    },
+    prelude::*,
+    tasks::block_on,
+};
+
+use crate::{
+    document::{
+        Location, MAX_SCENE_BYTES, Mistake, Project, ReadSeek, Store, io_reason, parse_project,
+    },
+    playback::{Source, events::ErrorKind},
+};
+
+/// Why a source cannot be played.
+#[derive(Clone, Debug)]
+pub(super) struct Refusal {
+    pub kind: ErrorKind,
+    pub message: String,
+}
+
+impl From<Mistake> for Refusal {
+    fn from(mistake: Mistake) -> Self {
+        Self {
+            kind: ErrorKind::Scene,
+            message: mistake.to_string(),
+        }
+    }
+}
+
+impl Refusal {
+    pub fn unreadable(location: &Location, error: &io::Error) -> Self {
+        let too_large = error.kind() == io::ErrorKind::FileTooLarge;
+        Self {
+            kind: if too_large {
+                ErrorKind::Scene
+            } else {
+                ErrorKind::NotFound
+            },
+            message: format!("{location}: {}", io_reason(error)),
+        }
+    }
+}
+
+/// A parsed scene file. A mistake in it is the player's to report, so it is part of the asset.
+#[derive(Asset, TypePath)]
+pub(super) struct SceneFile(pub Result<Arc<Project>, Refusal>);
+
+impl SceneFile {
+    fn parse(file: &str, bytes: &[u8]) -> Self {
+        Self(
+            parse_project(file, bytes)
+                .map(Arc::new)
+                .map_err(Refusal::from),
+        )
+    }
+}
+
+/// It claims no extension, so that a host's own `.ron` loaders are left alone.
+#[derive(TypePath)]
+pub(super) struct SceneFileLoader;
+
+impl AssetLoader for SceneFileLoader {
+    type Asset = SceneFile;
+    type Settings = ();
+    type Error = io::Error;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        _: &(),
+        context: &mut LoadContext<'_>,
+    ) -> io::Result<SceneFile> {
+        let (file, mut bytes) = (context.path().to_string(), Vec::new());
+        reader
+            .take(MAX_SCENE_BYTES + 1)
+            .read_to_end(&mut bytes)
+            .await?;
+        if bytes.len() as u64 > MAX_SCENE_BYTES {
+            let message = format!(
+                "{file}: it is larger than the limit of {} MiB",
+                MAX_SCENE_BYTES >> 20
+            );
+            return Ok(SceneFile(Err(Mistake::new(message).into())));
+        }
+        Ok(SceneFile::parse(&file, &bytes))
+    }
+}
+
+/// Where the default asset source lies on disk.
+#[derive(Resource)]
+pub(super) struct AssetFolder(PathBuf);
+
+impl AssetFolder {
+    pub fn of(app: &App) -> Self {
+        let plugins = app.get_added_plugins::<AssetPlugin>();
+        let folder = plugins.first().map_or("assets", |plugin| &plugin.file_path);
+        Self(FileAssetReader::get_base_path().join(folder))
+    }
+}
+
+/// A source that has been looked for.
+pub(super) struct Found {
+    pub location: Location,
+    /// Nothing if it is plain media.
+    pub scene: Option<Handle<SceneFile>>,
+}
+
+pub(super) fn find(
+    source: &Source,
+    folder: &AssetFolder,
+    server: &AssetServer,
+) -> Result<Found, Refusal> {
+    let in_store = |id: AssetSourceId<'static>, path: &str| {
+        let asset = AssetPath::from_path_buf(path.into()).with_source(id.clone());
+        let store = AssetStore {
+            server: server.clone(),
+            id,
+            open: default(),
+        };
+        (Location::stored(Arc::new(store), path), Some(asset))
+    };
+    let (location, asset) = match source {
+        Source::File(path) => (Location::file(path), None),
+        Source::Named(name) => match name.split_once("://") {
+            Some(("file", path)) => (Location::file(path), None),
+            Some((id, path))
+                if server
+                    .get_source(AssetSourceId::from(id.to_owned()))
+                    .is_ok() =>
+            {
+                in_store(id.to_owned().into(), path)
+            }
+            Some((id, _)) => {
+                return Err(Refusal {
+                    kind: ErrorKind::Unsupported,
+                    message: format!("{name}: `{id}://` sources cannot be played"),
+                });
+            }
+            None if Path::new(name).is_absolute() => (Location::file(name), None),
+            // On disk, media is read as it plays rather than whole.
+            None if folder.0.join(name).exists() => (
+                Location::file(folder.0.join(name)),
+                Some(AssetPath::from_path_buf(name.into())),
+            ),
+            None if Path::new(name).exists() => (Location::file(name), None),
+            None => (in_store(AssetSourceId::Default, name).0, None),
+        },
+    };
+    let scene =
+        (location.extension() == "ron").then(|| match asset.filter(|it| !it.is_unapproved()) {
+            Some(asset) => server.load(asset),
+            None => {
+                let location = location.clone();
+                server.add_async(async move {
+                    Ok::<_, io::Error>(match location.read(MAX_SCENE_BYTES) {
+                        Ok(bytes) => SceneFile::parse(&location.to_string(), &bytes),
+                        Err(error) => SceneFile(Err(Refusal::unreadable(&location, &error))),
+                    })
+                })
+            }
+        });
+    Ok(Found { location, scene })
+}
+
+/// One of Bevy's asset sources. Its files are read whole, once for all who have them open.
+struct AssetStore {
+    server: AssetServer,
+    id: AssetSourceId<'static>,
+    open: Mutex<HashMap<PathBuf, Weak<[u8]>>>,
+}
+
+impl Store for AssetStore {
+    fn name(&self) -> &str {
+        self.id.as_str().unwrap_or_default()
+    }
+
+    fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
+        let mut open = self.open.lock().map_err(|_| io::ErrorKind::Other)?;
+        if let Some(bytes) = open.get(path).and_then(Weak::upgrade) {
+            return Ok(Box::new(Cursor::new(bytes)));
+        }
+        let source = self
+            .server
+            .get_source(self.id.clone())
+            .map_err(io::Error::other)?;
+        let mut bytes = Vec::new();
+        block_on(async {
+            match source.reader().read(path).await {
+                Ok(mut reader) => Reader::read_to_end(&mut reader, &mut bytes).await,
+                Err(AssetReaderError::NotFound(_)) => Err(io::ErrorKind::NotFound.into()),
+                Err(error) => Err(io::Error::other(error)),
+            }
+        })?;
+        let bytes = Arc::<[u8]>::from(bytes);
+        open.insert(path.into(), Arc::downgrade(&bytes));
+        Ok(Box::new(Cursor::new(bytes)))
+    }
+}

@@ -1,0 +1,292 @@
+//! Seeks, loops and cuts, and the reels that wait for them.
+
+use super::{DeckItem, Destination, Onward, Origin, Status, events::*, reel::Reel, transport::Leg};
+use crate::{document::TrackKind, media::Decoded, time::MediaTime};
+
+/// How playback came to a frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Arrival {
+    /// From the frame before.
+    Playback,
+    /// It is the first; perhaps in a particular scene, by index.
+    Start(Option<usize>),
+    Seek {
+        from: MediaTime,
+        origin: Origin,
+        silent: bool,
+    },
+    /// The video or the range started again.
+    Loop,
+    Scene(usize, SceneReason),
+    /// It is the same moment in another video track.
+    TrackSwitch,
+}
+
+#[derive(Clone)]
+pub(crate) struct Jump {
+    pub to: Destination,
+    pub arrival: Arrival,
+    /// The time on the clock after which it no longer waits for the frame on screen to end.
+    pub(super) latest: Option<MediaTime>,
+}
+
+impl Jump {
+    pub fn new(to: Destination, arrival: Arrival) -> Self {
+        Self {
+            to,
+            arrival,
+            latest: None,
+        }
+    }
+}
+
+impl DeckItem<'_, '_> {
+    /// Goes elsewhere when the frame on screen ends, or as soon after as the decoder allows.
+    pub fn jump(&mut self, mut jump: Jump) {
+        /// A still can last for minutes, and a jump should not wait for that.
+        const LONGEST_WAIT: MediaTime = MediaTime::from_millis(100);
+
+        jump.latest = Some(self.ticker.now + LONGEST_WAIT);
+        self.playback.seeking = true;
+        if self.playback.status == Status::Ended {
+            self.playback.status = Status::Paused;
+        }
+        let is_stepped = self.is_stepped();
+        let transport = &mut *self.transport;
+        transport.queued = None;
+        if let Some(index) = transport
+            .standby
+            .iter()
+            .position(|reel| reel.destination == jump.to)
+        {
+            let mut reel = transport.standby.swap_remove(index);
+            reel.video.set_standby(false);
+            transport.reel = reel;
+        } else if transport
+            .jump
+            .as_ref()
+            .is_some_and(|pending| pending.to == jump.to)
+        {
+            // The reel is on its way there already.
+        } else if matches!(jump.arrival, Arrival::Seek { .. })
+            && transport
+                .jump
+                .as_ref()
+                .is_some_and(|it| matches!(it.arrival, Arrival::Seek { .. }))
+            && transport.leg.is_none()
+            && !is_stepped
+        {
+            // Were each seek to cancel the last, dragging the seek bar would show nothing.
+            transport.queued = Some(jump);
+            return;
+        } else if transport.reel.serves(&jump.to, &self.playback) {
+            transport.reel.wind_to(jump.to.clone());
+        } else {
+            transport.reel = Reel::open(
+                jump.to.clone(),
+                &self.playback,
+                self.player.clock.patience(),
+            );
+        }
+        transport.jump = Some(jump);
+    }
+
+    /// Completes the jump if it is due and its frame is there. Returns whether it did.
+    pub(super) fn land(&mut self) -> bool {
+        let now = self.ticker.now;
+        let cut = self
+            .transport
+            .leg
+            .as_ref()
+            .map(|leg| self.transport.changeover(leg, now));
+        if cut.is_some_and(|cut| now < cut) {
+            return false;
+        }
+        if self.is_stepped() {
+            self.transport.reel.video.wait();
+        }
+        let Some(entry) = self.transport.reel.entry() else {
+            self.await_target();
+            return false;
+        };
+        let Some(jump) = self.transport.jump.take() else {
+            return false;
+        };
+        let has_sound = self.cue_sound(entry);
+        let ran_out = self
+            .transport
+            .leg
+            .as_ref()
+            .map(|leg| leg.clock_at(self.transport.frame_end()));
+        if cut.is_some() && cut == ran_out {
+            self.count_as_watched();
+        }
+        self.transport.leg = cut
+            .filter(|_| has_sound)
+            .map(|clock| self.leg_from(clock, entry, false));
+        self.playback.seeking = false;
+        if matches!(jump.arrival, Arrival::Start(_)) {
+            self.playback.status = Status::Paused;
+        }
+        self.show_next(jump.arrival, entry);
+        self.announce(jump.arrival);
+        if let Some(queued) = self.transport.queued.take() {
+            self.jump(queued);
+        }
+        true
+    }
+
+    fn await_target(&mut self) {
+        let failure = match self.transport.reel.video.peek() {
+            Some(
+                Decoded::Failed(error)
+                | Decoded::End {
+                    damage: Some(error),
+                },
+            ) => Some((ErrorKind::from(error), error.to_string())),
+            Some(_) => {
+                let file = self.transport.reel.destination.media.location();
+                Some((ErrorKind::Decode, format!("{file}: it holds no picture")))
+            }
+            None => None,
+        };
+        self.halt();
+        match failure {
+            Some((kind, message)) => self.playback.fail(&mut self.inbox, kind, message),
+            None if self.playback.status == Status::Playing => self.set_buffering(true),
+            None => {}
+        }
+    }
+
+    fn announce(&mut self, arrival: Arrival) {
+        match arrival {
+            Arrival::Start(_) => {
+                for event in [
+                    FirstFrame::with,
+                    CanPlay::with,
+                    CanPlayThrough::with,
+                    PlayerReady::with,
+                ] {
+                    self.inbox.raise(event());
+                }
+                if !self.player.paused {
+                    self.play();
+                }
+            }
+            Arrival::Seek {
+                from,
+                origin,
+                silent,
+            } => {
+                self.raise_unless_silent(Seeked::with(from, self.playback.time, origin), silent);
+            }
+            Arrival::Loop => self.inbox.raise(Looped::with()),
+            Arrival::TrackSwitch => {
+                let index = self.playback.selected_track(TrackKind::Video);
+                self.inbox
+                    .raise(TrackSwitched::with(TrackKind::Video, index));
+            }
+            Arrival::Playback | Arrival::Scene(..) => {}
+        }
+    }
+
+    pub(super) fn raise_unless_silent(&mut self, event: Raised, silent: bool) {
+        if silent {
+            self.inbox.tell_host(event)
+        } else {
+            self.inbox.raise(event)
+        }
+    }
+
+    /// Whether the reel's sound can start at `position`. The stepped clock waits for it later.
+    pub(super) fn cue_sound(&mut self, position: MediaTime) -> bool {
+        let audible = self.speaker.is_open();
+        self.transport
+            .reel
+            .cue_sound(position, &self.playback, audible)
+            || self.is_stepped()
+    }
+
+    pub(super) fn leg_from(&self, clock: MediaTime, media: MediaTime, after_silence: bool) -> Leg {
+        Leg {
+            clock,
+            media,
+            rate: self.playback.rate,
+            sound: self.transport.reel.buffer.clone().flatten(),
+            after_silence,
+        }
+    }
+
+    /// Where the film or the range begins.
+    pub fn beginning(&self) -> Destination {
+        match &self.playback.range {
+            Some(range) => Destination::from(&self.transport.main, range.start),
+            None => self.transport.opening.clone(),
+        }
+    }
+
+    /// The next boundary's media time, and where playback is expected to go from there.
+    pub(super) fn next_boundary(&self) -> Option<(MediaTime, Option<Destination>)> {
+        let media = &self.transport.shown.as_ref()?.media;
+        let end = self
+            .range_in(media)
+            .map_or(MediaTime::MAX, |range| range.end)
+            .min(media.duration());
+        let stop = self
+            .transport
+            .stop
+            .map(|stop| stop.min(media.duration()))
+            .filter(|&stop| stop <= end);
+        Some(match (stop, &self.transport.onward) {
+            (Some(stop), Onward::Jump(destination)) => (stop, Some(destination.clone())),
+            (Some(stop), Onward::Stop) => (stop, None),
+            _ => (end, self.playback.looping.then(|| self.beginning())),
+        })
+    }
+
+    /// Keeps a reel waiting at each foreseen place that the budget allows.
+    pub(super) fn prefetch(&mut self) {
+        const MOST_REELS: usize = 16;
+
+        let expected = self
+            .next_boundary()
+            .and_then(|(_, destination)| destination);
+        let looping = self.playback.looping.then(|| self.beginning());
+        let (mut wanted, mut bytes) = (Vec::new(), 0);
+        for place in expected
+            .iter()
+            .chain(&looping)
+            .chain(&self.transport.foreseen)
+        {
+            let fits = bytes + place.standby_bytes() <= self.player.prefetch_bytes;
+            if fits && wanted.len() < MOST_REELS && !wanted.contains(place) {
+                bytes += place.standby_bytes();
+                wanted.push(place.clone());
+            }
+        }
+
+        let (audible, patience) = (self.speaker.is_open(), self.player.clock.patience());
+        let transport = &mut *self.transport;
+        let playback = &*self.playback;
+        transport.standby.retain(|reel| {
+            wanted.contains(&reel.destination) && reel.serves(&reel.destination, playback)
+        });
+        // One at a time and never beside a jump, so that playback keeps most of the processor.
+        let mut is_busy = transport.jump.is_some();
+        for reel in &mut transport.standby {
+            match reel.entry() {
+                Some(entry) => drop(reel.cue_sound(entry, playback, audible)),
+                None => is_busy |= reel.video.peek().is_none(),
+            }
+        }
+        let has_reel =
+            |place: &Destination| transport.standby.iter().any(|it| it.destination == *place);
+        if let Some(place) = wanted.into_iter().find(|place| !has_reel(place))
+            && (!is_busy || Some(&place) == expected.as_ref() && transport.jump.is_none())
+        {
+            let mut reel = Reel::open(place, playback, patience);
+            reel.video.set_standby(true);
+            transport.standby.push(reel);
+        }
+    }
+}

@@ -1,0 +1,316 @@
+use std::{
+    collections::BTreeMap,
+    ops::{Range, RangeInclusive},
+    sync::Arc,
+};
+
+use bevy::prelude::*;
+
+use crate::{
+    document::{Fit, TrackKind},
+    media::{Media, MediaTrack},
+    time::{MediaTime, TimeRanges},
+};
+
+pub(super) const RATES: RangeInclusive<f64> = 0.25..=4.0;
+
+/// What a player is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[non_exhaustive]
+pub enum Status {
+    /// It has no picture yet.
+    #[default]
+    Loading,
+    /// It plays, or will as soon as it can.
+    Playing,
+    /// It waits for [`Play`](crate::Action::Play).
+    Paused,
+    /// It has played to the end.
+    Ended,
+    /// Its source cannot be played; [`Playback::error`] says why.
+    Failed,
+}
+
+/// How a [`VideoPlayer`](super::VideoPlayer) stands. Change it with an [`Action`](crate::Action).
+#[derive(Component, Clone, Reflect)]
+#[reflect(Component, Default)]
+pub struct Playback {
+    pub(crate) status: Status,
+    pub(crate) error: Option<String>,
+    pub(crate) frame: u64,
+    #[reflect(ignore)]
+    pub(crate) time: MediaTime,
+    #[reflect(ignore)]
+    pub(crate) position: MediaTime,
+    #[reflect(ignore)]
+    pub(crate) media: Option<Arc<Media>>,
+    pub(crate) size: UVec2,
+    pub(crate) seeking: bool,
+    pub(crate) buffering: bool,
+    pub(crate) looping: bool,
+    #[reflect(ignore)]
+    pub(crate) range: Option<Range<MediaTime>>,
+    pub(crate) volume: f64,
+    pub(crate) muted: bool,
+    pub(crate) rate: f64,
+    #[reflect(ignore)]
+    pub(crate) audio_offset: MediaTime,
+    #[reflect(ignore)]
+    pub(crate) fit: Fit,
+    #[reflect(ignore)]
+    pub(crate) selection: Selection,
+    pub(crate) subtitle: String,
+    pub(crate) frames_shown: u64,
+    pub(crate) frames_dropped: u64,
+    /// All the media time that has been played, through cuts and loops.
+    #[reflect(ignore)]
+    pub(crate) played: MediaTime,
+    /// Every video of the project, by the name that the project gives it.
+    #[reflect(ignore)]
+    pub(crate) videos: BTreeMap<String, Watched>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Watched {
+    pub media: Arc<Media>,
+    pub ranges: TimeRanges,
+}
+
+/// The tracks that were asked for. A file that lacks one plays its default.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Selection {
+    pub video: Option<usize>,
+    pub audio: Option<usize>,
+    pub audio_off: bool,
+    pub subtitle: Option<usize>,
+}
+
+impl Selection {
+    pub fn of(self, kind: TrackKind, media: &Media) -> Option<usize> {
+        let info = media.info();
+        let present = |index: &usize| {
+            tracks_of(media, kind)
+                .get(*index)
+                .is_some_and(|it| it.supported)
+        };
+        match kind {
+            TrackKind::Video => self
+                .video
+                .filter(present)
+                .or(info.has_picture.then_some(info.default_video)),
+            TrackKind::Audio if self.audio_off => None,
+            TrackKind::Audio => self.audio.filter(present).or(info.default_audio),
+            TrackKind::Subtitle => self.subtitle.filter(present),
+        }
+    }
+}
+
+fn tracks_of(media: &Media, kind: TrackKind) -> &[MediaTrack] {
+    match kind {
+        TrackKind::Video => &media.info().video,
+        TrackKind::Audio => &media.info().audio,
+        TrackKind::Subtitle => &media.info().subtitles,
+    }
+}
+
+impl Default for Playback {
+    fn default() -> Self {
+        Self {
+            status: Status::Loading,
+            error: None,
+            frame: 0,
+            time: MediaTime::ZERO,
+            position: MediaTime::ZERO,
+            media: None,
+            size: UVec2::ZERO,
+            seeking: false,
+            buffering: false,
+            looping: false,
+            range: None,
+            volume: 1.0,
+            muted: false,
+            rate: 1.0,
+            audio_offset: MediaTime::ZERO,
+            fit: Fit::default(),
+            selection: Selection::default(),
+            subtitle: String::new(),
+            frames_shown: 0,
+            frames_dropped: 0,
+            played: MediaTime::ZERO,
+            videos: BTreeMap::new(),
+        }
+    }
+}
+
+impl Playback {
+    /// What the player is doing.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Why it [failed](Status::Failed).
+    pub fn error(&self) -> Option<&str> {
+        self.error.as_deref()
+    }
+
+    /// The number of the frame on screen, from 0.
+    pub fn frame(&self) -> u64 {
+        self.frame
+    }
+
+    /// When the frame on screen starts. Objects, overlays and rules go by this.
+    pub fn time(&self) -> MediaTime {
+        self.time
+    }
+
+    /// The time within the frame on screen, for a seek bar.
+    pub fn position(&self) -> MediaTime {
+        self.position
+    }
+
+    /// The length of the video on screen.
+    pub fn duration(&self) -> MediaTime {
+        self.media
+            .as_ref()
+            .map_or(MediaTime::ZERO, |media| media.duration())
+    }
+
+    /// The size of the picture as it is displayed.
+    pub fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// Whether a jump has been asked for whose frame is not yet on screen.
+    pub fn is_seeking(&self) -> bool {
+        self.seeking
+    }
+
+    /// Whether playback waits for the decoder.
+    pub fn is_buffering(&self) -> bool {
+        self.buffering
+    }
+
+    /// Whether it starts again at the end.
+    pub fn is_looping(&self) -> bool {
+        self.looping
+    }
+
+    /// The part of the main video that playback is kept within.
+    pub fn range(&self) -> Option<Range<MediaTime>> {
+        self.range.clone()
+    }
+
+    /// The volume from 0 to 1, also while muted.
+    pub fn volume(&self) -> f64 {
+        self.volume
+    }
+
+    /// Whether it is muted.
+    pub fn is_muted(&self) -> bool {
+        self.muted
+    }
+
+    /// The speed; 1 is normal.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// How much later than the picture the sound is played.
+    pub fn audio_offset(&self) -> MediaTime {
+        self.audio_offset
+    }
+
+    /// How the picture fills the player.
+    pub fn fit(&self) -> Fit {
+        self.fit
+    }
+
+    /// The tracks of one kind in the video on screen.
+    pub fn tracks(&self, kind: TrackKind) -> &[MediaTrack] {
+        self.media
+            .as_ref()
+            .map_or(&[], |media| tracks_of(media, kind))
+    }
+
+    /// Which of [those tracks](Self::tracks) is playing.
+    pub fn selected_track(&self, kind: TrackKind) -> Option<usize> {
+        self.selection.of(kind, self.media.as_ref()?)
+    }
+
+    /// The text of the selected subtitle track at this time, which may be empty.
+    pub fn subtitle(&self) -> &str {
+        &self.subtitle
+    }
+
+    /// How many frames have been shown.
+    pub fn frames_shown(&self) -> u64 {
+        self.frames_shown
+    }
+
+    /// How many frames were passed over because an update came late.
+    pub fn frames_dropped(&self) -> u64 {
+        self.frames_dropped
+    }
+
+    /// The parts of the video on screen that have been played.
+    pub fn watched_ranges(&self) -> Vec<Range<MediaTime>> {
+        let ranges = self
+            .watched()
+            .map(|ranges| Vec::from(ranges.clone()))
+            .unwrap_or_default();
+        ranges.into_iter().map(|(start, end)| start..end).collect()
+    }
+
+    /// How much of all the project's video has been played, from 0 to 100.
+    /// What was skipped does not count, and what was repeated counts once.
+    pub fn percent_watched(&self) -> f64 {
+        let (watched, whole) = self
+            .videos
+            .values()
+            .fold((0.0, 0.0), |(watched, whole), video| {
+                (
+                    watched + video.ranges.total().as_secs_f64(),
+                    whole + video.media.duration().as_secs_f64(),
+                )
+            });
+        if whole > 0.0 {
+            (100.0 * watched / whole).min(100.0)
+        } else {
+            0.0
+        }
+    }
+
+    pub(crate) fn watched(&self) -> Option<&TimeRanges> {
+        self.watched_of(self.media.as_ref()?)
+    }
+
+    pub(crate) fn watched_of(&self, media: &Arc<Media>) -> Option<&TimeRanges> {
+        let video = self
+            .videos
+            .values()
+            .find(|video| Arc::ptr_eq(&video.media, media));
+        video.map(|video| &video.ranges)
+    }
+
+    pub(crate) fn add_video(&mut self, name: String, media: Arc<Media>) {
+        let ranges = TimeRanges::default();
+        self.videos.insert(name, Watched { media, ranges });
+    }
+
+    /// Starts afresh for a new source.
+    pub(crate) fn reset(&mut self, player: &super::VideoPlayer) {
+        let within = |value: Option<f64>, range: RangeInclusive<f64>| {
+            value
+                .filter(|value| !value.is_nan())
+                .map(|value| value.clamp(*range.start(), *range.end()))
+        };
+        *self = Self {
+            volume: within(player.volume, 0.0..=1.0).unwrap_or(self.volume),
+            muted: player.muted.unwrap_or(self.muted),
+            rate: within(player.rate, RATES).unwrap_or(self.rate),
+            looping: player.looping,
+            fit: player.fit,
+            ..default()
+        };
+    }
+}

@@ -1,0 +1,396 @@
+//! Which frame is on screen, and when the next is due.
+
+use std::sync::Arc;
+
+use bevy::{ecs::query::QueryData, prelude::*};
+
+use super::{
+    Arrival, Clock, Destination, Inbox, Item, Jump, Playback, Speaker, Status, Ticker, VideoPlayer,
+    events::*, reel::Reel,
+};
+use crate::{
+    media::{Decoded, Frame, Media, MediaError, MediaErrorKind, SoundBuffer},
+    time::MediaTime,
+};
+
+/// A frame that has been put on screen, or passed over on the way to one.
+#[derive(Clone)]
+pub(crate) struct Shown {
+    pub media: Arc<Media>,
+    pub frame: Frame,
+    pub arrival: Arrival,
+    /// Where in the frame playback came in.
+    pub entry: MediaTime,
+    /// Counts the frames, so that followers can tell a new one.
+    pub serial: u64,
+}
+
+/// A stretch of unbroken playback, which ties media time to the clock.
+#[derive(Clone)]
+pub(super) struct Leg {
+    pub clock: MediaTime,
+    pub media: MediaTime,
+    pub rate: f64,
+    pub sound: Option<Arc<SoundBuffer>>,
+    pub after_silence: bool,
+}
+
+impl Leg {
+    pub fn clock_at(&self, media: MediaTime) -> MediaTime {
+        self.clock + (media - self.media).scaled(self.rate.recip())
+    }
+
+    fn media_at(&self, clock: MediaTime) -> MediaTime {
+        self.media + (clock - self.clock).max(MediaTime::ZERO).scaled(self.rate)
+    }
+}
+
+/// What is expected at the next boundary, so that its sound can be lined up in time.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) enum Onward {
+    /// Whatever the video does without scenes: run on, loop or end.
+    #[default]
+    PlayOn,
+    Stop,
+    Jump(Destination),
+}
+
+/// A player's decoders and its place in them. It exists once the source is open.
+#[derive(Component)]
+pub(crate) struct Transport {
+    pub(super) main: Arc<Media>,
+    /// Where the film begins.
+    pub(super) opening: Destination,
+    pub(super) reel: Reel,
+    /// Reels that wait at the places where playback may go.
+    pub(super) standby: Vec<Reel>,
+    pub(super) shown: Option<Shown>,
+    pub(super) leg: Option<Leg>,
+    /// The jump that `reel` has been wound for.
+    pub(super) jump: Option<Jump>,
+    /// The newest seek of a burst, which waits for that one to show its picture.
+    pub(super) queued: Option<Jump>,
+    pub(super) at_boundary: bool,
+    /// Whether the frame in `shown` has yet to be announced as on screen.
+    pub(super) is_fresh: bool,
+    pub(super) has_played: bool,
+    pub(super) known_duration: MediaTime,
+    pub(super) reported_damage: Option<String>,
+    /// When playback next stops to ask what follows, besides the ends of range and file.
+    pub stop: Option<MediaTime>,
+    pub onward: Onward,
+    /// The places where playback may go, likeliest first.
+    pub foreseen: Vec<Destination>,
+}
+
+impl Transport {
+    pub fn new(
+        main: Arc<Media>,
+        opening: Destination,
+        first: Jump,
+        player: &VideoPlayer,
+        playback: &Playback,
+    ) -> Self {
+        Self {
+            main,
+            opening,
+            reel: Reel::open(first.to.clone(), playback, player.clock.patience()),
+            standby: Vec::new(),
+            shown: None,
+            leg: None,
+            jump: Some(first),
+            queued: None,
+            at_boundary: false,
+            is_fresh: false,
+            has_played: false,
+            known_duration: MediaTime::ZERO,
+            reported_damage: None,
+            stop: None,
+            onward: Onward::PlayOn,
+            foreseen: Vec::new(),
+        }
+    }
+
+    pub fn shown(&self) -> Option<&Shown> {
+        self.shown.as_ref()
+    }
+
+    /// Before the first frame, the video that it comes from.
+    #[cfg(feature = "cli")]
+    pub fn first_media(&self) -> Arc<Media> {
+        self.reel.destination.media.clone()
+    }
+
+    pub fn is_at_boundary(&self) -> bool {
+        self.at_boundary
+    }
+
+    /// The newest jump that has not landed.
+    pub fn pending(&self) -> Option<&Jump> {
+        self.queued.as_ref().or(self.jump.as_ref())
+    }
+
+    /// When the stepped clock next has something to do.
+    pub(super) fn next_due(&self, now: MediaTime) -> MediaTime {
+        match (&self.leg, &self.shown) {
+            (Some(leg), _) if !self.at_boundary => self.changeover(leg, now),
+            (_, Some(shown)) => now + shown.media.frame_duration(),
+            (_, None) => now,
+        }
+    }
+
+    /// The media time at which the frame on screen has had its turn.
+    pub(super) fn frame_end(&self) -> MediaTime {
+        self.shown
+            .as_ref()
+            .map_or(MediaTime::ZERO, |shown| shown.frame.end)
+    }
+
+    /// When the frame on screen gives way.
+    pub(super) fn changeover(&self, leg: &Leg, now: MediaTime) -> MediaTime {
+        let end = leg.clock_at(self.frame_end());
+        match &self.jump {
+            Some(jump) => end.min(jump.latest.unwrap_or(now)).max(leg.clock.min(end)),
+            None => end,
+        }
+    }
+}
+
+/// All that playing takes.
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(crate) struct Deck {
+    pub player: &'static VideoPlayer,
+    pub ticker: &'static Ticker,
+    pub speaker: &'static Speaker,
+    pub transport: &'static mut Transport,
+    pub playback: &'static mut Playback,
+    pub inbox: &'static mut Inbox,
+}
+
+impl DeckItem<'_, '_> {
+    pub(super) fn is_stepped(&self) -> bool {
+        self.player.clock == Clock::Stepped
+    }
+
+    /// The range, while the main video is on screen.
+    pub(super) fn range_in(&self, media: &Arc<Media>) -> Option<std::ops::Range<MediaTime>> {
+        self.playback
+            .range
+            .clone()
+            .filter(|_| Arc::ptr_eq(media, &self.transport.main))
+    }
+
+    /// Whether nothing of the file or the range follows the frame on screen.
+    pub fn is_at_end(&self) -> bool {
+        self.transport
+            .shown
+            .as_ref()
+            .is_some_and(|Shown { media, frame, .. }| {
+                frame.is_last
+                    || self
+                        .range_in(media)
+                        .is_some_and(|range| frame.end >= range.end)
+            })
+    }
+
+    /// Does the next thing that is due. Returns whether there was one.
+    pub(super) fn step(&mut self) -> bool {
+        if self.playback.status == Status::Failed {
+            return false;
+        }
+        if self.transport.jump.is_some() {
+            return self.land();
+        }
+        if !self.is_due() {
+            return false;
+        }
+        let end = self.transport.frame_end();
+        if self.is_at_end() || self.transport.stop.is_some_and(|stop| end >= stop) {
+            self.reach_boundary();
+            return true;
+        }
+        if self.is_stepped() {
+            self.transport.reel.video.wait();
+        }
+        match self.transport.reel.video.peek() {
+            Some(Decoded::Frame(_)) => self.show_next(Arrival::Playback, end),
+            Some(_) => {
+                if let Some(shown) = &mut self.transport.shown {
+                    shown.frame.is_last = true;
+                }
+                self.reach_boundary();
+            }
+            None => {
+                self.fall_behind();
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Whether the frame on screen has had its turn.
+    pub(super) fn is_due(&self) -> bool {
+        let (transport, now) = (&self.transport, self.ticker.now);
+        !transport.at_boundary
+            && (transport.leg.as_ref()).is_some_and(|leg| now >= transport.changeover(leg, now))
+    }
+
+    fn reach_boundary(&mut self) {
+        self.count_as_watched();
+        self.transport.at_boundary = true;
+        self.playback.position = self.transport.frame_end();
+        self.report_damage();
+        self.inbox.push(Item::Boundary);
+    }
+
+    /// A late frame is caught up with; when that is hopeless, the sound waits for the picture.
+    fn fall_behind(&mut self) {
+        const LONGEST_LAG: MediaTime = MediaTime::from_millis(500);
+
+        let due = self
+            .transport
+            .leg
+            .as_ref()
+            .map(|leg| leg.clock_at(self.transport.frame_end()));
+        if due.is_some_and(|due| self.ticker.now - due > LONGEST_LAG) {
+            self.halt();
+            self.inbox.raise(SourceStalled::with());
+            self.set_buffering(true);
+        }
+    }
+
+    /// Takes the reel's next frame, entering it at `entry`.
+    pub(super) fn show_next(&mut self, arrival: Arrival, entry: MediaTime) {
+        let Some(Decoded::Frame(frame)) = self.transport.reel.video.pop() else {
+            return;
+        };
+        if arrival == Arrival::Playback {
+            self.count_as_watched();
+        }
+        let media = self.transport.reel.destination.media.clone();
+        let (width, height) = frame.picture.display_size();
+        (self.playback.frame, self.playback.time) = (frame.number, frame.start);
+        (self.inbox.stamp.frame, self.inbox.stamp.time) = (frame.number, frame.start);
+        self.playback.position = entry;
+        if self
+            .playback
+            .media
+            .as_ref()
+            .is_none_or(|last| !Arc::ptr_eq(last, &media))
+        {
+            self.playback.media = Some(media.clone());
+            let info = media.info().clone();
+            self.inbox
+                .raise(TracksListed::with(info.video, info.audio, info.subtitles));
+        }
+        if self.playback.size != UVec2::new(width, height) {
+            self.playback.size = UVec2::new(width, height);
+            self.inbox.raise(Resized::with(width, height));
+        }
+        if self.transport.known_duration != media.duration() {
+            self.transport.known_duration = media.duration();
+            self.inbox.raise(DurationChanged::with(media.duration()));
+        }
+        self.playback.frames_dropped += u64::from(self.transport.is_fresh);
+        self.transport.is_fresh = true;
+        self.transport.at_boundary = false;
+        let serial = self
+            .transport
+            .shown
+            .as_ref()
+            .map_or(1, |shown| shown.serial + 1);
+        self.transport.shown = Some(Shown {
+            media,
+            frame,
+            arrival,
+            entry,
+            serial,
+        });
+    }
+
+    /// Notes that the frame on screen has been played to its end.
+    pub(super) fn count_as_watched(&mut self) {
+        let Some(shown) = &mut self.transport.shown else {
+            return;
+        };
+        let (start, end) = (
+            std::mem::replace(&mut shown.entry, shown.frame.end),
+            shown.frame.end,
+        );
+        self.playback.played += end - start;
+        let mut videos = self.playback.videos.values_mut();
+        if let Some(video) = videos.find(|video| Arc::ptr_eq(&video.media, &shown.media)) {
+            video.ranges.insert(start, end);
+        }
+    }
+
+    pub(super) fn update_position(&mut self) {
+        if let (Some(leg), Some(shown)) = (&self.transport.leg, &self.transport.shown) {
+            let position = leg.media_at(self.ticker.now);
+            self.playback.position = position.min(shown.frame.end).max(shown.frame.start);
+        }
+    }
+
+    /// Stops the sound and the picture where they are.
+    pub(super) fn halt(&mut self) {
+        self.transport.leg = None;
+    }
+
+    pub(super) fn set_buffering(&mut self, on: bool) {
+        if std::mem::replace(&mut self.playback.buffering, on) != on {
+            self.inbox.raise(Buffering::with(on));
+        }
+    }
+
+    /// Says what was wrong with a file once all that could be played of it has been.
+    fn report_damage(&mut self) {
+        if !self
+            .transport
+            .shown
+            .as_ref()
+            .is_some_and(|shown| shown.frame.is_last)
+        {
+            return;
+        }
+        if self.is_stepped() {
+            self.transport.reel.video.wait();
+        }
+        if let Some(Decoded::End {
+            damage: Some(damage),
+        }) = self.transport.reel.video.peek()
+        {
+            let message = damage.to_string();
+            if self
+                .transport
+                .reported_damage
+                .replace(message.clone())
+                .as_ref()
+                != Some(&message)
+            {
+                self.inbox
+                    .raise(PlayerError::with(ErrorKind::Decode, message, false));
+            }
+        }
+    }
+}
+
+impl Playback {
+    /// Stops for good.
+    pub(crate) fn fail(&mut self, inbox: &mut Inbox, kind: ErrorKind, message: String) {
+        self.status = Status::Failed;
+        (self.seeking, self.buffering) = (false, false);
+        self.error = Some(message.clone());
+        inbox.raise(PlayerError::with(kind, message, true));
+    }
+}
+
+impl From<&MediaError> for ErrorKind {
+    fn from(error: &MediaError) -> Self {
+        match error.kind {
+            MediaErrorKind::NotFound => Self::NotFound,
+            MediaErrorKind::Decode => Self::Decode,
+            MediaErrorKind::Unsupported => Self::Unsupported,
+        }
+    }
+}
