@@ -1,0 +1,33 @@
+# Every target uses the dev profile, so that they share one build. Its dependencies are optimised.
+
+KINOMAT := cargo run --locked --quiet --
+DEMO_OUT := target/demo
+
+.PHONY: demo test lint bench
+
+demo:
+	@scripts/install-packages build
+	cargo build --locked
+	@if [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ] || [ "$$(uname)" != Linux ]; then \
+		$(KINOMAT) demo; \
+	else \
+		echo "There is no display, so the demo is rendered to files instead."; \
+		$(KINOMAT) render assets/demo/demo.ron -o $(DEMO_OUT)/market.png --at 7.5 && \
+		$(KINOMAT) render assets/demo/demo.ron -o $(DEMO_OUT)/demo.mp4 --input assets/demo/demo.steps.ron && \
+		echo "They are $(abspath $(DEMO_OUT))/demo.mp4 and $(abspath $(DEMO_OUT))/market.png"; \
+	fi
+
+# Tests that need a display or a sound card start their own Xvfb and PulseAudio null sink.
+test:
+	@scripts/install-packages test
+	cargo test --locked
+
+lint:
+	@scripts/install-packages lint
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- --deny warnings
+	shellcheck .ci/run scripts/*
+
+bench:
+	@scripts/install-packages test
+	cargo bench --locked --profile dev --bench '*'

@@ -1,0 +1,126 @@
+//! The `kinomat` command. Nothing here is part of the library's API.
+
+mod capture;
+mod demo;
+mod idle;
+mod output;
+mod play;
+mod probe;
+mod render;
+mod resume;
+mod run;
+mod session;
+mod steps;
+
+use std::{ffi::OsString, process::ExitCode};
+
+use bevy::math::UVec2;
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Plays, tests and renders interactive video.
+#[derive(Parser)]
+#[command(
+    name = "kinomat",
+    version,
+    after_help = "`kinomat SOURCE` is short for `kinomat play SOURCE`."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Play videos or scene files in a window
+    Play(play::Arguments),
+    /// Play the bundled demo
+    Demo(play::Options),
+    /// Run a source without a window, frame by frame, and print its events as JSON lines
+    Run(run::Arguments),
+    /// Render a source with its overlays to images, sound or video
+    Render(render::Arguments),
+    /// Describe a media file
+    Probe(probe::Arguments),
+}
+
+/// Why a command did not succeed.
+#[derive(Clone, Debug)]
+enum Failure {
+    /// A step did not go as it said.
+    Unmet(String),
+    BadInput(String),
+}
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+fn bad_input(error: impl ToString) -> Failure {
+    Failure::BadInput(error.to_string())
+}
+
+/// Runs the command that the process was given.
+pub fn main() -> ExitCode {
+    #[cfg(target_os = "linux")]
+    restart_quietly();
+    let outcome = match Cli::parse_from(with_default_command(std::env::args_os().collect())).command
+    {
+        Command::Play(arguments) => play::play(arguments),
+        Command::Demo(options) => play::play_demo(options),
+        Command::Run(arguments) => run::run(arguments),
+        Command::Render(arguments) => render::render(arguments),
+        Command::Probe(arguments) => probe::probe(&arguments),
+    };
+    let (status, message) = match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Unmet(message)) => (1, message),
+        Err(Failure::BadInput(message)) => (2, message),
+    };
+    message.lines().for_each(|line| eprintln!("error: {line}"));
+    ExitCode::from(status)
+}
+
+/// Outside a desktop session, a Vulkan layer of Mesa's looks for Wayland and prints an error.
+/// Only the environment turns it off, and a running program cannot safely change its own.
+#[cfg(target_os = "linux")]
+fn restart_quietly() {
+    use std::{env, os::unix::process::CommandExt, process};
+
+    const SWITCH: &str = "NODEVICE_SELECT";
+    if ["XDG_RUNTIME_DIR", SWITCH]
+        .iter()
+        .all(|name| env::var_os(name).is_none())
+        && let Ok(program) = env::current_exe()
+    {
+        // It only returns if it fails, and then the noise does no harm.
+        drop(
+            process::Command::new(program)
+                .args(env::args_os().skip(1))
+                .env(SWITCH, "1")
+                .exec(),
+        );
+    }
+}
+
+fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_own = |word: &OsString| {
+        Cli::command().find_subcommand(word).is_some()
+            || ["help", "-h", "--help", "-V", "--version"]
+                .iter()
+                .any(|it| word == it)
+    };
+    if arguments.get(1).is_some_and(|word| !is_own(word)) {
+        arguments.insert(1, "play".into());
+    }
+    arguments
+}
+
+fn parse_size(text: &str) -> Result<UVec2, String> {
+    let side = |text: &str| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|side| (1..=16_384).contains(side))
+    };
+    (text.split_once(['x', 'X', '×']))
+        .and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)))
+        .ok_or_else(|| "write a size such as 1280x720, with sides from 1 to 16384".into())
+}

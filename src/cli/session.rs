@@ -1,0 +1,351 @@
+//! What `play`, `run` and `render` share: one player, its events, its steps and its save.
+
+use std::{
+    fs::File,
+    io::{self, Write},
+    panic,
+    path::{Path, PathBuf},
+    thread,
+    time::Duration,
+};
+
+use bevy::{
+    ecs::message::MessageCursor,
+    log::{Level, LogPlugin, tracing_subscriber},
+    prelude::*,
+};
+use clap::ValueEnum;
+
+use super::{
+    Failure, Outcome, bad_input,
+    idle::IdleWatch,
+    output::{cannot_write, refuse_overwrite},
+    resume::SaveFile,
+    steps::Viewer,
+};
+use crate::{
+    KinomatPlugins, Playback, PlayerEvent, Preferences, Status, VideoPlayer,
+    document::{Location, read_steps},
+    interact::{KeyBindings, Stage},
+};
+
+#[derive(clap::Args, Default)]
+pub(super) struct Options {
+    /// Act as the viewer in this steps file does
+    #[arg(long, value_name = "STEPS")]
+    pub input: Option<PathBuf>,
+    /// Go on from the last time, and save the progress (in FILE, or with the user's state)
+    #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true)]
+    resume: Option<Option<PathBuf>>,
+    /// The viewer's preferences
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    prefer: Vec<Preference>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Preference {
+    DoNotTrack,
+    DoNotShareIdentity,
+    LimitStorage,
+    ReducedMotion,
+    HighContrast,
+}
+
+/// Where events are written.
+pub(super) enum Log {
+    Nowhere,
+    /// It is not created until it is known not to be one of the project's files.
+    File(PathBuf, Vec<u8>),
+    Open(PathBuf, Box<dyn Write + Send + Sync>),
+}
+
+pub(super) struct Session {
+    pub player: Entity,
+    /// The files that must not be overwritten.
+    pub inputs: Vec<PathBuf>,
+    pub viewer: Option<Viewer>,
+    pub idle: IdleWatch,
+    /// Those of the last update.
+    pub events: Vec<PlayerEvent>,
+    cursor: MessageCursor<PlayerEvent>,
+    log: Log,
+    save_file: Option<SaveFile>,
+    is_ready: bool,
+}
+
+impl Session {
+    pub fn start(
+        app: &mut App,
+        source: &Path,
+        mut player: VideoPlayer,
+        options: &Options,
+        log: Log,
+    ) -> Outcome<Self> {
+        let steps = options.input.as_ref().map(|path| {
+            read_steps(&Location::file(path)).and_then(|steps| Viewer::new(path, steps))
+        });
+        let viewer = steps.transpose().map_err(bad_input)?;
+        let inputs: Vec<_> = options
+            .input
+            .iter()
+            .cloned()
+            .chain([source.into()])
+            .collect();
+        let save_file = options
+            .resume
+            .as_ref()
+            .map(|path| SaveFile::of(source, path.as_deref(), &inputs))
+            .transpose()?;
+        if let Some(save) = save_file
+            .as_ref()
+            .map(SaveFile::read)
+            .transpose()?
+            .flatten()
+        {
+            player = player.resuming(save);
+        }
+        let prefers = |preference| options.prefer.contains(&preference);
+        let preferences = Preferences {
+            do_not_track: prefers(Preference::DoNotTrack),
+            do_not_share_identity: prefers(Preference::DoNotShareIdentity),
+            limit_storage: prefers(Preference::LimitStorage),
+            reduced_motion: prefers(Preference::ReducedMotion),
+            high_contrast: prefers(Preference::HighContrast),
+            ..default()
+        };
+        Ok(Self {
+            player: app
+                .world_mut()
+                .spawn((player, preferences, KeyBindings::default()))
+                .id(),
+            inputs,
+            viewer,
+            idle: default(),
+            events: Vec::new(),
+            cursor: default(),
+            log,
+            save_file,
+            is_ready: false,
+        })
+    }
+
+    pub fn playback<'w>(&self, world: &'w World) -> &'w Playback {
+        world
+            .get(self.player)
+            .expect("the command never removes its player")
+    }
+
+    /// Takes in what an update has done, and has the viewer take their next steps.
+    pub fn follow(&mut self, world: &mut World) -> Outcome {
+        self.hear(world)?;
+        self.act(world)
+    }
+
+    pub fn hear(&mut self, world: &mut World) -> Outcome {
+        self.events = self
+            .cursor
+            .read(world.resource::<Messages<PlayerEvent>>())
+            .cloned()
+            .collect();
+        let playback = self.playback(world);
+        let (status, error) = (playback.status(), playback.error().map(bad_input));
+        if status != Status::Loading && !std::mem::replace(&mut self.is_ready, true) {
+            self.protect_videos(world);
+            self.open_log()?;
+        }
+        self.write_events()?;
+        error.map_or(Ok(()), Err)?;
+        self.events
+            .iter()
+            .filter_map(warning_of)
+            .for_each(|warning| eprintln!("warning: {warning}"));
+        self.save_file.as_mut().map_or(Ok(()), |save_file| {
+            save_file.write_now_and_then(world, self.player)
+        })
+    }
+
+    pub fn act(&mut self, world: &mut World) -> Outcome {
+        let Some(mut stage) = Stage::of(world, self.player) else {
+            return Ok(());
+        };
+        self.idle.follow(&stage, &self.events);
+        self.viewer.as_mut().map_or(Ok(()), |viewer| {
+            viewer.proceed(&mut stage, &self.events, &mut self.idle)
+        })
+    }
+
+    /// Whether a run without a window is over: after the last step, or when nothing more can happen.
+    pub fn is_over(&self) -> bool {
+        self.viewer
+            .as_ref()
+            .map_or(self.idle.reason().is_some(), Viewer::is_done)
+    }
+
+    pub fn finish(&mut self, world: &mut World) -> Outcome {
+        self.save_file
+            .as_mut()
+            .map_or(Ok(()), |save_file| save_file.write(world, self.player))
+    }
+
+    /// A save belongs to one source.
+    pub fn stop_saving(&mut self) {
+        self.save_file = None;
+    }
+
+    /// Counts the project's videos among the inputs.
+    pub fn protect_videos(&mut self, world: &World) {
+        let videos = self.playback(world).videos.values();
+        self.inputs.extend(
+            videos
+                .filter_map(|it| it.media.location().as_file())
+                .map(Into::into),
+        );
+    }
+
+    /// Updates the app once, without spinning while the source loads.
+    pub fn update(&self, app: &mut App) {
+        if self.playback(app.world()).status() == Status::Loading {
+            thread::sleep(Duration::from_millis(1));
+        }
+        app.update();
+    }
+
+    fn open_log(&mut self) -> Outcome {
+        if let Log::File(path, backlog) = &self.log {
+            refuse_overwrite(path, &self.inputs)?;
+            let file =
+                File::create(path).and_then(|mut file| file.write_all(backlog).map(|()| file));
+            self.log = Log::Open(
+                path.clone(),
+                Box::new(file.map_err(|error| cannot_write(path, error))?),
+            );
+        }
+        Ok(())
+    }
+
+    fn write_events(&mut self) -> Outcome {
+        let lines = || {
+            let lines = self
+                .events
+                .iter()
+                .filter_map(|event| serde_json::to_string(event).ok());
+            lines
+                .map(|line| line + "\n")
+                .collect::<String>()
+                .into_bytes()
+        };
+        match &mut self.log {
+            Log::Nowhere => {}
+            Log::File(_, backlog) => backlog.extend(lines()),
+            Log::Open(path, writer) => match writer.write_all(&lines()) {
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.log = Log::Nowhere,
+                other => other.map_err(|error| cannot_write(path, error))?,
+            },
+        }
+        Ok(())
+    }
+}
+
+fn warning_of(event: &PlayerEvent) -> Option<String> {
+    match &*event.name {
+        "player:error" | "project:error" | "plugin:error" => {
+            event.data["message"].as_str().map(Into::into)
+        }
+        "project:restore" => {
+            let missing: Vec<_> = event.data["missing"]
+                .as_array()?
+                .iter()
+                .filter_map(|it| it.as_str())
+                .collect();
+            (!missing.is_empty()).then(|| {
+                format!(
+                    "the project has changed; not restored: {}",
+                    missing.join(", ")
+                )
+            })
+        }
+        _ => None,
+    }
+}
+
+/// A source as the command line names it.
+pub(super) fn player_of(source: &Path) -> VideoPlayer {
+    match source.to_str() {
+        Some(address) if address.contains("://") => VideoPlayer::new(address),
+        _ => VideoPlayer::from_file(source),
+    }
+}
+
+/// Prints our own warnings and what scripts print, and of the libraries only errors.
+pub(super) fn quiet_log() -> LogPlugin {
+    LogPlugin {
+        level: Level::ERROR,
+        filter: "kinomat=info,wgpu_hal=off".into(),
+        fmt_layer: |_| {
+            let plain = tracing_subscriber::fmt::layer()
+                .without_time()
+                .with_target(false)
+                .with_ansi(false);
+            Some(Box::new(plain.with_writer(io::stderr)))
+        },
+        ..default()
+    }
+}
+
+/// An app with neither window nor GPU.
+pub(super) fn headless_app() -> App {
+    let mut app = App::new();
+    app.add_plugins((
+        MinimalPlugins,
+        quiet_log(),
+        unwatched_assets(),
+        KinomatPlugins,
+    ));
+    app.finish();
+    app.cleanup();
+    app
+}
+
+pub(super) fn unwatched_assets() -> AssetPlugin {
+    AssetPlugin {
+        watch_for_changes_override: Some(false),
+        ..default()
+    }
+}
+
+/// Bevy panics if it finds no display or no GPU, which is no bug to report.
+pub(super) fn without_panic<T>(what: &str, work: impl FnOnce() -> T) -> Outcome<T> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let result = panic::catch_unwind(panic::AssertUnwindSafe(work));
+    panic::set_hook(hook);
+    result.map_err(|panic| {
+        let cause = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref().copied());
+        let hint = if cause.is_some_and(|it| it.contains("GPU")) {
+            "there is no GPU and no software Vulkan driver"
+        } else {
+            "the display cannot be reached"
+        };
+        Failure::BadInput(format!("{what}: {hint}"))
+    })
+}
+
+/// The video that a source begins with, or what is wrong with the source.
+pub(super) fn loaded_media(source: &Path) -> Outcome<std::sync::Arc<crate::media::Media>> {
+    if Location::file(source).extension() != "ron" {
+        return crate::media::Media::open(&Location::file(source)).map_err(bad_input);
+    }
+    let mut app = headless_app();
+    let player = player_of(source).with_clock(crate::Clock::Stepped).paused();
+    let mut session = Session::start(&mut app, source, player, &default(), Log::Nowhere)?;
+    loop {
+        session.update(&mut app);
+        session.follow(app.world_mut())?;
+        if let Some(media) = &session.playback(app.world()).media {
+            return Ok(media.clone());
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Acts as a steps file says.
+
+use std::{
+    collections::VecDeque,
+    path::{Path, PathBuf},
+};
+
+use bevy::math::Vec2;
+
+use super::{Failure, Outcome, bad_input, idle::IdleWatch};
+use crate::{
+    MediaTime, PlayerEvent,
+    document::{Known, Mistake, Sourced, Step, pattern_matches},
+    events::{self, ClickButton},
+    interact::{Input, Stage, canonical_key},
+};
+
+pub(super) struct Viewer {
+    file: PathBuf,
+    steps: VecDeque<Step>,
+    taken: usize,
+    /// When the `Wait` at the front is over.
+    wait_until: Option<MediaTime>,
+    /// The events that a `WaitFor` may still claim: those since the viewer last did something.
+    heard: VecDeque<String>,
+    /// Whether the last step has yet to take effect.
+    is_acting: bool,
+}
+
+impl Viewer {
+    pub fn new(file: &Path, steps: Vec<Step>) -> Result<Self, Mistake> {
+        let known = Known {
+            events: events::NAMES,
+        };
+        for step in &steps {
+            let fault = match step {
+                Step::WaitFor(pattern) => known
+                    .pattern_fault(pattern)
+                    .map(|fault| Mistake::at(pattern, fault)),
+                Step::Key(key) => canonical_key(key)
+                    .err()
+                    .map(|fault| Mistake::at(key, fault)),
+                _ => None,
+            };
+            fault.map_or(Ok(()), Err)?;
+        }
+        Ok(Self {
+            file: file.into(),
+            steps: steps.into(),
+            taken: 0,
+            wait_until: None,
+            heard: VecDeque::new(),
+            is_acting: true,
+        })
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.steps.is_empty() && !self.is_acting
+    }
+
+    /// Takes every step that can be taken after this update.
+    pub fn proceed(
+        &mut self,
+        stage: &mut Stage,
+        events: &[PlayerEvent],
+        idle: &mut IdleWatch,
+    ) -> Outcome {
+        if !self.steps.is_empty() {
+            self.heard
+                .extend(events.iter().map(|event| event.name.to_string()));
+        }
+        if self.is_acting && !events.iter().any(|it| it.name == "project:error") {
+            for failure in events.iter().filter(|event| event.name == "action:error") {
+                let message = failure.data["message"].as_str().unwrap_or_default();
+                eprintln!(
+                    "warning: {}: step {}: {message}",
+                    self.file.display(),
+                    self.taken
+                );
+            }
+        }
+        self.is_acting &= stage.progress().is_seeking;
+        while !self.is_acting
+            && let Some(step) = self.steps.front().cloned()
+            && self.take(&step, stage, idle)?
+        {
+            self.steps.pop_front();
+            self.taken += 1;
+            *idle = IdleWatch::default();
+        }
+        Ok(())
+    }
+
+    /// Returns whether the step is over.
+    fn take(&mut self, step: &Step, stage: &mut Stage, idle: &IdleWatch) -> Outcome<bool> {
+        let unmet = |source: &Sourced, message: String| {
+            Failure::Unmet(Mistake::at(source, message).to_string())
+        };
+        let clicks = |point: Vec2, button: ClickButton, count: usize| {
+            let clicks = std::iter::repeat_n([Input::Press(button), Input::Release(button)], count);
+            [Input::Move(point)]
+                .into_iter()
+                .chain(clicks.flatten())
+                .collect()
+        };
+        let inputs: Vec<Input> = match step {
+            Step::Wait(seconds) => {
+                let now = stage.progress().clock;
+                let until = *self
+                    .wait_until
+                    .get_or_insert(now + MediaTime::from_secs_f64(*seconds));
+                if now < until {
+                    // What happens in the update that ends the wait still counts for the next step.
+                    self.heard.clear();
+                }
+                return Ok(self.wait_until.take_if(|_| now >= until).is_some());
+            }
+            Step::WaitFor(pattern) => {
+                let found = self
+                    .heard
+                    .iter()
+                    .position(|name| pattern_matches(pattern, name));
+                self.heard
+                    .drain(..found.map_or(self.heard.len(), |index| index + 1));
+                return match idle.reason().filter(|_| found.is_none()) {
+                    Some(reason) => {
+                        Err(unmet(pattern, format!("`{pattern}` never came; {reason}")))
+                    }
+                    None => Ok(found.is_some()),
+                };
+            }
+            Step::Expect(condition) => {
+                stage.check_syntax(condition).map_err(bad_input)?;
+                return match stage.expect(condition) {
+                    Ok(true) => Ok(true),
+                    Ok(false) => {
+                        let (frame, variables) = (stage.progress().frame, stage.variables());
+                        Err(unmet(
+                            condition,
+                            format!("expected {condition}, at frame {frame} with vars {variables}"),
+                        ))
+                    }
+                    Err(mistake) => Err(Failure::Unmet(mistake.to_string())),
+                };
+            }
+            Step::Do(action) => {
+                stage.act_as_viewer(action.clone());
+                Vec::new()
+            }
+            &Step::Hover(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 0),
+            &Step::Click(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 1),
+            &Step::DoubleClick(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 2),
+            &Step::RightClick(x, y) => clicks(Vec2::new(x, y), ClickButton::Right, 1),
+            Step::ClickOn(id) => {
+                let point = stage.point_on(id).map_err(|fault| {
+                    unmet(id, format!("at frame {}, {fault}", stage.progress().frame))
+                })?;
+                clicks(point, ClickButton::Left, 1)
+            }
+            Step::Key(key) => {
+                let name = canonical_key(key).map_err(bad_input)?;
+                let text = if name == "Space" {
+                    Some(" ".into())
+                } else {
+                    (key.chars().count() == 1).then(|| key.to_string())
+                };
+                vec![Input::Key(name, text)]
+            }
+            Step::Type(text) if stage.is_editing() => vec![Input::Text(text.clone())],
+            Step::Type(_) => {
+                let (file, step) = (self.file.display(), self.taken + 1);
+                return Err(Failure::Unmet(format!(
+                    "{file}: step {step} types, but no text field has the focus"
+                )));
+            }
+        };
+        stage.give_input(inputs);
+        self.heard.clear();
+        self.is_acting = true;
+        Ok(true)
+    }
+}

@@ -1,0 +1,78 @@
+//! An interactive video engine for [Bevy](bevy).
+//!
+//! Add [`KinomatPlugins`] and spawn a [`VideoPlayer`]. It plays any media that FFmpeg reads, or a
+//! scene file that adds tracked objects, overlays, rules and branches to it.
+//!
+//! ```no_run
+#![doc = include_str!("../examples/minimal.rs")]
+//! ```
+//!
+//! - **Change** a player by sending it an [`Action`].
+//! - **Read** it from its [`Playback`] component, and its project through [`Players`].
+//! - **Hear** it through typed [`events`] on its entity, or all at once as [`PlayerEvent`]s.
+//!
+//! # One update
+//!
+//! The [`KinomatSystems`] run in order. Input is tested against what was last drawn; the [`Clock`]
+//! moves and a frame is chosen; objects, scenes and timers follow *that frame's* timestamp; rules
+//! react; and the frame is drawn with its overlays. All but the drawing also runs under
+//! `MinimalPlugins`, where [`Clock::Stepped`] makes a run repeatable to the byte.
+
+mod audio;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod document;
+mod interact;
+mod media;
+mod playback;
+mod render;
+mod time;
+#[cfg(feature = "ui")]
+mod ui;
+
+use bevy::app::plugin_group;
+/// The version of `bevy_egui` that [`PlayerControls`] need.
+#[cfg(feature = "ui")]
+pub use bevy_egui;
+/// Writes a [`Value`].
+pub use serde_json::json;
+
+pub use document::{
+    Action, Code, DialogOptions, Fit, Part, Restrictions, Rgba, SoundOptions, TrackKind,
+    TrackingMode, TrackingOptions, Trigger, Value,
+};
+pub use interact::{
+    HostRestrictions, InteractPlugin, InteractionDisabled, KinomatAppExt, OverlayPlacement,
+    Players, Preferences, Save, SaveError, TrackedObject,
+};
+pub use media::MediaTrack;
+pub use playback::{
+    Clock, KinomatSystems, Origin, Playback, PlaybackPlugin, Status, UrlPolicy, VideoPlayer,
+    ViewerAction, events, events::PlayerEvent,
+};
+pub use render::{PictureArea, PresentPlugin};
+pub use time::{MediaTime, ParseTimeError, TimeSpec};
+#[cfg(feature = "ui")]
+pub use ui::{ControlsPlugin, PlayerControls};
+
+/// What most apps need.
+pub mod prelude {
+    #[doc(hidden)]
+    pub use crate::{
+        Action, Clock, KinomatAppExt, KinomatPlugins, KinomatSystems, Playback, PlayerEvent,
+        Players, VideoPlayer,
+        events::{CustomEvent, ObjectClicked, OverlayClicked, PlayerError, PlayerReady},
+    };
+}
+
+plugin_group! {
+    /// All of Kinomat. Add it after Bevy's `DefaultPlugins` or `MinimalPlugins`.
+    pub struct KinomatPlugins {
+        :PlaybackPlugin,
+        :InteractPlugin,
+        :PresentPlugin,
+        #[cfg(feature = "ui")]
+        :ControlsPlugin,
+    }
+}

@@ -1,0 +1,5 @@
+//! The `kinomat` command.
+
+fn main() -> std::process::ExitCode {
+    kinomat::cli::main()
+}

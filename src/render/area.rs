@@ -1,0 +1,107 @@
+//! Where the picture lies within a player's node.
+
+use bevy::{math::Affine2, prelude::*};
+
+use crate::{
+    document::Fit,
+    interact::{Crop, Screen},
+    playback::Playback,
+};
+
+/// Converts between a player's picture and the screen, as they were last drawn.
+///
+/// Picture coordinates are those of the scene file. Screen coordinates are the logical pixels of
+/// the window, like [`Window::cursor_position`].
+#[derive(Component, Clone, Debug, Default, PartialEq)]
+pub struct PictureArea {
+    /// The node's size in physical pixels.
+    pub(super) node_size: Vec2,
+    /// The whole picture in those pixels, from the node's corner. It may be larger than the node.
+    pub(super) picture: Rect,
+    /// From those pixels to the screen.
+    node_to_screen: Affine2,
+    /// The picture's size in its own coordinates.
+    pub(super) coordinates: Vec2,
+}
+
+impl PictureArea {
+    /// Where a point of the picture is on the screen.
+    pub fn to_screen(&self, point: Vec2) -> Vec2 {
+        self.node_to_screen
+            .transform_point2(self.picture.min + point * self.scale())
+    }
+
+    /// The point of the picture at a point of the screen, unless that is beside the picture.
+    pub fn to_picture(&self, point: Vec2) -> Option<Vec2> {
+        let point = self.node_to_screen.inverse().transform_point2(point);
+        (!self.visible().is_empty() && self.visible().contains(point))
+            .then(|| (point - self.picture.min) / self.scale())
+    }
+
+    /// The player's whole node on the screen, with any bars beside the picture.
+    pub fn screen_rect(&self) -> Rect {
+        let [a, b] =
+            [Vec2::ZERO, self.node_size].map(|corner| self.node_to_screen.transform_point2(corner));
+        Rect::from_corners(a, b)
+    }
+
+    /// The part of the node that the picture covers.
+    pub(super) fn visible(&self) -> Rect {
+        self.picture
+            .intersect(Rect::from_corners(Vec2::ZERO, self.node_size))
+    }
+
+    /// Physical pixels for each of the picture's.
+    pub(super) fn scale(&self) -> Vec2 {
+        self.picture.size() / self.coordinates.max(Vec2::ONE)
+    }
+}
+
+pub(super) fn fit(
+    mut players: Query<(
+        Entity,
+        &Playback,
+        &Screen,
+        &ComputedNode,
+        &UiGlobalTransform,
+        &ComputedUiTargetCamera,
+        &mut Crop,
+        Option<&mut PictureArea>,
+    )>,
+    cameras: Query<&Camera>,
+    mut commands: Commands,
+) {
+    for (entity, playback, screen, node, transform, camera, mut crop, area) in &mut players {
+        let (room, size) = (node.size(), playback.size.as_vec2());
+        let ratios = room / size.max(Vec2::ONE);
+        let shown = match playback.fit {
+            Fit::Contain => size * ratios.min_element(),
+            Fit::Cover => size * ratios.max_element(),
+            Fit::Fill => size * ratios,
+        };
+        let corner = ((room - shown.round()) / 2.0).floor();
+        let camera = camera.get().and_then(|camera| cameras.get(camera).ok());
+        let viewport = camera
+            .and_then(Camera::physical_viewport_rect)
+            .unwrap_or_default();
+        let pixels_per_point = camera
+            .and_then(Camera::target_scaling_factor)
+            .unwrap_or(1.0);
+        let fitted = PictureArea {
+            node_size: room,
+            picture: Rect::from_corners(corner, corner + shown.round()),
+            node_to_screen: Affine2::from_scale(Vec2::splat(pixels_per_point.recip()))
+                * Affine2::from_translation(viewport.min.as_vec2())
+                * transform.affine()
+                * Affine2::from_translation(-room / 2.0),
+            coordinates: screen.size,
+        };
+        if !fitted.visible().is_empty() {
+            crop.set_if_neq(Crop(fitted.visible().normalize(fitted.picture)));
+        }
+        match area {
+            Some(mut area) => drop(area.set_if_neq(fitted)),
+            None => drop(commands.entity(entity).insert(fitted)),
+        }
+    }
+}

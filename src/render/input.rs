@@ -1,0 +1,154 @@
+//! Hands Bevy's pointer and key events to the players that they are meant for.
+
+use std::collections::{HashMap, HashSet};
+
+use bevy::{
+    input::keyboard::{Key, KeyboardInput},
+    input_focus::InputFocus,
+    picking::{
+        hover::HoverMap,
+        pointer::{PointerAction, PointerId, PointerInput, PointerLocation},
+    },
+    prelude::*,
+};
+
+use super::PictureArea;
+use crate::{
+    interact::{Input, Inputs, canonical_key},
+    playback::events::ClickButton,
+};
+
+/// The player that was clicked last, which gets the keys when there are several.
+#[derive(Resource)]
+pub(super) struct LastClicked(Entity);
+
+pub(super) fn read_pointers(
+    mut events: MessageReader<PointerInput>,
+    hovered: Res<HoverMap>,
+    pointers: Query<(&PointerId, &PointerLocation)>,
+    mut players: Query<(Entity, &PictureArea, &mut Inputs)>,
+    mut last_points: Local<HashMap<Entity, Vec2>>,
+    mut commands: Commands,
+) {
+    let events: Vec<_> = events.read().collect();
+    let before = std::mem::take(&mut *last_points);
+    for (player, area, mut inputs) in &mut players {
+        let is_over = |pointer: &PointerId| {
+            hovered
+                .get(pointer)
+                .is_some_and(|hits| hits.contains_key(&player))
+        };
+        let mut point = before.get(&player).copied();
+        let mut move_to = |inputs: &mut Inputs, next: Option<Vec2>| {
+            if std::mem::replace(&mut point, next) != next {
+                inputs.0.push(next.map_or(Input::Leave, Input::Move));
+            }
+        };
+        for event in &events {
+            let input = match event.action {
+                PointerAction::Press(button) => Input::Press(button.into()),
+                PointerAction::Release(button) => Input::Release(button.into()),
+                _ => continue,
+            };
+            let is_ours = is_over(&event.pointer_id);
+            if is_ours {
+                commands.insert_resource(LastClicked(player));
+            }
+            move_to(
+                &mut inputs,
+                area.to_picture(event.location.position).filter(|_| is_ours),
+            );
+            inputs.0.push(input);
+        }
+        // A finger that is down goes before the mouse. The picture may also have moved under either.
+        let mut over: Vec<_> = pointers
+            .iter()
+            .filter(|(pointer, _)| is_over(pointer))
+            .collect();
+        over.sort_by_key(|(pointer, _)| pointer.is_mouse());
+        move_to(
+            &mut inputs,
+            over.first()
+                .and_then(|(_, at)| area.to_picture(at.location()?.position)),
+        );
+        last_points.extend(point.map(|point| (player, point)));
+    }
+}
+
+impl From<PointerButton> for ClickButton {
+    fn from(button: PointerButton) -> Self {
+        match button {
+            PointerButton::Primary => Self::Left,
+            PointerButton::Secondary => Self::Right,
+            PointerButton::Middle => Self::Middle,
+        }
+    }
+}
+
+pub(super) fn read_keys(
+    mut keys: MessageReader<KeyboardInput>,
+    mut composed: MessageReader<Ime>,
+    focus: Option<Res<InputFocus>>,
+    last_clicked: Option<Res<LastClicked>>,
+    windows: Query<(), With<Window>>,
+    mut players: Query<(Entity, &mut Inputs), With<PictureArea>>,
+    mut held: Local<HashSet<KeyCode>>,
+) {
+    let mut inputs = Vec::new();
+    for key in keys.read() {
+        // Modifiers are followed event by event, as a chord can come and go within one update.
+        if key.state.is_pressed() {
+            held.insert(key.key_code);
+            inputs.extend(
+                name_of(key, &held)
+                    .map(|name| Input::Key(name, key.text.as_deref().map(Into::into))),
+            );
+        } else {
+            held.remove(&key.key_code);
+        }
+    }
+    inputs.extend(composed.read().filter_map(|ime| match ime {
+        Ime::Commit { value, .. } => Some(Input::Text(value.clone())),
+        _ => None,
+    }));
+
+    // Keys are not for any player while something of the host's has the focus.
+    let focused = focus
+        .and_then(|focus| focus.get())
+        .filter(|&entity| !windows.contains(entity));
+    let clicked = last_clicked
+        .map(|last| last.0)
+        .filter(|&player| players.contains(player));
+    let player = focused
+        .or(clicked)
+        .or(players.single().ok().map(|(player, _)| player));
+    if let Some((_, mut queue)) = player.and_then(|player| players.get_mut(player).ok()) {
+        queue.0.append(&mut inputs);
+    }
+}
+
+fn name_of(key: &KeyboardInput, held: &HashSet<KeyCode>) -> Option<String> {
+    use KeyCode::*;
+
+    // Shift is already part of a sign such as `?`.
+    let (name, is_shiftable) = match &key.logical_key {
+        Key::Character(text) => (text.to_string(), text.chars().all(char::is_alphabetic)),
+        named => (format!("{named:?}"), true),
+    };
+    let modifiers = [
+        ("Ctrl+", [ControlLeft, ControlRight], true),
+        ("Alt+", [AltLeft, AltLeft], true),
+        ("Super+", [SuperLeft, SuperRight], true),
+        ("Shift+", [ShiftLeft, ShiftRight], is_shiftable),
+    ];
+    let down = modifiers
+        .iter()
+        .filter(|(_, keys, counts)| *counts && keys.iter().any(|key| held.contains(key)));
+    canonical_key(
+        &down
+            .map(|(prefix, ..)| *prefix)
+            .chain([&*name])
+            .collect::<String>(),
+    )
+    .ok()
+}

@@ -1,0 +1,7 @@
+//! Folders to work in, the command, and clips whose pixels tell which frame they are.
+
+mod clip;
+mod command;
+
+pub use clip::{Clip, frame_number};
+pub use command::{Folder, Ran};
