@@ -7,6 +7,7 @@ pub mod events;
 mod inbox;
 mod jump;
 mod player;
+mod prefetch;
 mod reel;
 mod sound;
 mod state;

@@ -22,42 +22,49 @@ const SAVE_EVERY: Duration = Duration::from_secs(5);
 
 pub(super) struct SaveFile {
     path: PathBuf,
+    /// What is wrong with the file that is there.
+    damage: Option<SaveError>,
     written_at: Instant,
 }
 
 impl SaveFile {
-    pub fn of(source: &Path, chosen: Option<&Path>, inputs: &[PathBuf]) -> Outcome<Self> {
+    /// The file, and the save in it if there is a sound one.
+    pub fn open(source: &Path, chosen: Option<&Path>) -> Outcome<(Self, Option<Save>)> {
         let path = chosen.map_or_else(|| default_path(source), |path| Ok(path.into()))?;
-        refuse_overwrite(&path, inputs)?;
-        Ok(Self {
-            path,
-            written_at: Instant::now(),
-        })
+        let refuse = |reason: String| bad_input(format!("{}: {reason}", path.display()));
+        let (save, damage) = match Location::file(&path)
+            .read(MAX_SCENE_BYTES)
+            .map(Save::from_json)
+        {
+            Ok(Ok(save)) => (Some(save), None),
+            Ok(Err(error @ SaveError::Newer(_))) => return Err(refuse(error.to_string())),
+            Ok(Err(damage)) => (None, Some(damage)),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => (None, None),
+            Err(error) => return Err(refuse(io_reason(&error))),
+        };
+        Ok((
+            Self {
+                path,
+                damage,
+                written_at: Instant::now(),
+            },
+            save,
+        ))
     }
 
-    /// Nothing if there is none. One that is damaged is set aside.
-    pub fn read(&self) -> Outcome<Option<Save>> {
-        let file = self.path.display();
-        let bytes = match Location::file(&self.path).read(MAX_SCENE_BYTES) {
-            Ok(bytes) => bytes,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-            Err(error) => return Err(bad_input(format!("{file}: {}", io_reason(&error)))),
+    /// Makes way for new saves, once it is known which files the project needs.
+    pub fn claim(&mut self, inputs: &[PathBuf]) -> Outcome {
+        refuse_overwrite(&self.path, inputs)?;
+        let Some(damage) = self.damage.take() else {
+            return Ok(());
         };
-        match Save::from_json(bytes) {
-            Ok(save) => Ok(Some(save)),
-            Err(error @ SaveError::Newer(_)) => Err(bad_input(format!("{file}: {error}"))),
-            Err(error) => {
-                let mut names =
-                    (1..).map(|number| self.path.with_added_extension(format!("corrupt-{number}")));
-                let aside = names.find(|name| !name.exists()).unwrap_or_default();
-                fs::rename(&self.path, &aside).map_err(|error| cannot_write(&aside, error))?;
-                eprintln!(
-                    "warning: {file}: {error}; it is kept as {}, and playback starts afresh",
-                    aside.display()
-                );
-                Ok(None)
-            }
-        }
+        let mut names =
+            (1..).map(|number| self.path.with_added_extension(format!("corrupt-{number}")));
+        let aside = names.find(|name| !name.exists()).unwrap_or_default();
+        fs::rename(&self.path, &aside).map_err(|error| cannot_write(&aside, error))?;
+        let (file, aside) = (self.path.display(), aside.display());
+        eprintln!("warning: {file}: {damage}; it is kept as {aside}, and playback starts afresh");
+        Ok(())
     }
 
     pub fn write_now_and_then(&mut self, world: &mut World, player: Entity) -> Outcome {

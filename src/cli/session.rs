@@ -91,17 +91,12 @@ impl Session {
             .cloned()
             .chain([source.into()])
             .collect();
-        let save_file = options
+        let opened = options
             .resume
             .as_ref()
-            .map(|path| SaveFile::of(source, path.as_deref(), &inputs))
-            .transpose()?;
-        if let Some(save) = save_file
-            .as_ref()
-            .map(SaveFile::read)
-            .transpose()?
-            .flatten()
-        {
+            .map(|path| SaveFile::open(source, path.as_deref()));
+        let (save_file, save) = opened.transpose()?.unzip();
+        if let Some(save) = save.flatten() {
             player = player.resuming(save);
         }
         let prefers = |preference| options.prefer.contains(&preference);
@@ -152,8 +147,14 @@ impl Session {
         if status != Status::Loading && !std::mem::replace(&mut self.is_ready, true) {
             self.protect_videos(world);
             self.open_log()?;
+            if let Some(save_file) = self.save_file.as_mut().filter(|_| error.is_none()) {
+                save_file.claim(&self.inputs)?;
+            }
         }
         self.write_events()?;
+        if let Some(viewer) = &mut self.viewer {
+            viewer.hear(&self.events);
+        }
         error.map_or(Ok(()), Err)?;
         self.events
             .iter()

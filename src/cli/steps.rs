@@ -58,6 +58,13 @@ impl Viewer {
         self.steps.is_empty() && !self.is_acting
     }
 
+    pub fn hear(&mut self, events: &[PlayerEvent]) {
+        if !self.steps.is_empty() {
+            self.heard
+                .extend(events.iter().map(|event| event.name.to_string()));
+        }
+    }
+
     /// Takes every step that can be taken after this update.
     pub fn proceed(
         &mut self,
@@ -65,10 +72,6 @@ impl Viewer {
         events: &[PlayerEvent],
         idle: &mut IdleWatch,
     ) -> Outcome {
-        if !self.steps.is_empty() {
-            self.heard
-                .extend(events.iter().map(|event| event.name.to_string()));
-        }
         if self.is_acting && !events.iter().any(|it| it.name == "project:error") {
             for failure in events.iter().filter(|event| event.name == "action:error") {
                 let message = failure.data["message"].as_str().unwrap_or_default();

@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     document::{Timer, Value},
-    playback::Playback,
+    playback::{Playback, Transport},
 };
 
 pub(super) type Function = Arc<dyn Fn(&[Value]) -> Result<Value, String> + Send + Sync>;
@@ -134,6 +134,7 @@ pub struct Players<'w, 's> {
             &'static Dice,
         ),
     >,
+    transports: Query<'w, 's, &'static Transport>,
     screens: Query<'w, 's, &'static Screen>,
     pub(super) objects: Query<'w, 's, &'static TrackedObject>,
     pub(super) variables: Query<'w, 's, &'static Variable>,
@@ -163,6 +164,14 @@ impl Players<'_, '_> {
     pub fn scene(&self, player: Entity) -> Option<&str> {
         let (running, _, _, story, ..) = self.running.get(player).ok()?;
         Some(&running.0.project.scenes[story.active?].id)
+    }
+
+    /// Whether all the cuts that can be foreseen from here have been decoded ahead, as far as the
+    /// [budget](crate::VideoPlayer::with_prefetch_budget) allows.
+    pub fn are_cuts_ready(&self, player: Entity) -> bool {
+        self.transports
+            .get(player)
+            .is_ok_and(|transport| transport.is_prepared)
     }
 
     /// The objects in the frame on screen, in the order of the file.

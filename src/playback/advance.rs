@@ -124,11 +124,6 @@ pub(super) fn settle(mut players: Query<Deck>) {
         if matches!(deck.playback.status, Status::Loading | Status::Failed) {
             continue;
         }
-        if deck.transport.jump.is_some()
-            && let Some(entry) = deck.transport.reel.entry()
-        {
-            deck.cue_sound(entry);
-        }
         deck.start();
         deck.prefetch();
     }

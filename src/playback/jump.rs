@@ -1,6 +1,6 @@
-//! Seeks, loops and cuts, and the reels that wait for them.
+//! Seeks, loops and cuts.
 
-use super::{DeckItem, Destination, Onward, Origin, Status, events::*, reel::Reel, transport::Leg};
+use super::{DeckItem, Destination, Origin, Status, events::*, reel::Reel, transport::Leg};
 use crate::{document::TrackKind, media::Decoded, time::MediaTime};
 
 /// How playback came to a frame.
@@ -222,71 +222,6 @@ impl DeckItem<'_, '_> {
         match &self.playback.range {
             Some(range) => Destination::from(&self.transport.main, range.start),
             None => self.transport.opening.clone(),
-        }
-    }
-
-    /// The next boundary's media time, and where playback is expected to go from there.
-    pub(super) fn next_boundary(&self) -> Option<(MediaTime, Option<Destination>)> {
-        let media = &self.transport.shown.as_ref()?.media;
-        let end = self
-            .range_in(media)
-            .map_or(MediaTime::MAX, |range| range.end)
-            .min(media.duration());
-        let stop = self
-            .transport
-            .stop
-            .map(|stop| stop.min(media.duration()))
-            .filter(|&stop| stop <= end);
-        Some(match (stop, &self.transport.onward) {
-            (Some(stop), Onward::Jump(destination)) => (stop, Some(destination.clone())),
-            (Some(stop), Onward::Stop) => (stop, None),
-            _ => (end, self.playback.looping.then(|| self.beginning())),
-        })
-    }
-
-    /// Keeps a reel waiting at each foreseen place that the budget allows.
-    pub(super) fn prefetch(&mut self) {
-        const MOST_REELS: usize = 16;
-
-        let expected = self
-            .next_boundary()
-            .and_then(|(_, destination)| destination);
-        let looping = self.playback.looping.then(|| self.beginning());
-        let (mut wanted, mut bytes) = (Vec::new(), 0);
-        for place in expected
-            .iter()
-            .chain(&looping)
-            .chain(&self.transport.foreseen)
-        {
-            let fits = bytes + place.standby_bytes() <= self.player.prefetch_bytes;
-            if fits && wanted.len() < MOST_REELS && !wanted.contains(place) {
-                bytes += place.standby_bytes();
-                wanted.push(place.clone());
-            }
-        }
-
-        let (audible, patience) = (self.speaker.is_open(), self.player.clock.patience());
-        let transport = &mut *self.transport;
-        let playback = &*self.playback;
-        transport.standby.retain(|reel| {
-            wanted.contains(&reel.destination) && reel.serves(&reel.destination, playback)
-        });
-        // One at a time and never beside a jump, so that playback keeps most of the processor.
-        let mut is_busy = transport.jump.is_some();
-        for reel in &mut transport.standby {
-            match reel.entry() {
-                Some(entry) => drop(reel.cue_sound(entry, playback, audible)),
-                None => is_busy |= reel.video.peek().is_none(),
-            }
-        }
-        let has_reel =
-            |place: &Destination| transport.standby.iter().any(|it| it.destination == *place);
-        if let Some(place) = wanted.into_iter().find(|place| !has_reel(place))
-            && (!is_busy || Some(&place) == expected.as_ref() && transport.jump.is_none())
-        {
-            let mut reel = Reel::open(place, playback, patience);
-            reel.video.set_standby(true);
-            transport.standby.push(reel);
         }
     }
 }

@@ -81,6 +81,8 @@ pub(crate) struct Transport {
     pub onward: Onward,
     /// The places where playback may go, likeliest first.
     pub foreseen: Vec<Destination>,
+    /// Whether a reel is ready at each of them that the budget allows.
+    pub is_prepared: bool,
 }
 
 impl Transport {
@@ -108,6 +110,7 @@ impl Transport {
             stop: None,
             onward: Onward::PlayOn,
             foreseen: Vec::new(),
+            is_prepared: false,
         }
     }
 

@@ -1,0 +1,175 @@
+//! Cuts are gapless, as the pixels and the samples show.
+
+use super::project;
+use crate::support::{Clip, Folder, frame_number};
+
+/// One keyframe, so that every target lies deep inside its group of pictures.
+const LONG_GOP: &str = "-c:v libx264 -preset veryfast -crf 14 -pix_fmt yuv420p -g 9999 -sc_threshold 0 -bf 3 -c:a alac";
+/// Rises in pitch, so that no stretch of it is like another.
+const SWEEP: &str = "aevalsrc=0.5*sin(2*PI*(200+20*t)*t):s=48000";
+const SAMPLES_PER_FRAME: usize = 1920;
+/// The 5 ms over which the step at a join is covered.
+const JOIN: usize = 240;
+
+fn largest_step(samples: &[f32]) -> f32 {
+    samples
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]).abs())
+        .fold(0.0, f32::max)
+}
+
+/// Asserts that `sound` is these pieces, sample for sample, with no click where they meet.
+#[track_caller]
+fn assert_spliced(sound: &[f32], pieces: &[&[f32]], tolerance: f32) {
+    assert_eq!(
+        sound.len(),
+        pieces.iter().map(|piece| piece.len()).sum::<usize>()
+    );
+    let mut rest = sound;
+    for (number, piece) in pieces.iter().enumerate() {
+        let played = rest.split_off(..piece.len()).unwrap();
+        let error = played
+            .iter()
+            .zip(*piece)
+            .skip(JOIN)
+            .map(|(a, b)| (a - b).abs())
+            .fold(0.0, f32::max);
+        assert!(error < tolerance, "piece {number} is off by {error}");
+    }
+    let natural = pieces
+        .iter()
+        .map(|piece| largest_step(piece))
+        .fold(0.0, f32::max);
+    assert!(
+        largest_step(sound) < natural * 1.3,
+        "a step of {} against {natural}",
+        largest_step(sound)
+    );
+}
+
+fn long_clip() -> Folder {
+    let folder = Folder::new();
+    Clip {
+        frames: 600,
+        sound: Some(SWEEP),
+        encoding: LONG_GOP,
+        ..Clip::PLAIN
+    }
+    .write(&folder, "clip.mp4");
+    folder
+}
+
+#[test]
+fn every_kind_of_cut_within_a_file_loses_no_frame_and_no_sample() {
+    let folder = long_clip();
+    folder.scene(
+        r#"scenes: [
+            (id: "opening", end: "7f", then: GoTo("fork")),
+            (id: "fork", start: "571f", end: "579f", choice: (default: "no", options: [
+                (id: "yes", go_to: "cue"), (id: "no", go_to: "opening"),
+            ])),
+            (id: "cue", start: "293f", end: "400f", rules: [(at: "298f", then: [GoTo("twice")])]),
+            (id: "twice", start: "111f", end: "114f", then: Loop(times: 1, then: End)),
+        ]"#,
+    );
+    // The viewer chooses on the last frame of the fork.
+    folder.steps(
+        r#"Wait(0.56), Expect("player.frame == 578"), ClickOn("yes"), WaitFor("playback:ended")"#,
+    );
+    let runs = [0..7, 571..579, 293..299, 111..114, 111..114];
+
+    let shown: Vec<_> = folder
+        .series("scene.ron --input steps.ron")
+        .iter()
+        .map(|it| frame_number(it) as usize)
+        .collect();
+    assert_eq!(
+        shown,
+        runs.clone().into_iter().flatten().collect::<Vec<_>>()
+    );
+
+    let source = folder.samples("clip.mp4");
+    let pieces =
+        runs.map(|run| &source[run.start * SAMPLES_PER_FRAME..run.end * SAMPLES_PER_FRAME]);
+    assert_spliced(&folder.sound("scene.ron --input steps.ron"), &pieces, 1e-3);
+}
+
+#[test]
+fn cuts_between_unlike_files_lose_no_frame_and_no_sample() {
+    let folder = long_clip();
+    let small = "-vf scale=160:90 -c:v libvpx-vp9 -deadline realtime -crf 10 -b:v 0 -pix_fmt yuv444p10le -c:a flac";
+    let sound = Some("aevalsrc=0.4*cos(2*PI*330*t):s=44100");
+    Clip {
+        frames: 10,
+        first: 1000,
+        rate: "50",
+        sound,
+        encoding: small,
+    }
+    .write(&folder, "small.mkv");
+    Clip {
+        frames: 3,
+        first: 2000,
+        rate: "10",
+        sound: None,
+        encoding: "-vf scale=640:360 -c:v png",
+    }
+    .write(&folder, "silent.mov");
+    folder.scene(
+        r#"scenes: [
+            (id: "a", start: 0, end: "5f", then: GoTo("small")),
+            (id: "small", video: "small.mkv"),
+            (id: "silent", video: "silent.mov", then: GoTo("b")),
+            (id: "b", start: "590f", end: "594f", then: End),
+        ]"#,
+    );
+
+    let pictures = folder.series("scene.ron");
+    let shown: Vec<_> = pictures.iter().map(frame_number).collect();
+    assert_eq!(
+        shown,
+        [0..5, 1000..1010, 2000..2003, 590..594]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+    );
+    assert!(
+        pictures
+            .iter()
+            .all(|picture| picture[(160, 160)][1].abs_diff(64) <= 3)
+    );
+
+    let (main, small) = (folder.samples("clip.mp4"), folder.samples("small.mkv"));
+    let last = &main[590 * SAMPLES_PER_FRAME..594 * SAMPLES_PER_FRAME];
+    let sound = folder.sound("scene.ron");
+    assert_spliced(
+        &sound,
+        &[
+            &main[..5 * SAMPLES_PER_FRAME],
+            &small[..9600],
+            &[0.0; 14_400],
+            last,
+        ],
+        0.01,
+    );
+}
+
+#[test]
+fn a_fade_dissolves_the_last_picture_into_the_new_scene() {
+    let folder = project(
+        r#"scenes: [(id: "a", end: "2f", then: GoTo("b")), (id: "b", start: "50f", end: "58f", transition: Fade(0.2), then: End)]"#,
+    );
+    let old_box = |picture: &image::RgbaImage| picture[(Clip::box_x(1) + 20, 100)][0];
+    let reds: Vec<_> = folder.series("scene.ron").iter().map(old_box).collect();
+    assert!(
+        reds[2] > 250 && reds[2..=7].is_sorted_by(|a, b| a > b) && reds[7].abs_diff(64) <= 3,
+        "{reds:?}"
+    );
+
+    let reds: Vec<_> = folder
+        .series("scene.ron --prefer reduced-motion")
+        .iter()
+        .map(old_box)
+        .collect();
+    assert!(reds[2].abs_diff(64) <= 3, "{reds:?}");
+}
