@@ -1,5 +1,5 @@
 use std::{
-    sync::{Arc, atomic::Ordering::Relaxed},
+    sync::{Arc, Mutex, atomic::Ordering::Relaxed},
     time::{Duration, Instant},
 };
 
@@ -16,7 +16,8 @@ use kira::{
 use super::{
     Programme,
     device::Timing,
-    voice::{Link, Voice},
+    sample_at,
+    voice::{Anchor, Link, Voice},
 };
 use crate::{
     media::{SAMPLE_RATE, Sample},
@@ -45,6 +46,8 @@ pub(crate) struct Channel {
     /// Nothing when recording.
     timing: Option<Arc<Timing>>,
     volume: f64,
+    /// When the clock last followed the sound, and how many samples it has waited for it in all.
+    followed: Mutex<(Instant, i64)>,
 }
 
 /// Loudness is heard on a curve, so half the volume is a quarter of the amplitude.
@@ -74,13 +77,22 @@ impl Channel {
             link,
             timing,
             volume,
+            followed: Mutex::new((Instant::now(), 0)),
         })
     }
 
-    /// Replaces what is to be played. `anchor` is a recent reading of the player's clock.
-    pub fn set_programme(&self, programme: Programme, anchor: (Instant, MediaTime)) {
-        if let Ok(mut orders) = self.link.orders.lock() {
-            *orders = Some((programme, anchor));
+    /// Replaces what is to be played. The pair is a recent reading of the player's clock.
+    pub fn set_programme(&self, programme: Programme, (read_at, clock): (Instant, MediaTime)) {
+        if let (Ok(mut orders), Ok(followed)) = (self.link.orders.lock(), self.followed.lock()) {
+            let waited = (followed.0 >= read_at).then_some(followed.1);
+            *orders = Some((
+                programme,
+                Anchor {
+                    read_at,
+                    clock,
+                    waited,
+                },
+            ));
         }
     }
 
@@ -91,9 +103,22 @@ impl Channel {
             .map_or(Some(Duration::ZERO), |timing| timing.latency())
     }
 
-    /// How far the sound has run ahead of the clock, if it has been played since the last call.
+    /// What a clock that follows the sound must add to the wall time since the last call.
     pub fn take_drift(&self) -> MediaTime {
-        MediaTime::from_units(self.link.drift.swap(0, Relaxed), 1, SAMPLE_RATE.into())
+        /// Seconds in which the clock makes up its distance from the sound card's.
+        const SLEW_TIME: f64 = 0.5;
+
+        let Ok(mut followed) = self.followed.lock() else {
+            return MediaTime::ZERO;
+        };
+        let (at, waited) = &mut *followed;
+        let elapsed = std::mem::replace(at, Instant::now()).elapsed();
+        let wait = (self.link.set_back.load(Relaxed) - *waited).min(sample_at(elapsed.into()));
+        *waited += wait;
+        let share = (elapsed.as_secs_f64() / SLEW_TIME).min(1.0);
+        let pull = (self.link.drift.load(Relaxed) as f64 * share) as i64;
+        self.link.drift.fetch_sub(pull, Relaxed);
+        MediaTime::from_units(pull - wait, 1, SAMPLE_RATE.into())
     }
 
     pub fn set_volume(&mut self, volume: f64) {

@@ -3,7 +3,7 @@
 use std::{
     sync::{
         Arc, Mutex, Weak,
-        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+        atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed},
     },
     thread,
     time::{Duration, Instant},
@@ -20,8 +20,11 @@ use kira::backend::{
 
 use crate::media::SAMPLE_RATE;
 
-/// Samples in each request of the device: about 20 ms.
-const PERIOD: u32 = 1024;
+/// Samples in each request of the device: about 40 ms, which rides out a busy processor.
+const PERIOD: u32 = 2048;
+/// Errors without a request between them, after which a device counts as lost. A few are normal
+/// when it runs dry.
+const MOST_ERRORS: u32 = 16;
 const RETRY_AFTER: Duration = Duration::from_secs(3);
 const TICK: Duration = Duration::from_millis(20);
 
@@ -105,22 +108,28 @@ impl Output {
 
 /// Runs until `output` is dropped.
 pub(super) fn drive(output: &Weak<Output>) {
-    let mut warned = false;
+    let (mut has_played, mut has_warned) = (false, false);
     while output.strong_count() > 0 {
         let _quiet = silence_driver();
-        let lost = Arc::new(AtomicBool::new(false));
-        let trouble = match open(output, lost.clone()) {
-            Ok(_stream) => {
-                while output.strong_count() > 0 && !lost.load(Relaxed) {
-                    thread::sleep(TICK);
+        let (errors, opened) = (Arc::<AtomicU32>::default(), Instant::now());
+        if let Ok(_stream) = open(output, &errors) {
+            while errors.load(Relaxed) < MOST_ERRORS {
+                if output.strong_count() == 0 {
+                    return;
                 }
-                lost.load(Relaxed).then_some("the sound device was lost")
+                thread::sleep(TICK);
             }
-            Err(_) => Some("there is no sound device"),
-        };
-        if let Some(trouble) = trouble.filter(|_| !warned) {
+            // Another may have taken its place, as when headphones are pulled out.
+            if !std::mem::replace(&mut has_played, true) || opened.elapsed() > RETRY_AFTER {
+                continue;
+            }
+        }
+        if !std::mem::replace(&mut has_warned, true) {
+            let trouble = match has_played {
+                true => "the sound device was lost",
+                false => "there is no sound device",
+            };
             warn!("{trouble}; playing without sound");
-            warned = true;
         }
         mix_to_nowhere(output);
     }
@@ -140,7 +149,7 @@ fn mix_to_nowhere(output: &Weak<Output>) {
     }
 }
 
-fn open(output: &Weak<Output>, lost: Arc<AtomicBool>) -> Result<Stream, cpal::Error> {
+fn open(output: &Weak<Output>, errors: &Arc<AtomicU32>) -> Result<Stream, cpal::Error> {
     let device = (cpal::default_host().default_output_device())
         .ok_or(cpal::Error::from(ErrorKind::DeviceNotAvailable))?;
     let native = device.default_output_config()?.config();
@@ -152,11 +161,12 @@ fn open(output: &Weak<Output>, lost: Arc<AtomicBool>) -> Result<Stream, cpal::Er
         if let Some(output) = output.upgrade() {
             output.set_sample_rate(config.sample_rate);
         }
-        let (output, lost) = (output.clone(), lost.clone());
+        let (output, errors, recent_errors) = (output.clone(), errors.clone(), errors.clone());
         let fill = move |samples: &mut [f32], info: &OutputCallbackInfo| {
             let Some(output) = output.upgrade() else {
                 return samples.fill(0.0);
             };
+            recent_errors.store(0, Relaxed);
             let stamp = info.timestamp();
             let frames = samples.len() / usize::from(config.channels);
             let length = Duration::from_secs_f64(frames as f64 / f64::from(config.sample_rate));
@@ -166,9 +176,11 @@ fn open(output: &Weak<Output>, lost: Arc<AtomicBool>) -> Result<Stream, cpal::Er
             output.mix(samples, config.channels);
         };
         let on_error = move |error: cpal::Error| {
-            if error.kind() != ErrorKind::Xrun {
-                lost.store(true, Relaxed);
-            }
+            let weight = match error.kind() {
+                ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated => MOST_ERRORS,
+                _ => 1,
+            };
+            errors.fetch_add(weight, Relaxed);
         };
         let stream = device.build_output_stream(config, fill, on_error, None)?;
         stream.play().map(|()| stream)

@@ -27,6 +27,8 @@ const RATE: f64 = SAMPLE_RATE as f64;
 const RAMP: f32 = 240.0;
 /// Further from the clock than this, the voice jumps; nearer, the clock is drawn to it.
 const LARGEST_DRIFT: f64 = 0.06 * RATE;
+/// A cut that is ordered later than this loses the start of its sound.
+const LATEST_CUT: i64 = SAMPLE_RATE as i64 / 4;
 
 /// Decoded sound, placed on the player's clock. Times are in samples of that clock.
 #[derive(Clone)]
@@ -43,10 +45,21 @@ pub(crate) struct Clip {
 /// What plays now, and what is expected to follow it.
 pub(crate) type Programme = [Option<Clip>; 2];
 
+/// A reading of the player's clock.
+#[derive(Clone, Copy)]
+pub(super) struct Anchor {
+    pub read_at: Instant,
+    pub clock: MediaTime,
+    /// How many samples it has waited for the voice so far, if it is a clock that does.
+    pub waited: Option<i64>,
+}
+
 #[derive(Default)]
 pub(super) struct Link {
-    pub orders: Mutex<Option<(Programme, (Instant, MediaTime))>>,
+    pub orders: Mutex<Option<(Programme, Anchor)>>,
     pub drift: AtomicI64,
+    /// How many samples the voice has gone back so far, to play late cuts from their start.
+    pub set_back: AtomicI64,
 }
 
 /// A clip that is being heard.
@@ -92,6 +105,10 @@ pub(super) struct Voice {
     /// The step between the two sides of a join, and how much of it is still being covered.
     step: (Frame, f32),
     starved: bool,
+    /// Whether it is heard, and the clock would wait for it.
+    leads: bool,
+    /// The start of the last clip that was taken up.
+    last_cut: Option<i64>,
 }
 
 impl Voice {
@@ -106,14 +123,18 @@ impl Voice {
             recent: [Frame::ZERO; 2],
             step: (Frame::ZERO, 0.0),
             starved: false,
+            leads: false,
+            last_cut: None,
         }
     }
 
-    fn keep_time(&mut self, heard_at: Option<Instant>, (read_at, clock): (Instant, MediaTime)) {
+    fn keep_time(&mut self, heard_at: Option<Instant>, anchor: Anchor) {
+        self.leads = heard_at.is_some() && anchor.waited.is_some();
         let ahead = heard_at
             .unwrap_or_else(Instant::now)
-            .saturating_duration_since(read_at);
-        let expected = sample_at(clock + ahead.into()) as f64;
+            .saturating_duration_since(anchor.read_at);
+        let owed = (anchor.waited).map_or(0, |waited| self.link.set_back.load(Relaxed) - waited);
+        let expected = (sample_at(anchor.clock + ahead.into()) - owed) as f64;
         let drift = self.position - expected;
         if drift.abs() > LARGEST_DRIFT || self.playing.is_none() && self.leaving.is_none() {
             self.position = expected;
@@ -140,7 +161,17 @@ impl Voice {
         // Fades would eat samples, so a join that is on time only has its step covered.
         let on_time = |edge: i64| (0..3).contains(&(now - edge));
         let joins = match due {
-            Some(due) => on_time(due.from) && !due.fade_in,
+            Some(due) if due.fade_in => false,
+            Some(due) => {
+                // The card runs ahead of the picture, so a cut that nobody foresaw comes too late.
+                let is_new = self.last_cut.replace(due.from) != Some(due.from);
+                let goes_back = self.leads && is_new && (3..LATEST_CUT).contains(&(now - due.from));
+                if goes_back {
+                    self.position = due.from as f64;
+                    self.link.set_back.fetch_add(now - due.from, Relaxed);
+                }
+                goes_back || on_time(due.from)
+            }
             None => self
                 .playing
                 .as_ref()

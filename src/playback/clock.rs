@@ -54,9 +54,6 @@ pub(super) fn tick(
         Without<Halted>,
     >,
 ) {
-    /// Seconds in which the clock makes up its distance from the sound card's.
-    const SLEW_TIME: f64 = 0.5;
-
     for (player, mut ticker, mut inbox, speaker, transport) in &mut players {
         let elapsed = ticker.read_at.elapsed();
         ticker.read_at += elapsed;
@@ -69,10 +66,7 @@ pub(super) fn tick(
                 ticker.is_steady = time.effective_speed() == 1.0;
                 time.delta().into()
             }
-            _ => {
-                let pull = (elapsed.as_secs_f64() / SLEW_TIME).min(1.0);
-                MediaTime::from(elapsed) + speaker.take_drift().scaled(pull)
-            }
+            _ => MediaTime::from(elapsed) + speaker.take_drift(),
         };
         ticker.now += step.max(MediaTime::ZERO);
         inbox.stamp.clock = ticker.now;
