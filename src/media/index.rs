@@ -113,6 +113,12 @@ impl Index {
         drop(self.scanned.wait_at_most(BRIEF_WAIT, ready));
     }
 
+    /// Whether the scan is under way and has met frames that no rate foretells.
+    pub fn is_unpredictable(&self) -> bool {
+        let scanned = self.scanned.lock();
+        scanned.totals.is_none() && !self.is_steady(&scanned)
+    }
+
     /// When a frame starts. Beyond the scan, and beyond the end, it is an estimate.
     pub fn start_of(&self, number: u64) -> MediaTime {
         self.start_in(&self.scanned.lock(), number)

@@ -1,6 +1,9 @@
 //! An open file, and the questions about time that it answers.
 
-use std::sync::Arc;
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering::Relaxed},
+};
 
 use super::{
     MediaError, MediaErrorKind, MediaInfo, Patience, index::Index, probe::Probe, scan, track::Track,
@@ -16,6 +19,8 @@ use crate::{
 pub(crate) struct Media {
     probe: Arc<Probe>,
     index: Arc<Index>,
+    /// Whether the header's duration is given, whatever the scan has found.
+    is_pinned: AtomicBool,
 }
 
 impl Media {
@@ -29,7 +34,11 @@ impl Media {
             video.map(Track::start).unwrap_or_default(),
         ));
         scan::start(probe.clone(), &index);
-        Ok(Arc::new(Self { probe, index }))
+        Ok(Arc::new(Self {
+            probe,
+            index,
+            is_pinned: AtomicBool::new(false),
+        }))
     }
 
     pub fn location(&self) -> &Location {
@@ -42,6 +51,32 @@ impl Media {
 
     /// The header's until the scan is done, and then the end of the last frame.
     pub fn duration(&self) -> MediaTime {
+        match self.is_pinned.load(Relaxed) {
+            true => self.probe.duration,
+            false => self.scanned_duration(),
+        }
+    }
+
+    /// Makes [`duration`](Self::duration) independent of how far the scan has got. It waits for
+    /// the scan of a short file, and keeps to the header of a long one.
+    pub fn pin_duration(&self) {
+        const SHORT: MediaTime = MediaTime::from_millis(600_000);
+
+        match self.probe.duration > SHORT {
+            true => self.is_pinned.store(true, Relaxed),
+            false => self.wait_for_scan(),
+        }
+    }
+
+    /// Replaces a pinned duration with the true one, waiting for the scan.
+    pub fn unpin_duration(&self) {
+        if self.is_pinned.load(Relaxed) {
+            self.wait_for_scan();
+            self.is_pinned.store(false, Relaxed);
+        }
+    }
+
+    pub(super) fn scanned_duration(&self) -> MediaTime {
         let scanned = self.index.scanned.lock();
         let so_far = self.probe.duration.max(scanned.reached);
         scanned.totals.map_or(so_far, |totals| totals.duration)
@@ -80,7 +115,7 @@ impl Media {
         self.index.wait_for_time(time, patience);
         let number = self.index.number_at(time - MediaTime::TICK) + 1;
         self.index.wait_for_frame(number, patience);
-        self.index.start_of(number).min(self.duration())
+        self.index.start_of(number).min(self.scanned_duration())
     }
 
     fn time_of(&self, time: TimeSpec, wait_for_frame: impl FnOnce(u64)) -> MediaTime {

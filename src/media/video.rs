@@ -4,7 +4,7 @@ mod pictures;
 mod reader;
 mod still;
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, sync::Arc, thread, time::Duration};
 
 use self::{reader::VideoReader, still::StillReader};
 use super::{
@@ -208,14 +208,31 @@ impl Worker {
         }
     }
 
+    /// At a variable rate only the scan can number a frame. Waiting for it holds up just this
+    /// thread, and only until the next seek.
+    fn locate(&self, target: SeekTarget) -> MediaTime {
+        let index = self.media.index();
+        let estimate = || match target {
+            SeekTarget::At(time) => self.media.estimate(time),
+            SeekTarget::From(time) => time,
+        };
+        let is_known = |time| time <= MediaTime::ZERO || index.covers(time);
+        while index.is_unpredictable()
+            && !is_known(estimate())
+            && !self.queue.lock().is_interrupted()
+        {
+            thread::sleep(Duration::from_millis(2));
+        }
+        match target {
+            SeekTarget::At(time) => self.media.resolve(time, self.patience),
+            SeekTarget::From(time) => time,
+        }
+    }
+
     /// Decodes up to the target, unless a newer seek makes that pointless.
     fn find(&self, reader: &mut impl Reader, target: SeekTarget) -> Result<Decoded, MediaError> {
         let interrupted = || self.queue.lock().is_interrupted();
-        let time = match target {
-            SeekTarget::At(time) => self.media.resolve(time, self.patience),
-            SeekTarget::From(time) => time,
-        };
-        let time = time.max(MediaTime::ZERO);
+        let time = self.locate(target).max(MediaTime::ZERO);
         let is_early = |frame: &Frame| match target {
             SeekTarget::At(_) => frame.end <= time,
             SeekTarget::From(_) => frame.start < time,

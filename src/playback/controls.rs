@@ -11,7 +11,7 @@ use bevy::{
 use super::{Arrival, DeckItem, Destination, Jump, Status, events::*, state::RATES};
 use crate::{
     document::TrackKind,
-    media::Media,
+    media::{Media, Patience, SeekTarget},
     time::{MediaTime, TimeSpec},
 };
 
@@ -86,11 +86,13 @@ impl DeckItem<'_, '_> {
     /// Where a seek to `time` lands, within the range.
     pub fn seek_target(&self, time: TimeSpec) -> Destination {
         let (media, _) = self.heading();
-        match (self.range_in(&media), media.estimate(time)) {
-            (Some(range), at) if at < range.start => Destination::from(&media, range.start),
-            (Some(range), at) if at >= range.end => {
-                Destination::at(&media, range.end - MediaTime::TICK)
-            }
+        let at = match self.is_stepped() {
+            true => media.resolve(time, Patience::Exact),
+            false => media.estimate(time),
+        };
+        match self.range_in(&media) {
+            Some(range) if at < range.start => Destination::from(&media, range.start),
+            Some(range) if at >= range.end => Destination::at(&media, range.end - MediaTime::TICK),
             _ => Destination::at(&media, time),
         }
     }
@@ -99,7 +101,7 @@ impl DeckItem<'_, '_> {
     pub fn frame_beside(&self, steps: i64) -> TimeSpec {
         let pending = self.transport.pending().map(|jump| jump.to.target);
         let number = match pending {
-            Some(crate::media::SeekTarget::At(TimeSpec::Frame(number))) => number,
+            Some(SeekTarget::At(TimeSpec::Frame(number))) => number,
             _ => self.playback.frame,
         };
         TimeSpec::Frame(number.saturating_add_signed(steps))
@@ -252,7 +254,7 @@ pub(crate) fn resolve_range(
     media: &Media,
     start: TimeSpec,
     end: TimeSpec,
-    patience: crate::media::Patience,
+    patience: Patience,
 ) -> Result<std::ops::Range<MediaTime>, String> {
     let [start, end] = [start, end].map(|time| media.snap(media.resolve(time, patience), patience));
     checked_range(media, start, end)

@@ -49,7 +49,7 @@ impl VideoReader {
         let index = self.media.index();
         match index.totals() {
             Some(totals) => index.start_of(totals.frames.saturating_sub(MAX_REORDER)),
-            None => self.media.duration() - self.track.period.scaled(MAX_REORDER as f64),
+            None => self.media.scanned_duration() - self.track.period.scaled(MAX_REORDER as f64),
         }
     }
 
@@ -74,7 +74,7 @@ impl VideoReader {
         self.media
             .index()
             .wait_for_facts(MediaTime::MAX, self.patience);
-        match self.media.duration() {
+        match self.media.scanned_duration() {
             duration if duration > start => duration,
             _ => start + self.track.period,
         }

@@ -28,10 +28,10 @@ impl StillReader {
 
     /// The duration, made sure of if `time` might be past it.
     fn duration_near(&self, time: MediaTime) -> MediaTime {
-        if self.patience == Patience::Exact || time >= self.media.duration() {
+        if self.patience == Patience::Exact || time >= self.media.scanned_duration() {
             self.media.index().wait_for_facts(time, self.patience);
         }
-        self.media.duration()
+        self.media.scanned_duration()
     }
 }
 
