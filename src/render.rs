@@ -10,6 +10,8 @@ mod textures;
 use bevy::{prelude::*, render::RenderApp, ui_render::UiRenderPlugin};
 
 pub use area::PictureArea;
+#[cfg(feature = "ui")]
+pub(crate) use input::Shield;
 
 use crate::{
     interact::{Compose, HandleInput},

@@ -6,7 +6,7 @@ mod icons;
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 
-use crate::interact::KeyBindings;
+use crate::{interact::KeyBindings, render::Shield};
 
 /// Draws a bar for each player that has [`PlayerControls`].
 ///
@@ -23,6 +23,6 @@ impl Plugin for ControlsPlugin {
 
 /// Gives a [`VideoPlayer`](crate::VideoPlayer) a control bar and keyboard shortcuts.
 #[derive(Component, Clone, Debug, Default)]
-#[require(KeyBindings, bar::Activity)]
+#[require(KeyBindings, Shield, bar::Activity)]
 #[non_exhaustive]
 pub struct PlayerControls {}

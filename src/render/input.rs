@@ -14,7 +14,7 @@ use bevy::{
 
 use super::PictureArea;
 use crate::{
-    interact::{Input, Inputs, canonical_key},
+    interact::{Input, Inputs, Screen, canonical_key},
     playback::events::ClickButton,
 };
 
@@ -22,21 +22,35 @@ use crate::{
 #[derive(Resource)]
 pub(super) struct LastClicked(Entity);
 
+/// The part of a player that its controls cover.
+///
+/// egui tells picking about them an update late, which would misplace a tap or a quick click.
+#[derive(Component, Default)]
+pub(crate) struct Shield {
+    /// On the screen. Overlays still take the pointer there.
+    pub rect: Rect,
+    /// Whether picking is about to report the controls instead of the player.
+    pub has_pointer: bool,
+}
+
 pub(super) fn read_pointers(
     mut events: MessageReader<PointerInput>,
     hovered: Res<HoverMap>,
     pointers: Query<(&PointerId, &PointerLocation)>,
-    mut players: Query<(Entity, &PictureArea, &mut Inputs)>,
+    mut players: Query<(Entity, &PictureArea, &Screen, Option<&Shield>, &mut Inputs)>,
     mut last_points: Local<HashMap<Entity, Vec2>>,
     mut commands: Commands,
 ) {
     let events: Vec<_> = events.read().collect();
     let before = std::mem::take(&mut *last_points);
-    for (player, area, mut inputs) in &mut players {
+    for (player, area, screen, shield, mut inputs) in &mut players {
         let is_over = |pointer: &PointerId| {
-            hovered
-                .get(pointer)
-                .is_some_and(|hits| hits.contains_key(&player))
+            shield.is_some_and(|shield| shield.has_pointer)
+                || (hovered.get(pointer)).is_some_and(|hits| hits.contains_key(&player))
+        };
+        let to_picture = |at: Vec2| {
+            let is_shielded = shield.is_some_and(|it| !it.rect.is_empty() && it.rect.contains(at));
+            (area.to_picture(at)).filter(|&point| !is_shielded || screen.has_overlay_at(point))
         };
         let mut point = before.get(&player).copied();
         let mut move_to = |inputs: &mut Inputs, next: Option<Vec2>| {
@@ -56,7 +70,7 @@ pub(super) fn read_pointers(
             }
             move_to(
                 &mut inputs,
-                area.to_picture(event.location.position).filter(|_| is_ours),
+                to_picture(event.location.position).filter(|_| is_ours),
             );
             inputs.0.push(input);
         }
@@ -69,7 +83,7 @@ pub(super) fn read_pointers(
         move_to(
             &mut inputs,
             over.first()
-                .and_then(|(_, at)| area.to_picture(at.location()?.position)),
+                .and_then(|(_, at)| to_picture(at.location()?.position)),
         );
         last_points.extend(point.map(|point| (player, point)));
     }

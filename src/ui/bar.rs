@@ -12,7 +12,7 @@ use crate::{
     document::Action,
     interact::Screen,
     playback::{Playback, Status},
-    render::PictureArea,
+    render::{PictureArea, Shield},
 };
 
 const HEIGHT: f32 = 44.0;
@@ -29,7 +29,14 @@ pub(super) struct Activity {
 pub(super) fn show(
     mut contexts: EguiContexts,
     mut players: Query<
-        (Entity, &Playback, &PictureArea, &Screen, &mut Activity),
+        (
+            Entity,
+            &Playback,
+            &PictureArea,
+            &Screen,
+            &mut Activity,
+            &mut Shield,
+        ),
         With<PlayerControls>,
     >,
     mut commands: Commands,
@@ -42,7 +49,7 @@ pub(super) fn show(
             it.pointer.delta() != vec2(0.0, 0.0),
         )
     });
-    for (player, playback, area, screen, mut activity) in &mut players {
+    for (player, playback, area, screen, mut activity, mut shield) in &mut players {
         let (node, zoom) = (area.screen_rect(), context.zoom_factor());
         let node = Rect::from_min_max(
             pos2(node.min.x, node.min.y) / zoom,
@@ -75,8 +82,14 @@ pub(super) fn show(
         };
         let opacity = context.animate_bool_with_time(id, is_wanted && !is_in_the_way, 0.15);
         if opacity == 0.0 || is_in_the_way || bar.width() < 3.0 * HEIGHT {
+            *shield = Shield::default();
             continue;
         }
+        let covered = if is_dragging { node } else { bar } * zoom;
+        *shield = Shield {
+            rect: bevy::math::Rect::new(covered.min.x, covered.min.y, covered.max.x, covered.max.y),
+            has_pointer: is_in(bar),
+        };
         Area::new(id)
             .fixed_pos(bar.min)
             .default_size(bar.size())
@@ -208,6 +221,6 @@ fn slider(ui: &Ui, bar: Id, rect: Rect, value: f32, color: Color32, name: &str) 
         if is_active { 7.5 } else { 5.5 },
         color,
     );
-    wanted
-        .filter(|_| response.clicked() || response.drag_started() || response.drag_delta().x != 0.0)
+    let is_pressed = ui.input(|it| it.pointer.primary_pressed());
+    wanted.filter(|_| is_pressed || response.drag_started() || response.drag_delta().x != 0.0)
 }
