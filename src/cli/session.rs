@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, Write},
+    io::{self, Read, Write},
     panic,
     path::{Path, PathBuf},
     thread,
@@ -146,7 +146,7 @@ impl Session {
         let (status, error) = (playback.status(), playback.error().map(bad_input));
         if status != Status::Loading && !std::mem::replace(&mut self.is_ready, true) {
             self.protect_videos(world);
-            self.open_log()?;
+            self.open_log(error.is_some())?;
             if let Some(save_file) = self.save_file.as_mut().filter(|_| error.is_none()) {
                 save_file.claim(&self.inputs)?;
             }
@@ -193,14 +193,11 @@ impl Session {
         self.save_file = None;
     }
 
-    /// Counts the project's videos among the inputs.
+    /// Counts the project's files among the inputs.
     pub fn protect_videos(&mut self, world: &World) {
-        let videos = self.playback(world).videos.values();
-        self.inputs.extend(
-            videos
-                .filter_map(|it| it.media.location().as_file())
-                .map(Into::into),
-        );
+        let files = Stage::files_of(world, self.player);
+        self.inputs
+            .extend(files.iter().filter_map(Location::as_file).map(Into::into));
     }
 
     /// Updates the app once, without spinning while the source loads.
@@ -211,9 +208,19 @@ impl Session {
         app.update();
     }
 
-    fn open_log(&mut self) -> Outcome {
+    fn open_log(&mut self, has_failed: bool) -> Outcome {
         if let Log::File(path, backlog) = &self.log {
             refuse_overwrite(path, &self.inputs)?;
+            // The files of a project that did not load are unknown, so only a log is replaced.
+            let is_other_file = || {
+                let (mut start, file) = (Vec::new(), Location::file(path).open());
+                file.and_then(|file| file.take(9).read_to_end(&mut start))
+                    .is_ok()
+                    && !br#"{"event":"#.starts_with(&start)
+            };
+            if has_failed && is_other_file() {
+                return Ok(());
+            }
             let file =
                 File::create(path).and_then(|mut file| file.write_all(backlog).map(|()| file));
             self.log = Log::Open(

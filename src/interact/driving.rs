@@ -5,13 +5,14 @@ use bevy::prelude::*;
 use super::{
     Input, Inputs,
     choices::Decision,
+    production::Running,
     rules::RuleState,
     scenes::Story,
     script::{Context, Dice},
     stage::Stage,
 };
 use crate::{
-    document::{Action, Ending, Mistake, Sourced, Value},
+    document::{Action, Contents, Ending, Location, Mistake, Sourced, Value, strings_in},
     playback::{Arrival, Cause, Inbox, Item, Playback, Status, Transport},
     time::MediaTime,
 };
@@ -30,6 +31,26 @@ pub(crate) struct Progress {
 }
 
 impl Stage<'_> {
+    /// Every file that a player's project names, or may mean by a string in its data.
+    pub fn files_of(world: &World, player: Entity) -> Vec<Location> {
+        let Some(Running(production)) = world.get(player) else {
+            return Vec::new();
+        };
+        let plugins = Contents::of(&production.project).plugins.into_iter();
+        let plugins = plugins.flat_map(|it| {
+            ["plugin.ron", "main.rhai"].map(|file| format!("plugins/{}/{file}", it.item.0))
+        });
+        let written = serde_json::to_value(&production.project).unwrap_or_default();
+        let names = strings_in([&written])
+            .into_iter()
+            .filter(|name| name.contains('.'))
+            .map(Into::into);
+        names
+            .chain(plugins)
+            .map(|name: String| production.location.sibling(&name))
+            .collect()
+    }
+
     pub fn progress(&self) -> Progress {
         let (playback, transport) = (self.own::<Playback>(), self.own::<Transport>());
         let is_held = playback.status != Status::Playing || transport.is_at_boundary();

@@ -23,7 +23,7 @@ use crate::{
         strings_in,
     },
     media::{Media, Patience},
-    playback::{Destination, VideoPlayer, events, events::ErrorKind, resolve_range},
+    playback::{Clock, Destination, VideoPlayer, events, events::ErrorKind, resolve_range},
     time::{MediaTime, TimeSpec},
 };
 
@@ -102,6 +102,9 @@ pub(super) fn prepare(
                 message: error.message,
             }),
     }?;
+    if player.clock == Clock::Stepped {
+        videos.values().for_each(|media| media.pin_duration());
+    }
     let first_video = project
         .video
         .as_ref()

@@ -291,6 +291,9 @@ impl DeckItem<'_, '_> {
             self.playback.size = UVec2::new(width, height);
             self.inbox.raise(Resized::with(width, height));
         }
+        if frame.is_last || frame.end >= media.duration() {
+            media.unpin_duration();
+        }
         if self.transport.known_duration != media.duration() {
             self.transport.known_duration = media.duration();
             self.inbox.raise(DurationChanged::with(media.duration()));

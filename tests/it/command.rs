@@ -166,3 +166,24 @@ fn bad_input_gets_one_message_that_names_the_file() {
         .kinomat("play clip.mp4 --rate 9")
         .failed_with(2, &["from 0.25 to 4"]);
 }
+
+#[test]
+fn a_long_file_reports_the_same_duration_however_fast_it_is_scanned() {
+    let folder = Folder::new();
+    Clip {
+        frames: 700,
+        rate: "1",
+        ..Clip::PLAIN
+    }
+    .write(&folder, "long.mkv");
+    // Cut short, so that its header and its frames disagree.
+    let bytes = std::fs::read(folder.path("long.mkv")).unwrap();
+    folder.write("long.mkv", &bytes[..bytes.len() / 2]);
+
+    let ran = folder.kinomat("run long.mkv").succeeded();
+    let changes = ran.events("source:duration");
+    let frames: Vec<_> = changes.iter().map(|it| it["frame"].as_u64()).collect();
+    assert_eq!(frames, [Some(0), ran.frames().pop()]);
+    assert_eq!(changes[0]["data"]["duration"], 700.0);
+    assert_eq!(ran.stdout, folder.kinomat("run long.mkv").stdout);
+}
