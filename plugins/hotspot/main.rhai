@@ -2,9 +2,10 @@ fn view() {
     let size = config.size;
     let phase = if prefs.reduced_motion { 0.4 } else { (player.clock / 1.4).fraction() };
     let reach = size * (1.0 + 1.8 * phase);
+    // The dark rim shows on whatever the dot stands on.
     let dot = panel(#{
         width: size, height: size, radius: size, fill: config.color,
-        border: 2, border_color: "#00000059",
+        border: size / 5.0, border_color: "#14121f",
     });
     let wave = panel(#{
         width: reach, height: reach, radius: reach, padding: 0, align: "center",

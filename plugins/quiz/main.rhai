@@ -1,4 +1,11 @@
 fn init() {
+    if type_of(config.answer) != "bool" && !config.options.is_empty() {
+        for answer in answers() {
+            if !config.options.some(|option| plain(option) == plain(answer)) {
+                throw `the answer "${answer}" is not one of the options`;
+            }
+        }
+    }
     this.scored = false;
     this.begin();
 }
@@ -34,13 +41,16 @@ fn plain(words) {
     words
 }
 
-fn is_answer(given) {
-    let answer = config.answer;
-    if type_of(answer) == "bool" { answer = options()[if answer { 0 } else { 1 }]; }
-    for accepted in if type_of(answer) == "array" { answer } else { [answer] } {
-        if plain(accepted) == plain(given) { return true; }
+fn answers() {
+    switch type_of(config.answer) {
+        "array" => config.answer,
+        "bool" => [options()[if config.answer { 0 } else { 1 }]],
+        _ => [config.answer],
     }
-    false
+}
+
+fn is_answer(given) {
+    answers().some(|answer| plain(answer) == plain(given))
 }
 
 fn may_retry() {

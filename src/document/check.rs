@@ -183,6 +183,10 @@ impl Checker<'_> {
                 .is_some_and(|(min, max)| min > max)
             {
                 faults.push(format!("the `min` of `{id}` is above its `max`"));
+            } else if let Some(value) = project.variables.get(id).filter(|it| !limits.hold(it)) {
+                faults.push(format!(
+                    "`{id}` starts as {value}, which its `limits` do not allow"
+                ));
             }
         }
         for name in project

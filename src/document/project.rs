@@ -67,6 +67,20 @@ pub(crate) struct Limits {
     pub allowed: Vec<Value>,
 }
 
+impl Limits {
+    pub(super) fn hold(&self, value: &Value) -> bool {
+        let number = value.as_f64();
+        let is_same = |it: &Value| it == value || number.is_some() && it.as_f64() == number;
+        (self.allowed.is_empty() || self.allowed.iter().any(is_same))
+            && self
+                .min
+                .is_none_or(|min| number.is_some_and(|it| it >= min))
+            && self
+                .max
+                .is_none_or(|max| number.is_some_and(|it| it <= max))
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Timer {

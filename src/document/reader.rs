@@ -106,11 +106,15 @@ pub(super) fn from_ron<T: DeserializeOwned>(file: &str, text: &str) -> Result<T,
         .with_default_extension(Extensions::IMPLICIT_SOME)
         .with_recursion_limit(MAX_NESTING * 5);
     with_positions(file, text, |text| options.from_str(text)).map_err(|error: SpannedError| {
-        mistake(
-            error.span.start.line,
-            error.span.start.col,
-            explain(error.code),
-        )
+        // ron's span can begin at the blank before the word that it means.
+        let start = error.span.start;
+        let line = text
+            .lines()
+            .nth(start.line.saturating_sub(1))
+            .unwrap_or_default();
+        let rest = line.chars().skip(start.col.saturating_sub(1));
+        let blanks = rest.take_while(|it| it.is_whitespace()).count();
+        mistake(start.line, start.col + blanks, explain(error.code))
     })
 }
 

@@ -8,8 +8,8 @@ use super::{
     host::Extensions,
     overlays::OverlayState,
     preferences::Preferences,
-    rules::Delayed,
-    script::{Context, Fault},
+    rules::{Agenda, Delayed},
+    script::{Context, Fault, weight},
     stage::Stage,
     variables::same,
 };
@@ -41,6 +41,8 @@ impl Stage<'_> {
                 self.raise(Restricted::with(action.name().into(), by.into()));
                 return Ok(false);
             }
+            let mut arguments = action.arguments();
+            self.spend(32 + arguments.values().map(weight).sum::<u64>())?;
             match &*action {
                 Action::If(condition, then, otherwise) => {
                     let holds = self.test(&condition.0, context)?;
@@ -50,11 +52,9 @@ impl Stage<'_> {
                 other => self.carry_out(other, context)?,
             }
             // `analytics:track` is all the trace that tracking leaves, so that it can leave none.
-            let arguments = if matches!(*action, Action::Track(..)) {
-                Map::new()
-            } else {
-                action.arguments()
-            };
+            if matches!(*action, Action::Track(..)) {
+                arguments.clear();
+            }
             let event = Raised::action(action.name(), arguments);
             match *action {
                 Action::SeekSilently(_) => self.own_mut::<Inbox>().tell_host(event),
@@ -248,6 +248,9 @@ impl Stage<'_> {
             return Err(
                 "an address can only be opened in answer to the viewer's click or key".into(),
             );
+        }
+        if std::mem::replace(&mut self.own_mut::<Agenda>().has_opened_url, true) {
+            return Err("one click or key can open only one address".into());
         }
         if self.own::<VideoPlayer>().urls == UrlPolicy::Open {
             let url = url.to_owned();

@@ -201,13 +201,12 @@ impl Stage<'_> {
             .front()
             .ok_or("no dialog is open")?;
         if let Some(variable) = dialog.variable.clone().filter(|_| !result.is_null()) {
-            // Typed text is a number if it is meant for one.
-            let is_number = self.variable(&variable)?.is_number();
-            let number = result
-                .as_str()
-                .filter(|_| is_number)
-                .and_then(|text| text.trim().parse().ok());
-            self.set_variable(&variable, number.map_or(result.clone(), Value::Number))?;
+            let value = match result.as_str().filter(|_| self.is_for_numbers(&variable)) {
+                Some(text) => (self.typed_number(&variable, text))
+                    .ok_or_else(|| format!("`{variable}` must be a number, not {result}"))?,
+                None => result.clone(),
+            };
+            self.set_variable(&variable, value)?;
         }
         let dialogs = self.own_mut::<Dialogs>();
         let Some(dialog) = dialogs.queue.pop_front() else {

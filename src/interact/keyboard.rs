@@ -11,7 +11,7 @@ use super::{
     stage::Stage,
 };
 use crate::{
-    document::{Action, Value, unknown},
+    document::{Action, Trigger, Value, unknown},
     playback::{Inbox, Item, events::*},
 };
 
@@ -218,8 +218,22 @@ impl Stage<'_> {
             .filter(|it| it.is_tab_stop && is_within(it.spot.owner))
             .map(|it| &it.spot)
             .collect();
-        // What asks for an answer comes first.
-        stops.sort_by_key(|spot| !matches!(spot.owner, Owner::Choice | Owner::Display(_)));
+        // What asks for an answer comes first, and a pop-up straight after what it is about.
+        let displays = &self.own::<Displays>().0;
+        let has_focus = self.focused().is_some();
+        stops.sort_by_key(|spot| match spot.owner {
+            Owner::Choice => 0,
+            owner
+                if has_focus
+                    && displays
+                        .iter()
+                        .any(|it| it.subject == owner && it.trigger == Trigger::Click) =>
+            {
+                1
+            }
+            Owner::Display(_) => 2,
+            _ => 3,
+        });
         if !forward {
             stops.reverse();
         }
@@ -323,7 +337,11 @@ impl Stage<'_> {
     fn store_text(&mut self, binding: &Binding, text: String) {
         match binding {
             Binding::Variable(id) => {
-                if let Err(message) = self.set_variable(id, text.into()) {
+                // Half a number, such as "1.", stays text so that typing can go on.
+                let number = self
+                    .typed_number(id, &text)
+                    .filter(|it| as_text(it) == text);
+                if let Err(message) = self.set_variable(id, number.unwrap_or(text.into())) {
                     self.raise(ActionFailed::with("set".into(), message));
                 }
             }

@@ -1,6 +1,6 @@
 //! Layers and overlays: which are shown, and on which objects.
 
-use std::ops::Range;
+use std::{collections::HashSet, ops::Range};
 
 use bevy::prelude::*;
 
@@ -187,19 +187,22 @@ impl Stage<'_> {
             let exit = overlay.exit.filter(|_| !is_instant);
             let exit = MediaTime::from_secs_f64(exit.map_or(0.0, |exit| exit.seconds().into()));
             let mut appearances = std::mem::take(&mut self.part_mut::<Appearances>(entity).0);
+            // A group can have thousands of members.
+            let staying: HashSet<_> = wanted.iter().copied().collect();
             for appearance in appearances
                 .iter_mut()
-                .filter(|it| it.left.is_none() && !wanted.contains(&it.object))
+                .filter(|it| it.left.is_none() && !staying.contains(&it.object))
             {
                 appearance.left = Some(now);
                 self.raise_for_overlay(OverlayHidden::with, entity, appearance.object, None);
             }
             appearances.retain(|it| {
                 it.left
-                    .is_none_or(|left| now - left < exit && !wanted.contains(&it.object))
+                    .is_none_or(|left| now - left < exit && !staying.contains(&it.object))
             });
+            let present: HashSet<_> = appearances.iter().map(|it| it.object).collect();
             for object in wanted {
-                if !appearances.iter().any(|it| it.object == object) {
+                if !present.contains(&object) {
                     let entered = (!is_instant).then_some(now);
                     appearances.push(Appearance {
                         object,

@@ -10,7 +10,7 @@ use super::{
     stage::Stage,
 };
 use crate::{
-    document::{Map, Sourced, Value, Widget, pattern_matches, unknown},
+    document::{Map, Mistake, Sourced, Value, Widget, pattern_matches, unknown},
     playback::events::*,
 };
 
@@ -154,12 +154,7 @@ impl Stage<'_> {
             object,
             ..default()
         };
-        let has_failed = self
-            .own::<Instances>()
-            .live
-            .get(key)
-            .is_some_and(|it| it.has_failed);
-        if has_failed {
+        if self.has_stopped(key) {
             return;
         }
         let (config, fault) = match self.fill_value(config.clone().into(), &context) {
@@ -233,7 +228,12 @@ impl Stage<'_> {
             .filter(|view| !view.is_null())?;
         serde_json::from_value(view)
             .inspect_err(|error| {
-                self.stop_plugin(key, format!("`view` did not give a widget: {error}").into())
+                let plugin = self.production.library.plugin(&key.plugin);
+                let mistake = Mistake {
+                    position: plugin.and_then(|it| it.script.position_of("view")),
+                    message: format!("`view` did not give a widget: {error}"),
+                };
+                self.stop_plugin(key, mistake.into());
             })
             .ok()
     }
@@ -292,11 +292,13 @@ impl Stage<'_> {
             )?);
             Ok(())
         };
-        if let Err(fault) = if mode == Mode::Act {
+        if let Err(mut fault) = if mode == Mode::Act {
             self.as_rule(call)
         } else {
             call(self)
         } {
+            let position = fault.mistake.position.take();
+            fault.mistake.position = position.or_else(|| plugin.script.position_of(function));
             self.stop_plugin(key, fault);
         } else if let (Value::Object(state), Some(held)) = (state, self.plugin_state_mut(key))
             && mode != Mode::Read
@@ -306,15 +308,18 @@ impl Stage<'_> {
         result
     }
 
+    pub(super) fn has_stopped(&self, key: &InstanceKey) -> bool {
+        let instance = self.own::<Instances>().live.get(key);
+        instance.is_some_and(|it| it.has_failed)
+    }
+
     pub(super) fn stop_plugin(&mut self, key: &InstanceKey, fault: Fault) {
         if let Some(instance) = self.own_mut::<Instances>().live.get_mut(key) {
             instance.has_failed = true;
         }
-        self.raise(PluginError::with(
-            key.holder.clone(),
-            key.plugin.clone(),
-            fault.mistake.to_string(),
-        ));
+        let message = fault.mistake.to_string();
+        let error = PluginError::with(key.holder.clone(), key.plugin.clone(), message);
+        self.after_runaway(|stage| stage.raise(error));
     }
 
     pub(super) fn tell_plugins(&mut self, event: &PlayerEvent) {

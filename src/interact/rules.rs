@@ -1,8 +1,13 @@
 //! Drains each player's inbox: carries out actions, and lets events set off rules.
 
+mod agenda;
+
 use std::sync::Arc;
 
 use bevy::prelude::*;
+
+use agenda::MAX_DEPTH;
+pub(super) use agenda::{Agenda, Delayed};
 
 use super::{
     keyboard::canonical_key,
@@ -10,17 +15,14 @@ use super::{
     objects::TrackedObject,
     production::Running,
     scenes::Story,
-    script::{Callback, Context, Fault},
+    script::{Context, Fault},
     stage::Stage,
 };
 use crate::{
     document::{Action, Mistake, Project, Rule, Sourced, pattern_matches},
-    playback::{Arrival, Cause, Inbox, Item, Origin, Playback, Status, VideoPlayer, events::*},
+    playback::{Arrival, Cause, Inbox, Item, Playback, Status, VideoPlayer, events::*},
     time::MediaTime,
 };
-
-const MAX_DEPTH: u32 = 64;
-const MAX_FIRINGS: u32 = 100_000;
 
 #[derive(Component)]
 pub(super) struct RuleDefinition {
@@ -39,19 +41,6 @@ pub(super) struct RuleState {
     pub is_spent: bool,
     /// It ran away, and fires no more.
     stopped: bool,
-}
-
-/// What is to be done later, and how much has been done in this update.
-#[derive(Component, Default)]
-pub(super) struct Agenda {
-    delayed: Vec<(MediaTime, Delayed, Context)>,
-    firings: u32,
-    has_begun: bool,
-}
-
-pub(super) enum Delayed {
-    Actions(Vec<Action>),
-    Call(Callback),
 }
 
 impl RuleDefinition {
@@ -197,9 +186,7 @@ fn load_next(player: &mut EntityWorldMut, source: String) {
 
 impl Stage<'_> {
     fn react(&mut self) {
-        let agenda = self.own_mut::<Agenda>();
-        agenda.firings = 0;
-        if !std::mem::replace(&mut agenda.has_begun, true) {
+        if !std::mem::replace(&mut self.own_mut::<Agenda>().has_begun, true) {
             self.compute_variables(false);
             self.start_services();
         }
@@ -222,6 +209,7 @@ impl Stage<'_> {
             }
         }
         self.own_mut::<Inbox>().cause = Cause::default();
+        self.own_mut::<Agenda>().end_update();
         self.foresee();
     }
 
@@ -333,34 +321,6 @@ impl Stage<'_> {
         })
     }
 
-    /// Runs `work` as one more firing, one level deeper, unless that is past the limits.
-    pub(super) fn as_rule(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        let cause = self.own::<Inbox>().cause;
-        let firings = &mut self.own_mut::<Agenda>().firings;
-        *firings += 1;
-        if *firings > MAX_FIRINGS {
-            return Err(Fault::runaway(format!(
-                "rules fired more than {MAX_FIRINGS} times in one update"
-            )));
-        }
-        if cause.depth >= MAX_DEPTH {
-            return Err(Fault::runaway(format!(
-                "rules set each other off more than {MAX_DEPTH} deep"
-            )));
-        }
-        self.own_mut::<Inbox>().cause = Cause {
-            origin: Origin::Rule,
-            depth: cause.depth + 1,
-            ..cause
-        };
-        let outcome = work(self);
-        self.own_mut::<Inbox>().cause = cause;
-        outcome
-    }
-
     /// Reports a fault as that of the rule or the plugin in which it happened.
     pub(super) fn blame(&mut self, context: &Context, fault: Fault) {
         if let Some(instance) = &context.plugin {
@@ -370,69 +330,18 @@ impl Stage<'_> {
             return self.report(fault.mistake);
         };
         let rule = self.part::<RuleDefinition>(entity).rule.clone();
-        self.part_mut::<RuleState>(entity).stopped |= fault.is_runaway;
-        let ending = if fault.is_runaway {
-            "; it has been switched off"
-        } else {
-            ""
-        };
-        self.report(Mistake {
+        let mut mistake = Mistake {
             position: fault
                 .mistake
                 .position
                 .or_else(|| rule.source()?.position.clone()),
-            message: format!("in {}: {}{ending}", rule.title(), fault.mistake.message),
-        });
-    }
-
-    pub(super) fn delay(
-        &mut self,
-        seconds: f64,
-        work: Delayed,
-        context: &Context,
-    ) -> Result<(), String> {
-        if !(0.0..1e9).contains(&seconds) {
-            return Err(format!("a delay cannot be {seconds} seconds"));
+            message: format!("in {}: {}", rule.title(), fault.mistake.message),
+        };
+        if !fault.is_runaway {
+            return self.report(mistake);
         }
-        // Never in this update, so that a delay which renews itself is no loop.
-        let due = self.now() + MediaTime::from_secs_f64(seconds).max(MediaTime::TICK);
-        let delayed = &mut self.own_mut::<Agenda>().delayed;
-        if delayed.len() >= MAX_FIRINGS as usize {
-            return Err(format!("more than {MAX_FIRINGS} delays are waiting"));
-        }
-        delayed.insert(
-            delayed.partition_point(|it| it.0 <= due),
-            (due, work, context.clone()),
-        );
-        Ok(())
-    }
-
-    fn run_delayed(&mut self) {
-        let now = self.now();
-        let delayed = &mut self.own_mut::<Agenda>().delayed;
-        let due: Vec<_> = delayed
-            .drain(..delayed.partition_point(|it| it.0 <= now))
-            .collect();
-        for (_, work, context) in due {
-            if context
-                .rule
-                .is_some_and(|rule| self.part::<RuleState>(rule).stopped)
-            {
-                continue;
-            }
-            let outcome = self.as_rule(|stage| match &work {
-                Delayed::Actions(actions) => stage.perform_all(actions, &context),
-                Delayed::Call(callback) => stage.call_back(callback, &context),
-            });
-            if let Err(fault) = outcome {
-                self.blame(&context, fault);
-            }
-        }
-    }
-
-    /// Whether something will happen even if the video stands still and the viewer does nothing.
-    #[cfg(feature = "cli")]
-    pub(super) fn has_something_to_wait_for(&self) -> bool {
-        !self.own::<Agenda>().delayed.is_empty() || self.has_timer_to_wait_for()
+        self.part_mut::<RuleState>(entity).stopped = true;
+        mistake.message += "; it has been switched off";
+        self.after_runaway(|stage| stage.report(mistake));
     }
 }

@@ -9,8 +9,11 @@ mod composer;
 mod insets;
 mod layout;
 mod outlines;
+mod overlays;
 mod paint;
 mod pin;
+mod popups;
+mod subtitle;
 mod typeset;
 
 use std::sync::Arc;

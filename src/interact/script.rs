@@ -1,10 +1,12 @@
 //! rhai: conditions, `{{ }}` templates, scripts and plugins.
 
 mod api;
+mod confine;
 mod lending;
 mod library;
 mod template;
 mod values;
+mod widgets;
 
 use std::{borrow::Cow, collections::HashSet, sync::Arc};
 
@@ -14,7 +16,7 @@ use rhai::{CallFnOptions, Dynamic, FnPtr};
 pub(super) use library::Library;
 use library::Script;
 use template::{Piece, Template};
-pub(super) use values::{as_text, check_size};
+pub(super) use values::{as_text, check_size, weight};
 use values::{from_script, to_script};
 
 use super::{plugins::InstanceKey, stage::Stage};
@@ -227,9 +229,20 @@ impl Stage<'_> {
                 .bind_this_ptr(&mut this);
             let arguments: Vec<_> = arguments.iter().map(to_script).collect();
             engine.call_fn_with_options(options, scope, &script.ast, name, arguments)
+        });
+        // rhai forgets where in a function a limit was met.
+        let result = result.map_err(|mut fault| {
+            if fault.mistake.position == script.source.position {
+                fault.mistake.position = script.position_of(name);
+            }
+            fault
         })?;
-        let convert =
-            |value| from_script(value).map_err(|fault| Mistake::at(&script.source, fault));
+        let convert = |value| {
+            from_script(value).map_err(|message| Mistake {
+                position: script.position_of(name),
+                message,
+            })
+        };
         *state = convert(&this)?;
         Ok(if mode == Mode::Read {
             convert(&result)?
@@ -306,24 +319,31 @@ impl Stage<'_> {
             return Ok(Cow::Borrowed(action));
         };
         let mut filled = Vec::new();
-        for argument in arguments {
-            filled.push(self.fill_value(argument, context)?);
+        for argument in &arguments {
+            filled.push(self.fill_value(argument.clone(), context)?);
         }
-        let signature = action.signature();
-        // Where text is wanted, a number that a template gave is text too.
-        let as_words = filled
-            .iter()
-            .map(|it| {
-                if it.is_object() {
-                    it.clone()
-                } else {
-                    as_text(it).into()
-                }
-            })
-            .collect();
-        let action = signature.call(filled).or_else(|_| signature.call(as_words));
-        action
+        // Where text is wanted, a number that a template gave is text too. Such arguments come first.
+        let mut outcome = action.signature().call(filled.clone());
+        for (index, written) in arguments.iter().enumerate() {
+            if outcome.is_err() {
+                keep_as_text(written, &mut filled[index]);
+                outcome = action.signature().call(filled.clone());
+            }
+        }
+        outcome
             .map(Cow::Owned)
             .map_err(|error| error.to_string().into())
+    }
+}
+
+/// Makes text again of all that was written as text.
+fn keep_as_text(written: &Value, filled: &mut Value) {
+    match (written, filled) {
+        (Value::String(_), filled) => *filled = as_text(filled).into(),
+        (Value::Object(written), Value::Object(filled)) => {
+            (written.values().zip(filled.values_mut()))
+                .for_each(|(written, filled)| keep_as_text(written, filled))
+        }
+        _ => {}
     }
 }

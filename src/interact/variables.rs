@@ -99,6 +99,16 @@ impl Stage<'_> {
         }
     }
 
+    pub(super) fn is_for_numbers(&self, id: &str) -> bool {
+        (self.production.project.variables.get(id)).is_some_and(Value::is_number)
+    }
+
+    /// What was typed, as a number, if it is one and the variable is for one.
+    pub(super) fn typed_number(&self, id: &str, text: &str) -> Option<Value> {
+        let number = text.trim().parse().ok().map(Value::Number);
+        number.filter(|_| self.is_for_numbers(id))
+    }
+
     pub(super) fn set_variable(&mut self, id: &str, value: Value) -> Result<(), String> {
         let value = self.admit(id, value)?;
         if self.store(id, value) {

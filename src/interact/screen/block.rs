@@ -1,6 +1,6 @@
 //! Turns widgets into blocks, in which templates are filled and plugins have shown their views.
 
-use std::{ops::RangeFrom, sync::Arc};
+use std::{cell::Cell, ops::RangeFrom, sync::Arc};
 
 use bevy::prelude::*;
 
@@ -26,6 +26,8 @@ pub(super) struct Block {
     pub control: Option<(Spot, Control)>,
     /// What a screen reader calls it, if not its text.
     pub label: Option<String>,
+    /// Its size when it has all the room that it wants, once that has been measured.
+    pub free_size: Cell<Option<Vec2>>,
 }
 
 pub(super) enum Content {
@@ -60,6 +62,14 @@ impl Block {
             }
             Content::Picture(..) | Content::Bar(_) => String::new(),
         })
+    }
+
+    pub fn has_text(&self) -> bool {
+        match &self.content {
+            Content::Text(_) | Content::Field { .. } => true,
+            Content::Row(all) | Content::Column(all) => all.iter().any(Self::has_text),
+            Content::Picture(..) | Content::Bar(_) => false,
+        }
     }
 
     pub fn has_controls(&self) -> bool {
@@ -200,6 +210,7 @@ impl Composer<'_, '_> {
             paint,
             control,
             label: style.label.clone(),
+            free_size: Cell::default(),
         })
     }
 

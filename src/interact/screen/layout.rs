@@ -20,6 +20,11 @@ pub(super) fn rect_at(corner: Vec2, size: Vec2) -> Rect {
     }
 }
 
+/// Bevy's own panics on a size that is negative or not a number, which a scene file can give.
+pub(super) fn rect_around(centre: Vec2, size: Vec2) -> Rect {
+    rect_at(centre - size / 2.0, size)
+}
+
 /// How much of the room that is left over goes before a thing.
 fn lead(align: Align) -> f32 {
     match align {
@@ -79,12 +84,16 @@ impl Composer<'_, '_> {
         )
     }
 
+    /// Kept, because measuring each child twice would double the time with every level of rows.
+    fn free_size(&mut self, block: &Block) -> Vec2 {
+        let size = (block.free_size.get()).unwrap_or_else(|| self.measure(block, 1e6));
+        block.free_size.set(Some(size));
+        size
+    }
+
     /// The narrow get all that they ask for, and the wide share the rest.
     fn measure_row(&mut self, children: &[Block], mut room: f32) -> Vec<Vec2> {
-        let mut sizes: Vec<_> = children
-            .iter()
-            .map(|child| self.measure(child, room.max(0.0)))
-            .collect();
+        let mut sizes: Vec<_> = children.iter().map(|it| self.free_size(it)).collect();
         if sizes.iter().map(|size| size.x).sum::<f32>() <= room + 0.01 {
             return sizes;
         }
@@ -112,7 +121,7 @@ impl Composer<'_, '_> {
 
     pub(super) fn place(&mut self, block: &Block, rect: Rect) {
         let paint = &block.paint;
-        let inner = Rect::from_center_size(
+        let inner = rect_around(
             rect.center(),
             (rect.size() - paint.padding * 2.0).max(Vec2::ZERO),
         );
@@ -189,11 +198,7 @@ impl Composer<'_, '_> {
                     radius: paint.radius,
                     warp: None,
                 };
-                self.draw(
-                    Rect::from_center_size(inner.center(), fitted),
-                    paint.opacity,
-                    figure,
-                );
+                self.draw(rect_around(inner.center(), fitted), paint.opacity, figure);
             }
             Content::Column(children) => self.place_column(children, paint, inner),
             Content::Row(children) => self.place_row(children, paint, inner),
@@ -263,7 +268,7 @@ impl Composer<'_, '_> {
         self.write(lines, paint, color, room);
         if caret.is_some() {
             let centre = Vec2::new(room.min.x + before_caret + self.unit, room.center().y);
-            let bar = Rect::from_center_size(centre, Vec2::new(2.0 * self.unit, paint.size * 1.1));
+            let bar = rect_around(centre, Vec2::new(2.0 * self.unit, paint.size * 1.1));
             self.draw(bar, paint.opacity, Figure::plain(ACCENT, 0.0));
         }
     }

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::{
     Composer, Figure, Owner,
     block::{Author, Holder},
-    layout::rect_at,
+    layout::{rect_around, rect_at},
 };
 use crate::{
     document::{Rgba, Style, TrackingMode, TrackingOptions, Widget},
@@ -90,7 +90,7 @@ impl Composer<'_, '_> {
             );
         }
         for ([from, to], width, opacity) in lines {
-            let rect = Rect::from_center_size(
+            let rect = rect_around(
                 from.midpoint(to),
                 Vec2::new(from.distance(to) + width, width),
             );

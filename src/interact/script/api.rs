@@ -2,13 +2,15 @@
 
 use std::any::TypeId;
 
-use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString, module_resolvers::DummyModuleResolver};
+use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString};
 use serde_json::json;
 
 use super::{
     Callback, Context, Dice, Fault, Mode,
-    lending::{Run, ScriptResult, is_overdue, with_stage},
-    values::{MAX_ITEMS, MAX_STRING_BYTES, as_text, from_script, to_script},
+    confine::{check_kept, confine, count_capture},
+    lending::{Run, ScriptResult, with_stage},
+    values::{as_text, from_script, to_script, weight},
+    widgets::register_widgets,
 };
 use crate::{
     document::{Action, Rgba, Value, unknown},
@@ -24,8 +26,6 @@ use crate::{
     playback::{Playback, Status},
     time::MediaTime,
 };
-
-pub(super) const MAX_OPERATIONS: u64 = 1_000_000;
 
 /// The variables that every script has.
 pub(super) const NAMES: [&str; 8] = [
@@ -76,29 +76,6 @@ pub(super) fn engine(host_functions: &Functions) -> Engine {
     engine
 }
 
-fn confine(engine: &mut Engine) {
-    engine
-        .set_max_operations(MAX_OPERATIONS)
-        .set_max_string_size(MAX_STRING_BYTES)
-        .set_max_array_size(MAX_ITEMS)
-        .set_max_map_size(MAX_ITEMS)
-        .set_max_call_levels(32)
-        .set_max_expr_depths(64, 64)
-        .set_module_resolver(DummyModuleResolver)
-        .disable_symbol("eval")
-        .disable_symbol("import")
-        .on_progress(|operations| (operations % 64 == 0 && is_overdue()).then_some(Dynamic::UNIT))
-        .on_print(|text| bevy::log::info!("{text}"))
-        .on_debug(|text, _, _| bevy::log::info!("{text}"));
-    // The one would freeze the host, and the other would make two runs differ.
-    let refuse =
-        |name: &str| -> ScriptResult<()> { Err(format!("`{name}` is not available").into()) };
-    engine
-        .register_fn("sleep", move |_: i64| refuse("sleep"))
-        .register_fn("sleep", move |_: f64| refuse("sleep"))
-        .register_fn("timestamp", move || refuse("timestamp"));
-}
-
 fn register_views(engine: &mut Engine) {
     // Functions do not see their caller's scope. A value that this returned could not be
     // assigned to, so it is put into the function's own scope instead.
@@ -111,6 +88,7 @@ fn register_views(engine: &mut Engine) {
             let value = with_stage(|stage, run| Ok(resolve(name, stage, &run.context)))?;
             script.scope_mut().push_dynamic(name.to_owned(), value);
         }
+        script.scope().get(name).map_or(Ok(()), count_capture)?;
         Ok(None)
     });
     engine
@@ -129,6 +107,7 @@ fn register_views(engine: &mut Engine) {
                     return Err(format!("`{name}` can only be changed by an action").into());
                 }
                 act(stage, run, |stage| {
+                    stage.spend(weight(&value))?;
                     let set = Action::Set(name.to_string(), value.clone());
                     match stage.restriction_on(&set) {
                         Some(_) => stage.perform(&set, &Context::default()).map(drop),
@@ -212,7 +191,7 @@ fn act(
 }
 
 /// Registers a function that takes any values, for each number of arguments.
-fn register_variadic(
+pub(super) fn register_variadic(
     engine: &mut Engine,
     name: &str,
     counts: std::ops::RangeInclusive<usize>,
@@ -259,6 +238,7 @@ fn register_actions(engine: &mut Engine) {
     }
     let delay = |seconds: f64, function: FnPtr| {
         with_stage(|stage, run| {
+            check_kept(&function)?;
             let call = Delayed::Call(Callback {
                 function,
                 script: run.script.clone(),
@@ -284,6 +264,7 @@ fn register_actions(engine: &mut Engine) {
                 .as_ref()
                 .ok_or("only a plugin can `send`; use `emit`".to_owned())?;
             act(stage, run, |stage| {
+                stage.spend(weight(&data))?;
                 Ok(stage.send_from_plugin(key, &name, data)?)
             })
             .map(|()| Value::Null)
@@ -376,49 +357,5 @@ fn register_queries(engine: &mut Engine) {
             }
             _ => Err("`fixed` takes a number and up to 12 decimal places".into()),
         }
-    });
-}
-
-/// Each builds the data that a [`Widget`](crate::document::Widget) is read from.
-fn register_widgets(engine: &mut Engine) {
-    fn style_in(arguments: &[Value], index: usize) -> Value {
-        arguments.get(index).cloned().unwrap_or_else(|| json!({}))
-    }
-
-    /// Leaves out the `()` that an `if` without `else` gives.
-    fn children(list: &Value) -> Vec<&Value> {
-        list.as_array()
-            .into_iter()
-            .flatten()
-            .filter(|child| !child.is_null())
-            .collect()
-    }
-
-    for (name, widget) in [
-        ("text", "Text"),
-        ("image", "Image"),
-        ("video", "Video"),
-        ("input", "Input"),
-        ("progress", "Progress"),
-    ] {
-        register_variadic(engine, name, 1..=2, move |it| {
-            Ok(json!({ widget: [as_text(&it[0]), style_in(&it, 1)] }))
-        });
-    }
-    for (name, widget) in [("row", "Row"), ("column", "Column")] {
-        register_variadic(engine, name, 1..=2, move |it| {
-            Ok(json!({ widget: [children(&it[0]), style_in(&it, 1)] }))
-        });
-    }
-    register_variadic(engine, "panel", 1..=2, |it| {
-        Ok(json!({"Panel": [it[0], it.get(1).map(children).unwrap_or_default()]}))
-    });
-    register_variadic(engine, "button", 2..=3, |it| {
-        let mut style = style_in(&it, 2);
-        style
-            .as_object_mut()
-            .ok_or("a style is a map")?
-            .insert("id".into(), as_text(&it[0]).into());
-        Ok(json!({"Button": [as_text(&it[1]), style]}))
     });
 }

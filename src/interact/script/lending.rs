@@ -6,13 +6,12 @@
 use std::{
     cell::{Cell, RefCell},
     sync::Arc,
-    time::{Duration, Instant},
 };
 
 use bevy::prelude::*;
 use rhai::{Dynamic, Engine, EvalAltResult, Scope};
 
-use super::{Context, Fault, Mode, api, library::Script};
+use super::{Context, Fault, Mode, api, confine::metered, library::Script};
 use crate::interact::{production::Production, stage::Stage};
 
 pub(super) type ScriptResult<T> = Result<T, Box<EvalAltResult>>;
@@ -35,7 +34,6 @@ thread_local! {
     static LOAN: Cell<Option<Loan>> = const { Cell::new(None) };
     #[expect(clippy::vec_box, reason = "a world is large, and these move in and out of loans")]
     static EMPTY_WORLDS: RefCell<Vec<Box<World>>> = const { RefCell::new(Vec::new()) };
-    static STARTED: Cell<Option<Instant>> = const { Cell::new(None) };
 }
 
 impl Stage<'_> {
@@ -62,15 +60,17 @@ impl Stage<'_> {
                 mode,
             },
         }));
-        let outer_start = STARTED.replace(STARTED.get().or(Some(Instant::now())));
 
-        let result = run(&self.production.library.engine, &mut scope);
+        let (result, operations) = metered(|| run(&self.production.library.engine, &mut scope));
 
-        STARTED.set(outer_start);
         let mut loan = LOAN.take().expect("whoever takes the loan puts it back");
         std::mem::swap(self.world, &mut loan.world);
         EMPTY_WORLDS.with_borrow_mut(|worlds| worlds.push(loan.world));
-        result.map_err(|error| script.explain(*error))
+        let result = result.map_err(|error| self.production.library.explain(script, *error))?;
+        if mode == Mode::Act {
+            self.spend(operations)?;
+        }
+        Ok(result)
     }
 }
 
@@ -91,13 +91,4 @@ pub(super) fn with_stage<T>(
     result.map_err(|fault| {
         EvalAltResult::ErrorRuntime(Dynamic::from(fault), rhai::Position::NONE).into()
     })
-}
-
-/// A few operations on large values can take as long as millions of small ones.
-pub(super) fn is_overdue() -> bool {
-    const LONGEST_RUN: Duration = Duration::from_secs(2);
-
-    STARTED
-        .get()
-        .is_some_and(|start| start.elapsed() > LONGEST_RUN)
 }

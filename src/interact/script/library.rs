@@ -9,7 +9,9 @@ use rhai::{AST, Engine, EvalAltResult, Module, Scope};
 
 use super::{
     Fault, api,
+    confine::{LONGEST_RUN, MAX_OPERATIONS, metered},
     template::{self, Template},
+    values::MAX_ITEMS,
 };
 use crate::{
     document::{
@@ -31,10 +33,19 @@ pub(in crate::interact) struct Plugin {
 
 impl Plugin {
     pub fn defines(&self, function: &str) -> bool {
-        self.script
-            .ast
-            .iter_functions()
-            .any(|it| it.name == function)
+        self.script.defines(function)
+    }
+}
+
+impl Script {
+    fn defines(&self, function: &str) -> bool {
+        self.ast.iter_functions().any(|it| it.name == function)
+    }
+
+    /// Where a function begins, or else the script.
+    pub fn position_of(&self, function: &str) -> Option<Position> {
+        let start = self.source.find(&format!("fn {function}(")).unwrap_or(0);
+        self.source.slice(start..start).position
     }
 }
 
@@ -43,6 +54,8 @@ pub(in crate::interact) struct Library {
     scripts: HashMap<Sourced, Arc<Script>>,
     templates: HashMap<Sourced, Template>,
     plugins: BTreeMap<String, Plugin>,
+    /// The files of `scripts`, in their order.
+    shared: Vec<Arc<Script>>,
 }
 
 impl Library {
@@ -59,6 +72,7 @@ impl Library {
             scripts: HashMap::new(),
             templates: HashMap::new(),
             plugins: BTreeMap::new(),
+            shared: Vec::new(),
         };
         for name in &project.scripts {
             mistakes.note(library.share_functions_of(name, location));
@@ -163,14 +177,11 @@ impl Library {
         let file = scene.sibling(name);
         let text = read_text(&file, MAX_SCENE_BYTES).map_err(|it| Mistake::at(name, it.message))?;
         let script = self.script(&Sourced::whole_file(&file.to_string(), text))?;
-        let mut ast = script.ast.clone();
-        ast.set_source(file.to_string());
-        let module = Module::eval_ast_as_new(Scope::new(), &ast, &self.engine);
-        self.engine.register_global_module(
-            module
-                .map_err(|error| script.explain(*error).mistake)?
-                .into(),
-        );
+        let (module, _) =
+            metered(|| Module::eval_ast_as_new(Scope::new(), &script.ast, &self.engine));
+        let module = module.map_err(|error| self.explain(&script, *error).mistake)?;
+        self.engine.register_global_module(module.into());
+        self.shared.push(script);
         Ok(())
     }
 
@@ -208,20 +219,18 @@ fn lowercase_start(message: &str) -> String {
         .collect()
 }
 
-impl Script {
+impl Library {
     /// Puts an error in the author's terms, at its place in the file where it happened.
-    pub(super) fn explain(&self, mut error: EvalAltResult) -> Fault {
-        let mut position = locate(&self.source, error.position());
-        let mut shared_file = None;
-        while let EvalAltResult::ErrorInFunctionCall(_, file, inner, _) = error {
-            shared_file = (!file.is_empty())
-                .then(|| Sourced::whole_file(&file, String::new()))
-                .or(shared_file);
+    pub(super) fn explain(&self, script: &Script, mut error: EvalAltResult) -> Fault {
+        let mut file = script;
+        let mut position = locate(&file.source, error.position());
+        // The file that rhai names is often the caller's, so the function is looked up instead.
+        while let EvalAltResult::ErrorInFunctionCall(function, _, inner, _) = error {
+            let shared = self.shared.iter().rev().map(|it| &**it);
+            let mut files = [script].into_iter().chain(shared);
+            file = files.find(|it| it.defines(&function)).unwrap_or(file);
             if !inner.position().is_none() {
-                position = locate(
-                    shared_file.as_ref().unwrap_or(&self.source),
-                    inner.position(),
-                );
+                position = locate(&file.source, inner.position());
             }
             error = *inner;
         }
@@ -230,15 +239,17 @@ impl Script {
                 Ok(fault) => fault,
                 Err(thrown) => thrown.to_string().into(),
             },
-            EvalAltResult::ErrorTooManyOperations(_) | EvalAltResult::ErrorTerminated(..) => {
-                Fault::runaway(format!(
-                    "the script ran past the limit of {} operations",
-                    api::MAX_OPERATIONS
-                ))
+            EvalAltResult::ErrorTooManyOperations(_) => Fault::runaway(format!(
+                "the script ran past the limit of {MAX_OPERATIONS} operations"
+            )),
+            EvalAltResult::ErrorTerminated(reason, _) => reason.try_cast().unwrap_or_else(|| {
+                Fault::runaway(format!("the script ran past the limit of {LONGEST_RUN:?}"))
+            }),
+            EvalAltResult::ErrorDataTooLarge(what, _) if what.contains("string") => {
+                Fault::runaway("text grew past the limit of 1 MiB".into())
             }
-            EvalAltResult::ErrorDataTooLarge(what, _) => Fault::runaway(format!(
-                "the {} is past the limit of 1 MiB of text or 100000 items",
-                lowercase_start(&what)
+            EvalAltResult::ErrorDataTooLarge(..) => Fault::runaway(format!(
+                "a list or map grew past the limit of {MAX_ITEMS} items"
             )),
             EvalAltResult::ErrorStackOverflow(_) => {
                 Fault::runaway("functions call each other too deeply".into())

@@ -6,7 +6,7 @@ use crate::document::Value;
 
 pub(super) const MAX_STRING_BYTES: usize = 1 << 20;
 pub(super) const MAX_ITEMS: usize = 100_000;
-const MAX_NESTING: usize = 64;
+pub(super) const MAX_NESTING: usize = 64;
 
 pub(super) fn to_script(value: &Value) -> Dynamic {
     match value {
@@ -84,6 +84,18 @@ pub(in crate::interact) fn check_size(value: &Value) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+/// What it costs to hand a value on, in operations of a script.
+pub(in crate::interact) fn weight(value: &Value) -> u64 {
+    4 + match value {
+        Value::String(text) => text.len() as u64 / 2,
+        Value::Array(items) => items.iter().map(weight).sum(),
+        Value::Object(fields) => (fields.iter())
+            .map(|(name, it)| name.len() as u64 / 2 + weight(it))
+            .sum(),
+        _ => 0,
+    }
 }
 
 /// A value as a viewer should read it.
