@@ -52,7 +52,7 @@ impl Location {
         Self {
             path: match self.store {
                 Some(_) => within_root(&joined),
-                None => joined,
+                None => as_on_disk(joined),
             },
             store: self.store.clone(),
         }
@@ -98,6 +98,26 @@ impl Location {
     fn identity(&self) -> (Option<&str>, &Path) {
         (self.store.as_deref().map(Store::name), &self.path)
     }
+}
+
+/// Windows and macOS ignore case, so a project from there may spell a name otherwise than the disk.
+fn as_on_disk(path: PathBuf) -> PathBuf {
+    let step = |folder: PathBuf, part: Component| {
+        let exact = folder.join(part);
+        if exact.exists() {
+            return Some(exact);
+        }
+        let name = part.as_os_str().to_str()?.to_lowercase();
+        let entries = Path::new(".").join(&folder).read_dir().ok()?.flatten();
+        let mut alike = (entries.map(|entry| entry.file_name()))
+            .filter(|it| it.to_str().is_some_and(|it| it.to_lowercase() == name));
+        let only = alike.next().filter(|_| alike.next().is_none())?;
+        Some(folder.join(only))
+    };
+    if path.exists() {
+        return path;
+    }
+    (path.components().try_fold(PathBuf::new(), step)).unwrap_or(path)
 }
 
 fn within_root(path: &Path) -> PathBuf {

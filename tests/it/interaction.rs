@@ -10,6 +10,7 @@ mod examples;
 mod keyboard;
 mod limits;
 mod loading;
+mod nodes;
 mod objects;
 mod overlays;
 mod plugins;

@@ -170,3 +170,17 @@ fn all_mistakes_are_told_at_once_each_in_its_own_file() {
         .kinomat("run scene.ron")
         .failed_with(2, &["scene.ron:2:", "lib.rhai:2:7", "plugin.ron:2:14"]);
 }
+
+#[test]
+fn a_path_from_a_system_that_ignores_case_finds_its_file() {
+    let folder = project(r#"scripts: ["Code\\LIB.Rhai"]"#);
+    folder.write("code/lib.rhai", "fn answer() { 42 }");
+    folder.run(r#"Expect("answer() == 42")"#);
+
+    folder.write("code/Lib.rhai", "");
+    if folder.path("code").read_dir().unwrap().count() == 2 {
+        folder
+            .kinomat("run scene.ron")
+            .failed_with(2, &["Code/LIB.Rhai", "no such file"]);
+    }
+}
