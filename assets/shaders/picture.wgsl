@@ -42,6 +42,15 @@ struct Picture {
 @group(1) @binding(4) var plane_2: texture_2d<f32>;
 @group(1) @binding(5) var plane_3: texture_2d<f32>;
 
+// Zero, though no compiler can tell.
+var<private> hidden_zero: u32;
+
+// Mesa 22's software driver compiles a shader again for every draw, and leaks it, if the shader
+// branches on a uniform alone.
+fn choice(setting: u32) -> u32 {
+    return setting | hidden_zero;
+}
+
 // 16-bit textures are an optional feature of a GPU, so each sample is kept as two bytes.
 fn wide_texel(plane: texture_2d<f32>, at: vec2<i32>) -> vec2<f32> {
     let last = vec2<i32>(textureDimensions(plane)) - 1;
@@ -51,7 +60,7 @@ fn wide_texel(plane: texture_2d<f32>, at: vec2<i32>) -> vec2<f32> {
 
 fn read(plane: texture_2d<f32>, uv: vec2<f32>) -> vec4<f32> {
 #ifdef GENERAL
-    if picture.is_wide != 0u {
+    if choice(picture.is_wide) != 0u {
         let position = uv * vec2<f32>(textureDimensions(plane)) - 0.5;
         let corner = vec2<i32>(floor(position));
         let along = fract(position);
@@ -70,12 +79,11 @@ fn pq_light(signal: vec3<f32>) -> vec3<f32> {
     return pow(ratio, vec3(16384.0 / 2610.0)) * (10000.0 / REFERENCE_WHITE);
 }
 
-// ITU-R BT.2100, for a display of 1000 nits.
+// ITU-R BT.2100, for a display of 1000 nits, with the system gamma applied to each channel.
 fn hlg_light(signal: vec3<f32>) -> vec3<f32> {
     let upper = (exp((signal - 0.5599107) / 0.17883277) + 0.28466892) / 12.0;
     let scene = select(upper, signal * signal / 3.0, signal <= vec3(0.5));
-    let luminance = max(dot(vec3(0.2627, 0.6780, 0.0593), scene), 1e-9);
-    return scene * pow(luminance, 0.2) * (1000.0 / REFERENCE_WHITE);
+    return pow(scene, vec3(1.2)) * (1000.0 / REFERENCE_WHITE);
 }
 
 fn roll_off(light: f32) -> f32 {
@@ -86,16 +94,16 @@ fn roll_off(light: f32) -> f32 {
 
 fn to_display(signal: vec3<f32>) -> vec3<f32> {
     var light: vec3<f32>;
-    if picture.transfer == PQ {
+    if choice(picture.transfer) == PQ {
         light = pq_light(signal);
-    } else if picture.transfer == HLG {
+    } else if choice(picture.transfer) == HLG {
         light = hlg_light(signal);
     } else {
         light = pow(signal, vec3(DISPLAY_GAMMA));
     }
     light = max(picture.gamut * light, vec3(0.0));
     let brightest = max(light.r, max(light.g, light.b));
-    if picture.transfer != 0u && brightest > KNEE {
+    if choice(picture.transfer) != 0u && brightest > KNEE {
         light *= roll_off(brightest) / brightest;
     }
     return pow(min(light, vec3(1.0)), vec3(1.0 / DISPLAY_GAMMA));
@@ -118,6 +126,7 @@ fn fragment(in: UiVertexOutput) -> @location(0) vec4<f32> {
 #ifdef LAYER
     return textureSampleLevel(plane_0, bilinear, in.uv, 0.0);
 #else
+    hidden_zero = u32(in.size.x < 0.0);
     let point = vec3(in.uv, 1.0);
     let mapped = picture.mapping * point;
     let uv = mapped.xy / mapped.z;
@@ -127,17 +136,17 @@ fn fragment(in: UiVertexOutput) -> @location(0) vec4<f32> {
 
 #ifdef GENERAL
     let from_edge = min(uv, 1.0 - uv) / max(fwidth(uv), vec2(1e-9));
-    if picture.is_warped != 0u {
+    if choice(picture.is_warped) != 0u {
         let is_inside = all(picture.edges * point >= vec3(-1e-4));
         alpha *= select(0.0, saturate(min(from_edge.x, from_edge.y) + 0.5), is_inside);
     }
     alpha *= within_corners(in);
-    if picture.arrangement == PLANAR {
+    if choice(picture.arrangement) == PLANAR {
         texel = vec4(texel.r, read(plane_1, chroma_uv).r, read(plane_2, chroma_uv).r, read(plane_3, uv).r);
-    } else if picture.arrangement == SEMI_PLANAR {
+    } else if choice(picture.arrangement) == SEMI_PLANAR {
         texel = vec4(texel.r, read(plane_1, chroma_uv).rg, read(plane_2, uv).r);
     }
-    if picture.alpha_scale > 0.0 {
+    if choice(u32(picture.alpha_scale > 0.0)) != 0u {
         alpha *= saturate(texel.a * picture.alpha_scale);
     }
 #else
@@ -147,7 +156,7 @@ fn fragment(in: UiVertexOutput) -> @location(0) vec4<f32> {
     let samples = vec4(texel.rgb, 1.0);
     var color = saturate(vec3(dot(picture.red, samples), dot(picture.green, samples), dot(picture.blue, samples)));
 #ifdef GENERAL
-    if picture.transfer != 0u || picture.has_gamut != 0u {
+    if choice(picture.transfer) != 0u || choice(picture.has_gamut) != 0u {
         color = to_display(color);
     }
 #endif

@@ -38,7 +38,7 @@ pub(super) fn to_display(
         Transfer::Sdr if gamut.is_none() => return signal,
         Transfer::Sdr => signal.map(|value| value.powf(DISPLAY_GAMMA)),
         Transfer::Pq => signal.map(pq_light),
-        Transfer::Hlg => hlg_light(signal),
+        Transfer::Hlg => signal.map(hlg_light),
     };
     if let Some(gamut) = gamut {
         light = gamut.map(|row| dot(row, light).max(0.0));
@@ -67,17 +67,17 @@ fn pq_light(signal: f32) -> f32 {
     ((power - C1).max(0.0) / (C2 - C3 * power)).powf(1.0 / M1) * 10_000.0 / REFERENCE_WHITE
 }
 
-/// ITU-R BT.2100: the light of the scene, and then the system gamma of 1.2.
-fn hlg_light(signal: [f32; 3]) -> [f32; 3] {
+/// ITU-R BT.2100: the light of the scene, and then the system gamma of 1.2. That is applied to
+/// each channel rather than to luminance, which undoes what FFmpeg's `zscale` does.
+fn hlg_light(signal: f32) -> f32 {
     const A: f32 = 0.178_832_77;
     const B: f32 = 0.284_668_92;
     const C: f32 = 0.559_910_7;
-    let scene = signal.map(|value| match value {
-        ..=0.5 => value * value / 3.0,
-        _ => (((value - C) / A).exp() + B) / 12.0,
-    });
-    let gain = NOMINAL_PEAK * dot([0.2627, 0.6780, 0.0593], scene).powf(0.2);
-    scene.map(|value| value * gain)
+    let scene = match signal {
+        ..=0.5 => signal * signal / 3.0,
+        _ => (((signal - C) / A).exp() + B) / 12.0,
+    };
+    scene.powf(1.2) * NOMINAL_PEAK
 }
 
 /// Reinhard's curve, leaving the knee with a slope of 1 and reaching 1 at `peak`.

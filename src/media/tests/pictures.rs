@@ -93,7 +93,7 @@ fn high_dynamic_range_keeps_ordinary_colours() {
     // BRICK with white at 203 nits, as BT.2020 Y'CbCr of 10 bits.
     for (transfer, [y, u, v]) in [
         ("smpte2084", [379, 455, 583]),
-        ("arib-std-b67", [373, 419, 666]),
+        ("arib-std-b67", [377, 429, 643]),
     ] {
         let input = format!("color=s=32x18,format=yuv420p10le,geq=lum={y}:cb={u}:cr={v}");
         let tags = format!("-color_primaries bt2020 -colorspace bt2020nc -color_trc {transfer}");
