@@ -46,8 +46,16 @@ pub(crate) struct Channel {
     /// Nothing when recording.
     timing: Option<Arc<Timing>>,
     volume: f64,
-    /// When the clock last followed the sound, and how many samples it has waited for it in all.
-    followed: Mutex<(Instant, i64)>,
+    follower: Mutex<Follower>,
+}
+
+/// What is known of a clock that follows the sound.
+struct Follower {
+    asked_at: Instant,
+    /// The usual time between its updates.
+    interval: Duration,
+    /// How many samples it has waited for the voice in all.
+    waited: i64,
 }
 
 /// Loudness is heard on a curve, so half the volume is a quarter of the amplitude.
@@ -77,22 +85,27 @@ impl Channel {
             link,
             timing,
             volume,
-            followed: Mutex::new((Instant::now(), 0)),
+            follower: Mutex::new(Follower {
+                asked_at: Instant::now(),
+                interval: Duration::from_secs(1) / 60,
+                waited: 0,
+            }),
         })
     }
 
     /// Replaces what is to be played. The pair is a recent reading of the player's clock.
     pub fn set_programme(&self, programme: Programme, (read_at, clock): (Instant, MediaTime)) {
-        if let (Ok(mut orders), Ok(followed)) = (self.link.orders.lock(), self.followed.lock()) {
-            let waited = (followed.0 >= read_at).then_some(followed.1);
-            *orders = Some((
-                programme,
-                Anchor {
-                    read_at,
-                    clock,
-                    waited,
-                },
-            ));
+        /// A frame is chosen in one update, drawn during the next and then seen.
+        const UPDATES_UNTIL_SEEN: u32 = 2;
+
+        if let (Ok(mut orders), Ok(follower)) = (self.link.orders.lock(), self.follower.lock()) {
+            let anchor = Anchor {
+                read_at,
+                clock,
+                lag: follower.interval * UPDATES_UNTIL_SEEN,
+                waited: (follower.asked_at >= read_at).then_some(follower.waited),
+            };
+            *orders = Some((programme, anchor));
         }
     }
 
@@ -107,14 +120,17 @@ impl Channel {
     pub fn take_drift(&self) -> MediaTime {
         /// Seconds in which the clock makes up its distance from the sound card's.
         const SLEW_TIME: f64 = 0.5;
+        /// An app that updates less often than this is idle rather than slow to draw.
+        const LONGEST_INTERVAL: Duration = Duration::from_millis(50);
 
-        let Ok(mut followed) = self.followed.lock() else {
+        let Ok(mut follower) = self.follower.lock() else {
             return MediaTime::ZERO;
         };
-        let (at, waited) = &mut *followed;
-        let elapsed = std::mem::replace(at, Instant::now()).elapsed();
-        let wait = (self.link.set_back.load(Relaxed) - *waited).min(sample_at(elapsed.into()));
-        *waited += wait;
+        let elapsed = std::mem::replace(&mut follower.asked_at, Instant::now()).elapsed();
+        follower.interval = (follower.interval * 15 + elapsed.min(LONGEST_INTERVAL)) / 16;
+        let owed = self.link.set_back.load(Relaxed) - follower.waited;
+        let wait = owed.min(sample_at(elapsed.into()));
+        follower.waited += wait;
         let share = (elapsed.as_secs_f64() / SLEW_TIME).min(1.0);
         let pull = (self.link.drift.load(Relaxed) as f64 * share) as i64;
         self.link.drift.fetch_sub(pull, Relaxed);

@@ -3,7 +3,7 @@
 use std::{
     sync::{
         Arc, Mutex, Weak,
-        atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed},
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
     thread,
     time::{Duration, Instant},
@@ -22,9 +22,8 @@ use crate::media::SAMPLE_RATE;
 
 /// Samples in each request of the device: about 40 ms, which rides out a busy processor.
 const PERIOD: u32 = 2048;
-/// Errors without a request between them, after which a device counts as lost. A few are normal
-/// when it runs dry.
-const MOST_ERRORS: u32 = 16;
+/// How long a device may fail before it counts as lost. It does for a moment whenever it runs dry.
+const LOST_AFTER: Duration = Duration::from_millis(500);
 const RETRY_AFTER: Duration = Duration::from_secs(3);
 const TICK: Duration = Duration::from_millis(20);
 
@@ -111,13 +110,18 @@ pub(super) fn drive(output: &Weak<Output>) {
     let (mut has_played, mut has_warned) = (false, false);
     while output.strong_count() > 0 {
         let _quiet = silence_driver();
-        let (errors, opened) = (Arc::<AtomicU32>::default(), Instant::now());
-        if let Ok(_stream) = open(output, &errors) {
-            while errors.load(Relaxed) < MOST_ERRORS {
+        let (is_failing, opened) = (Arc::<AtomicBool>::default(), Instant::now());
+        if let Ok(_stream) = open(output, &is_failing) {
+            let mut failed_for = Duration::ZERO;
+            while failed_for < LOST_AFTER {
                 if output.strong_count() == 0 {
                     return;
                 }
                 thread::sleep(TICK);
+                failed_for = match is_failing.load(Relaxed) {
+                    true => failed_for + TICK,
+                    false => Duration::ZERO,
+                };
             }
             // Another may have taken its place, as when headphones are pulled out.
             if !std::mem::replace(&mut has_played, true) || opened.elapsed() > RETRY_AFTER {
@@ -149,7 +153,7 @@ fn mix_to_nowhere(output: &Weak<Output>) {
     }
 }
 
-fn open(output: &Weak<Output>, errors: &Arc<AtomicU32>) -> Result<Stream, cpal::Error> {
+fn open(output: &Weak<Output>, is_failing: &Arc<AtomicBool>) -> Result<Stream, cpal::Error> {
     let device = (cpal::default_host().default_output_device())
         .ok_or(cpal::Error::from(ErrorKind::DeviceNotAvailable))?;
     let native = device.default_output_config()?.config();
@@ -161,12 +165,13 @@ fn open(output: &Weak<Output>, errors: &Arc<AtomicU32>) -> Result<Stream, cpal::
         if let Some(output) = output.upgrade() {
             output.set_sample_rate(config.sample_rate);
         }
-        let (output, errors, recent_errors) = (output.clone(), errors.clone(), errors.clone());
+        let (output, was_failing, is_failing) =
+            (output.clone(), is_failing.clone(), is_failing.clone());
         let fill = move |samples: &mut [f32], info: &OutputCallbackInfo| {
             let Some(output) = output.upgrade() else {
                 return samples.fill(0.0);
             };
-            recent_errors.store(0, Relaxed);
+            was_failing.store(false, Relaxed);
             let stamp = info.timestamp();
             let frames = samples.len() / usize::from(config.channels);
             let length = Duration::from_secs_f64(frames as f64 / f64::from(config.sample_rate));
@@ -175,12 +180,10 @@ fn open(output: &Weak<Output>, errors: &Arc<AtomicU32>) -> Result<Stream, cpal::
                 .begin_block(stamp.playback.duration_since(stamp.callback), length);
             output.mix(samples, config.channels);
         };
-        let on_error = move |error: cpal::Error| {
-            let weight = match error.kind() {
-                ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated => MOST_ERRORS,
-                _ => 1,
-            };
-            errors.fetch_add(weight, Relaxed);
+        let on_error = move |_| {
+            is_failing.store(true, Relaxed);
+            // The driver tries again at once, and would spin.
+            thread::sleep(Duration::from_millis(1));
         };
         let stream = device.build_output_stream(config, fill, on_error, None)?;
         stream.play().map(|()| stream)

@@ -6,7 +6,7 @@ use std::{
         Arc, Mutex,
         atomic::{AtomicI64, Ordering::Relaxed},
     },
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 use kira::{
@@ -50,6 +50,8 @@ pub(crate) type Programme = [Option<Clip>; 2];
 pub(super) struct Anchor {
     pub read_at: Instant,
     pub clock: MediaTime,
+    /// How long after that the frame for this reading is seen.
+    pub lag: Duration,
     /// How many samples it has waited for the voice so far, if it is a clock that does.
     pub waited: Option<i64>,
 }
@@ -130,9 +132,11 @@ impl Voice {
 
     fn keep_time(&mut self, heard_at: Option<Instant>, anchor: Anchor) {
         self.leads = heard_at.is_some() && anchor.waited.is_some();
-        let ahead = heard_at
-            .unwrap_or_else(Instant::now)
-            .saturating_duration_since(anchor.read_at);
+        // The sound waits for the screen, but is never mixed behind the clock: what the clock has
+        // passed is no longer on the programme.
+        let now = Instant::now();
+        let due_at = heard_at.and_then(|at| at.checked_sub(anchor.lag));
+        let ahead = due_at.unwrap_or(now).max(now) - anchor.read_at;
         let owed = (anchor.waited).map_or(0, |waited| self.link.set_back.load(Relaxed) - waited);
         let expected = (sample_at(anchor.clock + ahead.into()) - owed) as f64;
         let drift = self.position - expected;
