@@ -5,13 +5,14 @@ use std::{
     env,
     path::PathBuf,
     sync::{Arc, OnceLock},
-    time::Instant,
+    thread,
+    time::{Duration, Instant},
 };
 
 use bevy::{
     prelude::*,
     render::RenderPlugin,
-    window::{CursorIcon, ExitSystems, PresentMode, SystemCursorIcon},
+    window::{CursorIcon, ExitSystems, PresentMode, SystemCursorIcon, WindowEvent},
     winit::WinitSettings,
 };
 use bevy_egui::{EguiGlobalSettings, EguiPlugin};
@@ -93,6 +94,7 @@ struct Show {
     upcoming: VecDeque<PathBuf>,
     launched: Instant,
     first_frame: Option<Instant>,
+    last_stir: Instant,
     /// Shown and dropped, by the sources that are over.
     earlier_frames: [u64; 2],
     outcome: Arc<OnceLock<Outcome>>,
@@ -151,6 +153,7 @@ pub(super) fn play(Arguments { sources, options }: Arguments) -> Outcome {
         upcoming,
         launched,
         first_frame: None,
+        last_stir: launched,
         earlier_frames: [0; 2],
         outcome: outcome.clone(),
     })
@@ -238,6 +241,7 @@ impl Show {
     fn follow(&mut self, world: &mut World) -> Outcome<bool> {
         self.session.follow(world)?;
         self.dress_window(world);
+        self.pace(world);
         let playback = self.session.playback(world);
         if playback.frames_shown() > 0 {
             self.first_frame.get_or_insert_with(Instant::now);
@@ -295,6 +299,28 @@ impl Show {
         }
         if shown != Some(&cursor) {
             world.entity_mut(entity).insert(cursor);
+        }
+    }
+
+    /// Spares the processor while a bare picture stands still.
+    fn pace(&mut self, world: &mut World) {
+        const REST_AFTER: Duration = Duration::from_secs(1);
+        const NAP: Duration = Duration::from_millis(100);
+
+        let player = self.session.player;
+        let is_calm = self.session.events.is_empty()
+            && self.session.viewer.as_ref().is_none_or(|it| it.is_done())
+            && world.resource::<Messages<WindowEvent>>().is_empty()
+            && (world.get::<Screen>(player)).is_some_and(|screen| screen.drawn.is_empty())
+            && Stage::of(world, player)
+                .map(|stage| stage.progress())
+                .is_some_and(|it| it.is_still && !it.expects_more && !it.is_seeking);
+        if !is_calm {
+            self.last_stir = Instant::now();
+        }
+        // Bevy's reactive mode never comes to rest while egui is drawing.
+        if self.last_stir.elapsed() > REST_AFTER {
+            thread::sleep(NAP);
         }
     }
 

@@ -221,6 +221,6 @@ fn slider(ui: &Ui, bar: Id, rect: Rect, value: f32, color: Color32, name: &str) 
         if is_active { 7.5 } else { 5.5 },
         color,
     );
-    let is_pressed = ui.input(|it| it.pointer.primary_pressed());
+    let is_pressed = ui.input(|it| it.pointer.primary_pressed()) && response.contains_pointer();
     wanted.filter(|_| is_pressed || response.drag_started() || response.drag_delta().x != 0.0)
 }
