@@ -2,6 +2,8 @@
 
 mod clip;
 mod command;
+mod desktop;
 
 pub use clip::{Clip, frame_number};
 pub use command::{Folder, Ran};
+pub use desktop::{Desktop, Speakers, Window, eventually};
