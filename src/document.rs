@@ -31,7 +31,7 @@ pub use color::Rgba;
 pub(crate) use contents::{Contents, strings_in};
 pub(crate) use encoding::decode_text;
 pub(crate) use location::{Location, ReadSeek, Store, io_reason};
-pub(crate) use mistake::{Mistake, Mistakes, did_you_mean, unknown};
+pub(crate) use mistake::{Mistake, Mistakes, did_you_mean, lowercase_start, unknown};
 pub(crate) use object::{DisplayOptions, Group, Key, Object, Point};
 pub(crate) use overlay::{Blend, Layer, Overlay, Place, Side, Transition};
 pub use overrides::Part;

@@ -108,3 +108,14 @@ pub(crate) fn unknown(
 ) -> String {
     format!("there is no {kind} `{name}`{}", did_you_mean(name, known))
 }
+
+/// A library's message, made to follow a colon.
+pub(crate) fn lowercase_start(message: &str) -> String {
+    let mut letters = message.chars();
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_lowercase)
+        .chain(letters)
+        .collect()
+}

@@ -5,7 +5,7 @@ use serde::{Deserialize, de::DeserializeOwned};
 
 use super::{
     Location, Mistake, Object, Position, Project, did_you_mean, encoding::decode_text, io_reason,
-    object::TrackFile, sourced::with_positions,
+    lowercase_start, object::TrackFile, sourced::with_positions,
 };
 
 pub(crate) const MAX_SCENE_BYTES: u64 = 64 << 20;
@@ -144,16 +144,7 @@ fn explain(error: Error) -> String {
         Error::ExpectedRawValue => "expected text in quotes".into(),
         Error::Eof => "the file ends too early; a bracket is not closed".into(),
         Error::Message(message) => message,
-        other => {
-            let message = other.to_string();
-            let mut letters = message.chars();
-            letters
-                .next()
-                .into_iter()
-                .flat_map(char::to_lowercase)
-                .chain(letters)
-                .collect()
-        }
+        other => lowercase_start(&other.to_string()),
     }
 }
 

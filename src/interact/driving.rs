@@ -137,6 +137,6 @@ impl Stage<'_> {
     }
 
     pub fn give_input(&mut self, inputs: Vec<Input>) {
-        self.own_mut::<Inputs>().0.extend(inputs);
+        self.own_mut::<Inputs>().queue.extend(inputs);
     }
 }

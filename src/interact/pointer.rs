@@ -34,7 +34,33 @@ pub(crate) enum Input {
 }
 
 #[derive(Component, Default)]
-pub(crate) struct Inputs(pub Vec<Input>);
+pub(crate) struct Inputs {
+    pub queue: Vec<Input>,
+    /// Where the pointer was left. It is followed also while the player is deaf or loading.
+    resting: Option<Vec2>,
+}
+
+impl Inputs {
+    /// Where the pointer was, and what has been done since.
+    fn take(&mut self) -> (Option<Vec2>, Vec<Input>) {
+        let start = self.resting;
+        self.resting = self
+            .queue
+            .iter()
+            .fold(start, |point, input| input.moves(point));
+        (start, std::mem::take(&mut self.queue))
+    }
+}
+
+impl Input {
+    fn moves(&self, from: Option<Vec2>) -> Option<Vec2> {
+        match *self {
+            Self::Move(point) => Some(point),
+            Self::Leave => None,
+            _ => from,
+        }
+    }
+}
 
 #[derive(Component, Default)]
 pub(super) struct Pointer {
@@ -77,11 +103,9 @@ pub(super) fn handle_input(
     players: &mut QueryState<(Entity, &mut Inputs, Has<InteractionDisabled>)>,
 ) {
     let all: Vec<_> = (players.iter_mut(world))
-        .map(|(player, mut inputs, is_disabled)| {
-            (player, std::mem::take(&mut inputs.0), is_disabled)
-        })
+        .map(|(player, mut inputs, is_disabled)| (player, inputs.take(), is_disabled))
         .collect();
-    for (player, inputs, is_disabled) in all {
+    for (player, (start, inputs), is_disabled) in all {
         let Some(mut stage) = Stage::of(world, player) else {
             continue;
         };
@@ -90,6 +114,7 @@ pub(super) fn handle_input(
             (pointer.position, pointer.press) = (None, None);
             *stage.own_mut() = Focus::default();
         } else {
+            stage.own_mut::<Pointer>().position = start;
             stage.focus_dialog();
             inputs.into_iter().for_each(|input| stage.take_input(input));
         }
@@ -100,11 +125,7 @@ pub(super) fn handle_input(
 impl Stage<'_> {
     fn take_input(&mut self, input: Input) {
         if let Input::Move(_) | Input::Leave = input {
-            self.own_mut::<Pointer>().position = if let Input::Move(point) = input {
-                Some(point)
-            } else {
-                None
-            };
+            self.own_mut::<Pointer>().position = input.moves(None);
             self.own_mut::<Focus>().is_shown = false;
             return self.update_hover();
         }

@@ -55,7 +55,7 @@ pub(super) fn read_pointers(
         let mut point = before.get(&player).copied();
         let mut move_to = |inputs: &mut Inputs, next: Option<Vec2>| {
             if std::mem::replace(&mut point, next) != next {
-                inputs.0.push(next.map_or(Input::Leave, Input::Move));
+                inputs.queue.push(next.map_or(Input::Leave, Input::Move));
             }
         };
         for event in &events {
@@ -72,7 +72,7 @@ pub(super) fn read_pointers(
                 &mut inputs,
                 to_picture(event.location.position).filter(|_| is_ours),
             );
-            inputs.0.push(input);
+            inputs.queue.push(input);
         }
         // A finger that is down goes before the mouse. The picture may also have moved under either.
         let mut over: Vec<_> = pointers
@@ -136,8 +136,8 @@ pub(super) fn read_keys(
     let player = focused
         .or(clicked)
         .or(players.single().ok().map(|(player, _)| player));
-    if let Some((_, mut queue)) = player.and_then(|player| players.get_mut(player).ok()) {
-        queue.0.append(&mut inputs);
+    if let Some((_, mut waiting)) = player.and_then(|player| players.get_mut(player).ok()) {
+        waiting.queue.append(&mut inputs);
     }
 }
 

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     document::{
         Action, Contents, Known, Location, MAX_SCENE_BYTES, Mistake, Mistakes, PluginSource,
-        Position, Project, Sourced, read_text, strings_in,
+        Position, Project, Sourced, lowercase_start, read_text, strings_in,
     },
     interact::host::Functions,
 };
@@ -207,16 +207,6 @@ fn locate(source: &Sourced, position: rhai::Position) -> Option<Position> {
         position.line().unwrap_or(1),
         position.position().unwrap_or(1),
     )
-}
-
-fn lowercase_start(message: &str) -> String {
-    let mut letters = message.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_lowercase)
-        .chain(letters)
-        .collect()
 }
 
 impl Library {

@@ -11,7 +11,7 @@ use bevy::{
     window::{PrimaryWindow, WindowEvent},
     winit::WinitPlugin,
 };
-use kinomat::{Status, prelude::*};
+use kinomat::{InteractionDisabled, PictureArea, Status, prelude::*};
 
 use super::{layer, project};
 use crate::support::Folder;
@@ -148,4 +148,73 @@ fn members_of_a_group_that_come_and_go_reuse_the_same_nodes() {
     }
     assert!(words.len() > 4, "{words:?}");
     assert_eq!(entities.len(), 1);
+}
+
+#[test]
+fn the_host_converts_coordinates_and_can_turn_interaction_off() {
+    let mut app = host(&project(
+        r#"objects: [(id: "lamp", track: [(at: 0, rect: (0, 0, 50, 50))])]"#,
+    ));
+    let player = app
+        .world_mut()
+        .query_filtered::<Entity, With<VideoPlayer>>()
+        .single(app.world())
+        .unwrap();
+    // The picture of 320x180 is drawn twice its size, between bars of 70 pixels.
+    let node = Node {
+        left: px(100),
+        top: px(40),
+        width: px(640),
+        height: px(500),
+        ..default()
+    };
+    app.world_mut()
+        .entity_mut(player)
+        .insert((node, InteractionDisabled));
+    advance(&mut app, 3);
+    let area = app.world().get::<PictureArea>(player).unwrap();
+    let on_lamp = area.to_screen(vec2(10.0, 20.0));
+    assert_eq!(on_lamp, vec2(120.0, 150.0));
+    assert_eq!(
+        [on_lamp, vec2(120.0, 60.0)].map(|it| area.to_picture(it)),
+        [Some(vec2(10.0, 20.0)), None]
+    );
+
+    for clicks in [0, 1] {
+        touch(&mut app, TouchPhase::Started, on_lamp);
+        touch(&mut app, TouchPhase::Ended, on_lamp);
+        advance(&mut app, 3);
+        assert_eq!(app.world().resource::<Clicks>().0.len(), clicks);
+        app.world_mut()
+            .entity_mut(player)
+            .remove::<InteractionDisabled>();
+    }
+}
+
+#[test]
+fn a_finger_makes_a_choice() {
+    let mut app = host(&project(
+        r#"scenes: [(id: "a", choice: (options: [(id: "x", go_to: "b")], cut: AtOnce)), (id: "b", start: 3)]"#,
+    ));
+    let mut nodes = app
+        .world_mut()
+        .query::<(&AccessibilityNode, &UiGlobalTransform)>();
+    let is_option = |node: &AccessibilityNode| node.role() == accesskit::Role::Button;
+    let option = nodes
+        .iter(app.world())
+        .find(|(node, _)| is_option(node))
+        .unwrap()
+        .1
+        .translation;
+    touch(&mut app, TouchPhase::Started, option);
+    touch(&mut app, TouchPhase::Ended, option);
+    app.update();
+    assert_eq!(
+        app.world_mut()
+            .query::<&Playback>()
+            .single(app.world())
+            .unwrap()
+            .frame(),
+        75
+    );
 }
