@@ -203,8 +203,19 @@ impl Scan {
         Totals {
             duration,
             frames,
-            cut_short: promised.is_some_and(|end| self.furthest.max(duration) + SHORTFALL < end),
+            cut_short: promised.is_some_and(|end| self.furthest.max(duration) + SHORTFALL < end)
+                || self.ends_within_a_packet(),
         }
+    }
+
+    /// A transport stream states no duration, but all its packets are of one size.
+    fn ends_within_a_packet(&self) -> bool {
+        const PACKET_SIZES: [u64; 3] = [188, 192, 204];
+
+        let file =
+            (self.probe.location.as_file()).filter(|_| self.probe.info.container == "mpegts");
+        let length = file.and_then(|file| Some(file.metadata().ok()?.len()));
+        length.is_some_and(|length| !PACKET_SIZES.iter().any(|&size| length.is_multiple_of(size)))
     }
 }
 

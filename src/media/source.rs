@@ -145,7 +145,10 @@ impl Media {
         let reason = match (self.index.totals(), damaged) {
             (Some(totals), _) if totals.cut_short => {
                 let (end, whole) = (totals.duration, self.probe.duration);
-                format!("the file ends early, at {end} of {whole}")
+                match whole > end {
+                    true => format!("the file ends early, at {end} of {whole}"),
+                    false => format!("the file ends early, at {end}"),
+                }
             }
             (_, 0) => return None,
             (_, 1) => "skipped 1 damaged packet".into(),

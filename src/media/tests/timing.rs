@@ -185,6 +185,20 @@ fn a_long_file_can_be_sought_while_it_is_scanned() {
 }
 
 #[test]
+fn a_seek_ahead_of_the_scan_is_exact_at_a_variable_rate() {
+    let studio = Studio::new();
+    let uneven = "-vf select='lt(n,100)+not(mod(n,3))' -fps_mode vfr";
+    studio.ffmpeg(
+        "part.mp4",
+        &format!("{COUNTER} -t 10 {uneven} {H264} -g 50"),
+    );
+    let media = studio.make("long.mkv", "-stream_loop 719 -i part.mp4 -c copy");
+    let target = SeekTarget::At(TimeSpec::Frame(700 * 150 + 42));
+    let frame = next_frame(&mut VideoStream::start(media, 0, target, Patience::Brief));
+    assert_eq!((frame.number, painted_number(&frame)), (700 * 150 + 42, 42));
+}
+
+#[test]
 fn a_single_frame_is_a_video() {
     let studio = Studio::new();
     for name in ["one.mp4", "one.jpg"] {
