@@ -25,6 +25,8 @@ use crate::{
 const RATE: f64 = SAMPLE_RATE as f64;
 /// Samples over which a start, a stop or a join is smoothed: 5 ms.
 const RAMP: f32 = 240.0;
+/// A step at a join that is too small to need a crossfade.
+const SEAMLESS: f32 = 0.005;
 /// Further from the clock than this, the voice jumps; nearer, the clock is drawn to it.
 const LARGEST_DRIFT: f64 = 0.06 * RATE;
 /// A cut that is ordered later than this loses the start of its sound.
@@ -93,6 +95,10 @@ impl Playing {
     }
 }
 
+fn size_of_step(step: Frame) -> f32 {
+    step.left.abs().max(step.right.abs())
+}
+
 pub(super) struct Voice {
     link: Arc<Link>,
     /// Nothing when recording, where the voice waits for the decoder instead of keeping time.
@@ -106,6 +112,8 @@ pub(super) struct Voice {
     recent: [Frame; 2],
     /// The step between the two sides of a join, and how much of it is still being covered.
     step: (Frame, f32),
+    /// How far recent samples have been from what was expected of them.
+    roughness: f32,
     starved: bool,
     /// Whether it is heard, and the clock would wait for it.
     leads: bool,
@@ -124,6 +132,7 @@ impl Voice {
             leaving: None,
             recent: [Frame::ZERO; 2],
             step: (Frame::ZERO, 0.0),
+            roughness: 0.0,
             starved: false,
             leads: false,
             last_cut: None,
@@ -149,7 +158,7 @@ impl Voice {
         }
     }
 
-    /// Follows the programme. Returns whether one clip has given way to another without a fade.
+    /// Follows the programme. Returns whether one clip has given way to another.
     fn change_clips(&mut self) -> bool {
         let now = self.position.floor() as i64;
         let due =
@@ -162,7 +171,7 @@ impl Voice {
             }
             _ => {}
         }
-        // Fades would eat samples, so a join that is on time only has its step covered.
+        // A crossfade would be heard in a sound that is made to loop, so that is joined as it is.
         let on_time = |edge: i64| (0..3).contains(&(now - edge));
         let joins = match due {
             Some(due) if due.fade_in => false,
@@ -172,6 +181,9 @@ impl Voice {
                 let goes_back = self.leads && is_new && (3..LATEST_CUT).contains(&(now - due.from));
                 if goes_back {
                     self.position = due.from as f64;
+                    if let Some(previous) = &mut self.playing {
+                        previous.clip.origin -= now - due.from;
+                    }
                     self.link.set_back.fetch_add(now - due.from, Relaxed);
                 }
                 goes_back || on_time(due.from)
@@ -181,12 +193,23 @@ impl Voice {
                 .as_ref()
                 .is_some_and(|playing| on_time(playing.clip.until)),
         };
-        let gain = if joins { 1.0 } else { 0.0 };
-        let next = due.cloned().map(|clip| Playing { clip, gain });
-        if let Some(previous) = std::mem::replace(&mut self.playing, next).filter(|_| !joins) {
+        let mut next = due.cloned().map(|clip| Playing { clip, gain: 0.0 });
+        let first = next.as_ref().and_then(|next| next.sample(self.position));
+        let step = size_of_step(self.expected() - first.unwrap_or_default());
+        let is_seamless = joins && step < SEAMLESS + 4.0 * self.roughness;
+        if let Some(next) = next.as_mut().filter(|_| is_seamless) {
+            next.gain = 1.0;
+        }
+        if let Some(previous) = std::mem::replace(&mut self.playing, next).filter(|_| !is_seamless)
+        {
             self.leaving = Some(previous);
         }
-        joins
+        true
+    }
+
+    /// The next sample, if the sound went on as it is going.
+    fn expected(&self) -> Frame {
+        self.recent[0] * 2.0 - self.recent[1]
     }
 
     fn next_sample(&mut self) -> Frame {
@@ -207,13 +230,14 @@ impl Voice {
             sample += leaving.sample(self.position).unwrap_or_default() * leaving.gain;
             self.leaving.take_if(|leaving| leaving.gain == 0.0);
         }
+        // A sound may end without anything to fade out with, which leaves a step.
         if is_join {
-            let expected = self.recent[0] * 2.0 - self.recent[1];
-            self.step = (expected - sample, 1.0);
+            self.step = (self.expected() - sample, 1.0);
         }
         let (step, left) = &mut self.step;
-        sample += *step * (*left * *left * (3.0 - 2.0 * *left));
+        sample += *step * *left;
         *left = (*left - 1.0 / RAMP).max(0.0);
+        self.roughness = size_of_step(sample - self.expected()).max(self.roughness * 0.99);
         self.recent = [sample, self.recent[0]];
         sample
     }
