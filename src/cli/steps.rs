@@ -113,6 +113,7 @@ impl Viewer {
                     .wait_until
                     .get_or_insert(now + MediaTime::from_secs_f64(*seconds));
                 if now < until {
+                    stage.wake_at(until);
                     // What happens in the update that ends the wait still counts for the next step.
                     self.heard.clear();
                 }

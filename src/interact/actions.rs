@@ -9,6 +9,7 @@ use super::{
     overlays::OverlayState,
     preferences::Preferences,
     rules::{Agenda, Delayed},
+    scenes::{Heading, Story},
     script::{Context, Fault, weight},
     stage::Stage,
     variables::same,
@@ -85,6 +86,7 @@ impl Stage<'_> {
         match action {
             Play => self.play(),
             TogglePlay if status != Status::Playing => self.play(),
+            Pause | TogglePlay if self.set_resuming(false) => {}
             Pause | TogglePlay => self.deck().pause(),
             Seek(_) | SeekBy(_) | SeekSilently(_) | StepForward | StepBack => {
                 let to = self
@@ -165,7 +167,12 @@ impl Stage<'_> {
 
             GoTo(_) | NextScene | PreviousScene | Back => {
                 let scene = self.scene_meant_by(action)?;
-                self.go_to(scene, SceneReason::GoTo, *action == Back);
+                let heading = if *action == Back {
+                    Heading::Back
+                } else {
+                    Heading::Onward
+                };
+                self.go_to(scene, SceneReason::GoTo, heading);
             }
             Choose(id) => self.choose(id, false)?,
 
@@ -184,15 +191,16 @@ impl Stage<'_> {
         Ok(())
     }
 
-    fn play(&mut self) {
-        if self.resume_after_dialog() {
+    pub(super) fn play(&mut self) {
+        if self.set_resuming(true) {
             return;
         }
-        let mut deck = self.deck();
-        if deck.playback.status == Status::Ended {
+        if self.own::<Playback>().status == Status::Ended {
+            self.own_mut::<Story>().heading = Heading::Restart;
+            let mut deck = self.deck();
             deck.seek(deck.beginning(), false);
         }
-        deck.play();
+        self.deck().play();
     }
 
     /// Where the action would take playback, if it is a seek.

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::{
     moment::Moment,
-    scenes::{Outcome, Story},
+    scenes::{Heading, Outcome, Story},
     script::{Context, Fault},
     stage::Stage,
 };
@@ -142,9 +142,10 @@ impl Stage<'_> {
             self.report(mistake);
         }
         // At the end the cut is made anyway, and the scene's own events must come first.
-        let cuts_now = choice.cut == Cut::AtOnce && !self.own::<Transport>().is_at_boundary();
+        let is_ending = self.own::<Transport>().is_at_boundary() && !self.own::<Story>().has_ended;
+        let cuts_now = choice.cut == Cut::AtOnce && !is_ending;
         if let Some(Outcome::Go(scene, reason)) = self.outcome_of_choice().filter(|_| cuts_now) {
-            self.go_to(scene, reason, false);
+            self.go_to(scene, reason, Heading::Onward);
         }
         Ok(())
     }

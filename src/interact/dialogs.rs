@@ -6,7 +6,7 @@ use bevy::prelude::*;
 
 use super::{keyboard::Focus, plugins::Seat, stage::Stage};
 use crate::{
-    document::{Align, DialogOptions, Rgba, Style, Value, Widget, unknown},
+    document::{Action, Align, DialogOptions, Rgba, Style, Value, Widget, unknown},
     playback::{Inbox, Origin, Playback, Status, events::*},
     time::MediaTime,
 };
@@ -24,6 +24,8 @@ pub(super) struct Dialog {
     /// What has been typed into a prompt.
     pub text: String,
     pub opened: MediaTime,
+    /// What opens it again after a save.
+    pub opener: Action,
 }
 
 impl Dialog {
@@ -41,6 +43,8 @@ impl Dialog {
 pub(super) struct Dialogs {
     /// The first is open, and the rest wait their turn.
     pub queue: VecDeque<Dialog>,
+    /// Those of a save, until its first frame is on screen.
+    pub saved: Vec<(Action, Option<String>)>,
     resume: bool,
 }
 
@@ -124,6 +128,11 @@ impl Stage<'_> {
                 .clone()
                 .unwrap_or_else(|| format!("{kind:?}").to_lowercase()),
             kind,
+            opener: match kind {
+                DialogKind::Confirm => Action::Confirm,
+                DialogKind::Prompt => Action::Prompt,
+                _ => Action::Alert,
+            }(text.into(), options.clone()),
             content: built_in(kind, text, options),
             object: None,
             variable: options.variable.clone(),
@@ -144,6 +153,7 @@ impl Stage<'_> {
         self.open_dialog(Dialog {
             id: id.into(),
             kind: DialogKind::Custom,
+            opener: Action::ShowDialog(id.into()),
             content: dialog.content.clone(),
             object,
             variable: dialog.variable.as_ref().map(ToString::to_string),
@@ -220,11 +230,13 @@ impl Stage<'_> {
         Ok(())
     }
 
-    /// While a dialog is open, playing is put off until it closes. Returns whether it was.
-    pub(super) fn resume_after_dialog(&mut self) -> bool {
+    /// Under a dialog, playing and pausing only decide what follows it. Returns whether one is open.
+    pub(super) fn set_resuming(&mut self, resume: bool) -> bool {
         let by_viewer = self.own::<Inbox>().cause.origin == Origin::Viewer;
         let dialogs = self.own_mut::<Dialogs>();
-        dialogs.resume |= !by_viewer;
+        if !by_viewer {
+            dialogs.resume = resume;
+        }
         !dialogs.queue.is_empty()
     }
 }

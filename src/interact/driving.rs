@@ -6,7 +6,7 @@ use super::{
     Input, Inputs,
     choices::Decision,
     production::Running,
-    rules::RuleState,
+    rules::{Agenda, RuleState},
     scenes::Story,
     script::{Context, Dice},
     stage::Stage,
@@ -128,6 +128,11 @@ impl Stage<'_> {
     pub fn expect(&mut self, condition: &Sourced) -> Result<bool, Mistake> {
         self.test(condition, &Context::default())
             .map_err(|fault| fault.mistake)
+    }
+
+    /// Has the stepped clock stop at a time that lies within a long still.
+    pub fn wake_at(&mut self, clock: MediaTime) {
+        self.own_mut::<Agenda>().appointment = Some(clock);
     }
 
     pub fn act_as_viewer(&mut self, action: Action) {

@@ -9,6 +9,7 @@ use bevy::{
 
 use super::{
     choices::Decision,
+    dialogs::Dialogs,
     objects::TrackedObject,
     overlays::{LayerState, OverlayState},
     plugins::Instances,
@@ -134,7 +135,8 @@ pub struct Players<'w, 's> {
             &'static Dice,
         ),
     >,
-    transports: Query<'w, 's, &'static Transport>,
+    pub(super) dialogs: Query<'w, 's, &'static Dialogs>,
+    pub(super) transports: Query<'w, 's, &'static Transport>,
     screens: Query<'w, 's, &'static Screen>,
     pub(super) objects: Query<'w, 's, &'static TrackedObject>,
     pub(super) variables: Query<'w, 's, &'static Variable>,

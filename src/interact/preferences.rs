@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::stage::Stage;
+use super::{scenes::Story, stage::Stage};
 use crate::{
     document::{Action, Restrictions},
     playback::{Destination, Inbox, Origin, Playback, Status, UrlPolicy, VideoPlayer},
@@ -110,10 +110,20 @@ impl Stage<'_> {
             .media
             .as_ref()
             .is_some_and(|media| std::sync::Arc::ptr_eq(media, &to.media));
-        // The frame at which watching stopped has been seen too.
-        let watched = playback
-            .watched_of(&to.media)
-            .is_some_and(|ranges| ranges.contains(time) || ranges.contains(time - MediaTime::TICK));
-        !(watched || is_here && time <= playback.time)
+        let spans = &self.production.spans;
+        // The frame at which watching stopped has been seen too, unless it opens another scene.
+        let opens_scene = spans
+            .iter()
+            .any(|span| span.opening() == Destination::from(&to.media, time));
+        let watched = playback.watched_of(&to.media).is_some_and(|ranges| {
+            ranges.contains(time) || !opens_scene && ranges.contains(time - MediaTime::TICK)
+        });
+        // An earlier scene may be a branch that was not taken.
+        let scene_start = match self.own::<Story>().active {
+            Some(scene) => spans[scene].time.start,
+            None if spans.is_empty() => MediaTime::ZERO,
+            None => playback.time,
+        };
+        !(watched || is_here && (scene_start..=playback.time).contains(&time))
     }
 }

@@ -110,6 +110,7 @@ pub(super) struct Production {
     pub spans: Vec<Span>,
     /// By scene; last, of the whole project.
     pub jumps: Vec<Vec<Action>>,
+    pub first_scene: Option<usize>,
     /// The objects of each group.
     pub members: BTreeMap<String, Vec<Entity>>,
     pub objects: Roll,
@@ -241,6 +242,7 @@ pub(super) fn spawn(world: &mut World, player: Entity, mut prepared: Prepared) {
         main: main.clone(),
         project,
         spans,
+        first_scene,
         members,
         objects,
         groups,
@@ -282,8 +284,7 @@ pub(super) fn spawn(world: &mut World, player: Entity, mut prepared: Prepared) {
     match prepared.saved {
         Some(saved) => {
             first = stage
-                .restore(saved)
-                .filter(|_| settings.start.is_none())
+                .restore(saved, settings.start.is_none())
                 .unwrap_or(first)
         }
         None => stage.start_timers(),

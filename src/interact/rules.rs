@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     document::{Action, Mistake, Project, Rule, Sourced, pattern_matches},
-    playback::{Arrival, Cause, Inbox, Item, Playback, Status, VideoPlayer, events::*},
+    playback::{Arrival, Cause, Inbox, Item, Playback, Status, Transport, VideoPlayer, events::*},
     time::MediaTime,
 };
 
@@ -121,18 +121,29 @@ impl RuleDefinition {
 }
 
 pub(super) fn follow_cues(
-    mut players: Query<(&Running, &Moment, &Story, &mut Inbox)>,
+    mut players: Query<(&Running, &Moment, &Story, &Transport, &mut Inbox)>,
     rules: Query<&RuleDefinition>,
 ) {
-    for (running, moment, story, mut inbox) in &mut players {
-        let crossed = match moment.arrival {
+    for (running, moment, story, transport, mut inbox) in &mut players {
+        let from = match moment.arrival {
             None | Some(Arrival::TrackSwitch) => continue,
-            Some(Arrival::Playback) => moment.previous_time + MediaTime::TICK..=moment.time,
-            Some(_) => moment.time..=moment.time,
+            Some(Arrival::Playback) => moment.previous_time + MediaTime::TICK,
+            Some(_) => moment.time,
+        };
+        let Some(frame) = transport.shown().map(|shown| &shown.frame) else {
+            continue;
+        };
+        // A cue at the very end of its video or scene has no later frame to fire on.
+        let crossed = |scene: Option<usize>| {
+            let is_last =
+                frame.is_last || scene.is_some_and(|it| frame.end >= running.0.spans[it].time.end);
+            from..=if is_last { frame.end } else { frame.start }
         };
         for &entity in &running.0.rules.all {
             if let Ok(rule) = rules.get(entity)
-                && rule.cue.is_some_and(|cue| crossed.contains(&cue))
+                && rule
+                    .cue
+                    .is_some_and(|cue| crossed(rule.scene).contains(&cue))
                 && moment.covers(rule.scene, story.active)
             {
                 inbox.push(Item::Cue(entity));
@@ -190,6 +201,11 @@ impl Stage<'_> {
             self.compute_variables(false);
             self.start_services();
         }
+        if self.own::<Inbox>().are_rules_deaf {
+            self.refresh();
+            self.reopen_saved_dialogs();
+            self.own_mut::<Inbox>().are_rules_deaf = false;
+        }
         self.run_delayed();
         // What is shown can raise events whose rules change what is shown; that too has a depth.
         for round in 0..=MAX_DEPTH + 1 {
@@ -211,6 +227,7 @@ impl Stage<'_> {
         self.own_mut::<Inbox>().cause = Cause::default();
         self.own_mut::<Agenda>().end_update();
         self.foresee();
+        self.set_alarm();
     }
 
     /// Brings up to date whatever depends on a condition.

@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use bevy::prelude::*;
+use bevy::{ecs::query::QueryData, prelude::*};
 
 use super::{
     choices::Decision,
@@ -56,15 +56,26 @@ pub(super) struct Story {
     /// How often the active scene has been repeated.
     pub loops: u32,
     /// Decides a random ending. It is drawn early so that the cut can be prepared.
-    roll: f64,
-    has_ended: bool,
+    pub roll: f64,
+    /// Whether `scene:end` has been raised for the frame on screen.
+    pub has_ended: bool,
     /// Playback has been let past the active scene's end.
     pub is_leaving: bool,
-    is_going_back: bool,
-    /// The next frame takes up a saved story rather than beginning one.
-    pub is_restored: bool,
+    pub heading: Heading,
     pub fade: Option<Fade>,
     last_picture: Option<Arc<Picture>>,
+}
+
+/// What the jump that is under way means for the story.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Heading {
+    #[default]
+    Onward,
+    Back,
+    /// To the beginning, after the end.
+    Restart,
+    /// To where a save left off.
+    Restore,
 }
 
 /// The last picture before a cut, which fades away over the first ones after it.
@@ -84,36 +95,33 @@ pub(super) enum Outcome {
     End,
 }
 
-pub(super) fn follow(
-    mut players: Query<(
-        &Running,
-        &Moment,
-        &Transport,
-        &Ticker,
-        &mut Story,
-        &mut Decision,
-        &mut Dice,
-        &mut Inbox,
-    )>,
-    mut scenes: Query<&mut SceneState>,
-) {
-    for (
-        Running(production),
-        moment,
-        transport,
-        ticker,
-        mut story,
-        mut decision,
-        mut dice,
-        mut inbox,
-    ) in &mut players
-    {
-        story.fade.take_if(|fade| fade.time.end <= ticker.now);
-        let (Some(arrival), Some(shown)) = (moment.arrival, transport.shown()) else {
-            continue;
-        };
-        let last_picture = story.last_picture.replace(shown.frame.picture.clone());
-        let (spans, before) = (&production.spans, story.active);
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(super) struct Teller {
+    running: &'static Running,
+    moment: &'static Moment,
+    transport: &'static Transport,
+    ticker: &'static Ticker,
+    story: &'static mut Story,
+    decision: &'static mut Decision,
+    dice: &'static mut Dice,
+    inbox: &'static mut Inbox,
+}
+
+pub(super) fn follow(mut players: Query<Teller>, mut scenes: Query<&mut SceneState>) {
+    for mut teller in &mut players {
+        let now = teller.ticker.now;
+        teller.story.fade.take_if(|fade| fade.time.end <= now);
+        if let (Some(arrival), Some(shown)) = (teller.moment.arrival, teller.transport.shown()) {
+            teller.follow(arrival, shown, &mut scenes);
+        }
+    }
+}
+
+impl TellerItem<'_, '_> {
+    fn follow(&mut self, arrival: Arrival, shown: &Shown, scenes: &mut Query<&mut SceneState>) {
+        let (production, before) = (&self.running.0, self.story.active);
+        let (spans, heading) = (&production.spans, std::mem::take(&mut self.story.heading));
         let (meant, reason) = match arrival {
             Arrival::Scene(scene, reason) => (Some(scene), reason),
             Arrival::Start(scene) => (scene, SceneReason::Playback),
@@ -122,67 +130,85 @@ pub(super) fn follow(
                 (None, SceneReason::Playback)
             }
         };
+        let is_restart = arrival == Arrival::Loop || heading == Heading::Restart;
+        let likeliest = if is_restart {
+            production.first_scene
+        } else {
+            before
+        };
         let active = meant
-            .or(before.filter(|&scene| spans[scene].holds(shown)))
+            .or(likeliest.filter(|&scene| spans[scene].holds(shown)))
             .or_else(|| spans.iter().position(|span| span.holds(shown)));
-        let id = |scene: usize| production.project.scenes[scene].id.to_string();
 
-        let is_repeat = active == before
-            && arrival == Arrival::Scene(active.unwrap_or(0), SceneReason::Playback);
-        let is_restored = std::mem::take(&mut story.is_restored);
-        if arrival != Arrival::Playback || active != before {
-            (story.has_ended, story.is_leaving) = (false, false);
-        }
-        if is_repeat {
-            decision.repeat();
-        } else if (active != before || meant.is_some() || arrival == Arrival::Loop) && !is_restored
-        {
-            (story.loops, *decision) = (0, Decision::default());
-        } else if reason == SceneReason::Seek
-            && active.is_some_and(|it| moment.time < spans[it].choice.start)
-        {
-            *decision = Decision::default();
-        }
-        if active != before || meant.is_some() {
-            story.roll = dice.fraction();
+        let is_repeat =
+            active == before && matches!(arrival, Arrival::Scene(_, SceneReason::Playback));
+        let is_before_choice =
+            active.is_some_and(|scene| shown.frame.start <= spans[scene].choice.start);
+        if heading == Heading::Restore {
+            // The save holds what the rules made of this frame.
+            self.inbox.are_rules_deaf = true;
+        } else if arrival != Arrival::Playback || active != before {
+            (self.story.has_ended, self.story.is_leaving) = (false, false);
+            if is_repeat {
+                self.decision.repeat();
+            } else if active != before || meant.is_some() || is_restart {
+                (self.story.loops, *self.decision) = (0, Decision::default());
+                self.story.roll = self.dice.fraction();
+            } else if reason == SceneReason::Seek && is_before_choice {
+                *self.decision = Decision::default();
+            }
         }
         if active != before {
-            story.active = active;
-            if let Some(scene) = before {
-                inbox.raise(SceneExited::with(id(scene), reason, active.map(id)));
-            }
-            if let Some(scene) = active {
-                inbox.raise(SceneEntered::with(id(scene), reason, before.map(id)));
-                story.extend_path(scene);
-            }
-            for scene in before.into_iter().chain(active) {
-                if let Ok(mut state) = scenes.get_mut(production.scenes.all[scene]) {
-                    state.active = Some(scene) == active;
-                    state.visits += u32::from(state.active && !is_restored);
-                }
-            }
+            self.change_scene(active, reason, heading, scenes);
         }
-        story.is_going_back = false;
 
-        let Some(scene) = active else { continue };
-        let is_played_into = !matches!(arrival, Arrival::Seek { .. } | Arrival::TrackSwitch);
-        if is_played_into && moment.time <= spans[scene].time.start {
-            inbox.raise(SceneStarted::with(id(scene)));
+        let last_picture = self.story.last_picture.replace(shown.frame.picture.clone());
+        let Some(scene) = active else { return };
+        let written = &production.project.scenes[scene];
+        let is_played_into =
+            !matches!(arrival, Arrival::Seek { .. } | Arrival::TrackSwitch) || is_restart;
+        if is_played_into && shown.frame.start <= spans[scene].time.start {
+            self.inbox.raise(SceneStarted::with(written.id.to_string()));
         }
-        if let (Arrival::Scene(..), SceneTransition::Fade(seconds), Some(picture)) = (
-            arrival,
-            production.project.scenes[scene].transition,
-            last_picture,
-        ) {
-            let time = ticker.now..ticker.now + MediaTime::from_secs_f64(seconds.into());
-            story.fade = Some(Fade { picture, time });
+        if let (Arrival::Scene(..), SceneTransition::Fade(seconds), Some(picture)) =
+            (arrival, written.transition, last_picture)
+        {
+            let time = self.ticker.now..self.ticker.now + MediaTime::from_secs_f64(seconds.into());
+            self.story.fade = Some(Fade { picture, time });
+        }
+    }
+
+    fn change_scene(
+        &mut self,
+        active: Option<usize>,
+        reason: SceneReason,
+        heading: Heading,
+        scenes: &mut Query<&mut SceneState>,
+    ) {
+        let production = &self.running.0;
+        let id = |scene: usize| production.project.scenes[scene].id.to_string();
+        let before = std::mem::replace(&mut self.story.active, active);
+        if let Some(scene) = before {
+            self.inbox
+                .raise(SceneExited::with(id(scene), reason, active.map(id)));
+        }
+        if let Some(scene) = active {
+            self.inbox
+                .raise(SceneEntered::with(id(scene), reason, before.map(id)));
+            self.story.extend_path(scene, heading);
+        }
+        for scene in before.into_iter().chain(active) {
+            if let Ok(mut state) = scenes.get_mut(production.scenes.all[scene]) {
+                state.active = Some(scene) == active;
+                state.visits += u32::from(state.active && heading != Heading::Restore);
+            }
         }
     }
 }
 
 impl Story {
-    fn extend_path(&mut self, scene: usize) {
-        if self.is_going_back {
+    fn extend_path(&mut self, scene: usize, heading: Heading) {
+        if heading == Heading::Back {
             let step = self.path.iter().rposition(|&visited| visited == scene);
             self.path.truncate(step.unwrap_or(0));
         }
@@ -216,17 +242,14 @@ impl Stage<'_> {
         .ok_or_else(|| "there is no scene to go to from here".into())
     }
 
-    pub(super) fn go_to(&mut self, scene: usize, reason: SceneReason, is_going_back: bool) {
-        self.own_mut::<Story>().is_going_back = is_going_back;
-        let jump = Jump::new(
-            self.production.spans[scene].opening(),
-            Arrival::Scene(scene, reason),
-        );
-        let mut deck = self.deck();
-        let had_ended = deck.playback.status == Status::Ended;
-        deck.jump(jump);
+    pub(super) fn go_to(&mut self, scene: usize, reason: SceneReason, heading: Heading) {
+        self.own_mut::<Story>().heading = heading;
+        let had_ended = self.own::<Playback>().status == Status::Ended;
+        let to = self.production.spans[scene].opening();
+        self.deck()
+            .jump(Jump::new(to, Arrival::Scene(scene, reason)));
         if had_ended {
-            deck.play();
+            self.play();
         }
     }
 
@@ -263,13 +286,13 @@ impl Stage<'_> {
                 self.own_mut::<Story>().is_leaving = true;
                 self.deck().play_on();
             }
-            Outcome::Go(scene, reason) => self.go_to(scene, reason, false),
+            Outcome::Go(scene, reason) => self.go_to(scene, reason, Heading::Onward),
             Outcome::Repeat(max) => {
                 let story = self.own_mut::<Story>();
                 story.loops = story.loops.saturating_add(1);
                 let count = story.loops;
                 self.raise(SceneLooped::with(id, count, max));
-                self.go_to(scene, SceneReason::Playback, false);
+                self.go_to(scene, SceneReason::Playback, Heading::Onward);
             }
             Outcome::Hold => self.deck().hold(),
             Outcome::End => self.deck().finish(),
@@ -281,10 +304,15 @@ impl Stage<'_> {
         let production = self.production.clone();
         let outcome = (self.outcome_of_choice())
             .unwrap_or_else(|| self.outcome_of_ending(&production.project.scenes[scene].then));
-        // At the end of a file, playing on can only mean the next scene, if that is in another.
-        let (span, next) = (&production.spans[scene], production.spans.get(scene + 1));
-        let leaves_file = span.time.end == MediaTime::MAX
-            && next.is_some_and(|next| !Arc::ptr_eq(&next.media, &span.media));
+        // The main video runs on between its scenes. Another file is only played for its scenes.
+        let span = &production.spans[scene];
+        let leaves_file = production.spans.get(scene + 1).is_some_and(|next| {
+            let is_same_file = Arc::ptr_eq(&next.media, &span.media);
+            match production.project.scenes[scene].video {
+                Some(_) => !is_same_file || next.time.start < span.time.end,
+                None => !is_same_file && span.time.end == MediaTime::MAX,
+            }
+        });
         match outcome {
             Outcome::PlayOn if leaves_file => Outcome::Go(scene + 1, SceneReason::Playback),
             other => other,

@@ -9,9 +9,12 @@ use super::{
 };
 use crate::{
     document::{Timer, TimerClock},
-    playback::{Inbox, events::*},
+    playback::{Inbox, Playback, events::*},
     time::MediaTime,
 };
+
+/// Of a repeating timer, at one look.
+const MOST_COMPLETIONS: usize = 1000;
 
 #[derive(Component, Default, Reflect)]
 #[reflect(Component)]
@@ -60,18 +63,22 @@ pub(super) fn follow(
                 moment.elapsed
             };
             let length = timer.length();
-            if state.elapsed >= length {
+            for _ in 0..MOST_COMPLETIONS {
+                if !state.running || state.elapsed < length {
+                    break;
+                }
                 inbox.raise(TimerCompleted::with(
                     timer.id.to_string(),
                     timer.value(length),
                 ));
                 state.running = timer.repeat;
                 state.elapsed = if timer.repeat {
-                    (state.elapsed - length).min(length)
+                    state.elapsed - length
                 } else {
                     length
                 };
             }
+            state.elapsed = state.elapsed.min(length);
         }
     }
 }
@@ -119,6 +126,25 @@ impl Stage<'_> {
         self.run_timer(id, false)?;
         *self.part_mut(self.production.timers.find(id)?) = TimerState::default();
         Ok(())
+    }
+
+    /// When on the clock a timer next completes, if the video plays on.
+    pub(super) fn next_completion(&self) -> Option<MediaTime> {
+        let completions = self.production.timers.all.iter().filter_map(|&entity| {
+            let (timer, state) = (
+                &self.part::<Definition<Timer>>(entity).written,
+                self.part::<TimerState>(entity),
+            );
+            let rate = if timer.clock == TimerClock::Media {
+                self.own::<Playback>().rate
+            } else {
+                1.0
+            };
+            state
+                .running
+                .then(|| self.now() + (timer.length() - state.elapsed).scaled(rate.recip()))
+        });
+        completions.min()
     }
 
     /// Whether a timer will complete even if the video stands still.

@@ -73,12 +73,16 @@ pub(crate) struct Inbox {
     /// The cause of whatever is raised next.
     pub cause: Cause,
     pub stamp: Stamp,
+    /// While a save is being taken up, only the host hears events.
+    pub are_rules_deaf: bool,
     outgoing: Vec<Delivery>,
 }
 
 impl Inbox {
     pub fn push(&mut self, item: Item) {
-        self.items.push_back((item, self.cause));
+        if !self.are_rules_deaf {
+            self.items.push_back((item, self.cause));
+        }
     }
 
     pub fn raise(&mut self, event: Raised) {
@@ -107,7 +111,7 @@ impl Inbox {
     pub fn reset(&mut self) {
         self.items
             .retain(|(item, _)| matches!(item, Item::Action(_)));
-        (self.cause, self.stamp) = default();
+        (self.cause, self.stamp, self.are_rules_deaf) = default();
     }
 }
 

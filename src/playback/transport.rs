@@ -13,13 +13,16 @@ use crate::{
     time::MediaTime,
 };
 
+/// A frame that lasts longer than this is a still, within which things can happen.
+const STILL: MediaTime = MediaTime::from_millis(250);
+
 /// A frame that has been put on screen, or passed over on the way to one.
 #[derive(Clone)]
 pub(crate) struct Shown {
     pub media: Arc<Media>,
     pub frame: Frame,
     pub arrival: Arrival,
-    /// Where in the frame playback came in.
+    /// Where in the frame playback came in, or how far it has been counted as watched.
     pub entry: MediaTime,
     /// Counts the frames, so that followers can tell a new one.
     pub serial: u64,
@@ -79,6 +82,8 @@ pub(crate) struct Transport {
     /// When playback next stops to ask what follows, besides the ends of range and file.
     pub stop: Option<MediaTime>,
     pub onward: Onward,
+    /// A time on the clock at which something is due.
+    pub alarm: Option<MediaTime>,
     /// The places where playback may go, likeliest first.
     pub foreseen: Vec<Destination>,
     /// Whether a reel is ready at each of them that the budget allows.
@@ -109,6 +114,7 @@ impl Transport {
             reported_damage: None,
             stop: None,
             onward: Onward::PlayOn,
+            alarm: None,
             foreseen: Vec::new(),
             is_prepared: false,
         }
@@ -136,7 +142,15 @@ impl Transport {
     /// When the stepped clock next has something to do.
     pub(super) fn next_due(&self, now: MediaTime) -> MediaTime {
         match (&self.leg, &self.shown) {
-            (Some(leg), _) if !self.at_boundary => self.changeover(leg, now),
+            (Some(leg), _) if !self.at_boundary => {
+                let changeover = self.changeover(leg, now);
+                let alarm = self
+                    .alarm
+                    .map(|alarm| alarm.max(now + MediaTime::from_millis(10)));
+                alarm
+                    .filter(|&alarm| changeover - alarm > STILL)
+                    .unwrap_or(changeover)
+            }
             (_, Some(shown)) => now + shown.media.frame_duration(),
             (_, None) => now,
         }
@@ -317,13 +331,14 @@ impl DeckItem<'_, '_> {
 
     /// Notes that the frame on screen has been played to its end.
     pub(super) fn count_as_watched(&mut self) {
+        self.count_as_watched_until(self.transport.frame_end());
+    }
+
+    fn count_as_watched_until(&mut self, end: MediaTime) {
         let Some(shown) = &mut self.transport.shown else {
             return;
         };
-        let (start, end) = (
-            std::mem::replace(&mut shown.entry, shown.frame.end),
-            shown.frame.end,
-        );
+        let start = std::mem::replace(&mut shown.entry, end);
         self.playback.played += end - start;
         let mut videos = self.playback.videos.values_mut();
         if let Some(video) = videos.find(|video| Arc::ptr_eq(&video.media, &shown.media)) {
@@ -335,6 +350,9 @@ impl DeckItem<'_, '_> {
         if let (Some(leg), Some(shown)) = (&self.transport.leg, &self.transport.shown) {
             let position = leg.media_at(self.ticker.now);
             self.playback.position = position.min(shown.frame.end).max(shown.frame.start);
+            if shown.frame.end - shown.frame.start > STILL {
+                self.count_as_watched_until(self.playback.position.max(shown.entry));
+            }
         }
     }
 

@@ -187,3 +187,35 @@ fn a_long_file_reports_the_same_duration_however_fast_it_is_scanned() {
     assert_eq!(changes[0]["data"]["duration"], 700.0);
     assert_eq!(ran.stdout, folder.kinomat("run long.mkv").stdout);
 }
+
+#[test]
+fn timers_delays_and_waits_keep_their_time_during_a_long_still() {
+    let folder = Folder::new();
+    Clip {
+        frames: 2,
+        rate: "1/5",
+        ..Clip::PLAIN
+    }
+    .write(&folder, "clip.mp4");
+    folder.scene(
+        r#"timers: [(id: "media", from: 3, running: true), (id: "beat", to: 1, repeat: true, clock: Real, running: true)],
+        rules: [(at: 0, then: [Delay(1.5, [Emit("late")])])]"#,
+    );
+    let ran = folder.run(r#"Wait(2.5), Do(Emit("waited")), WaitFor("playback:ended")"#);
+    let clocks = |prefix, id: Option<&str>| -> Vec<_> {
+        let events = ran
+            .events(prefix)
+            .into_iter()
+            .filter(|it| it["data"]["id"].as_str() == id);
+        events
+            .map(|event| event["clock"].as_f64().unwrap())
+            .collect()
+    };
+    assert_eq!(clocks("custom:", None), [1.5, 2.5]);
+    assert_eq!(clocks("timer:complete", Some("media")), [3.0]);
+    assert_eq!(
+        clocks("timer:complete", Some("beat")),
+        Vec::from_iter((1..=10).map(f64::from))
+    );
+    assert_eq!(ran.frames(), [0, 1]);
+}

@@ -9,7 +9,7 @@ use crate::{
         script::{Callback, Context, Fault},
         stage::Stage,
     },
-    playback::{Cause, Inbox, Origin},
+    playback::{Cause, Inbox, Origin, Transport},
     time::MediaTime,
 };
 
@@ -26,6 +26,8 @@ pub(in crate::interact) struct Agenda {
     work: u64,
     pub has_opened_url: bool,
     pub(super) has_begun: bool,
+    /// A time on the clock that a steps file waits for.
+    pub appointment: Option<MediaTime>,
 }
 
 pub(in crate::interact) enum Delayed {
@@ -112,6 +114,17 @@ impl Stage<'_> {
             (due, work, context.clone()),
         );
         Ok(())
+    }
+
+    /// Keeps the stepped clock from passing over a delay or a timer during a long still.
+    pub(super) fn set_alarm(&mut self) {
+        let agenda = self.own::<Agenda>();
+        let delay = agenda.delayed.first().map(|(due, ..)| *due);
+        let appointment = agenda.appointment.filter(|&time| time > self.now());
+        self.own_mut::<Transport>().alarm = [delay, appointment, self.next_completion()]
+            .into_iter()
+            .flatten()
+            .min();
     }
 
     pub(super) fn run_delayed(&mut self) {

@@ -158,3 +158,10 @@ fn the_bar_runs_down_and_the_look_can_be_changed() {
     );
     assert!(count(5, [0, 0, 255, 255]) > 300);
 }
+
+#[test]
+fn a_cut_at_once_is_also_made_while_paused_at_the_end() {
+    fork("cut: AtOnce,").run(
+        r#"Wait(1), Do(Pause), ClickOn("right"), Expect("player.frame == 70 && player.paused")"#,
+    );
+}

@@ -8,7 +8,7 @@ const LONG_GOP: &str = "-c:v libx264 -preset veryfast -crf 14 -pix_fmt yuv420p -
 /// Rises in pitch, so that no stretch of it is like another.
 const SWEEP: &str = "aevalsrc=0.5*sin(2*PI*(200+20*t)*t):s=48000";
 const SAMPLES_PER_FRAME: usize = 1920;
-/// The 5 ms over which the step at a join is covered.
+/// The 5 ms of the crossfade at a join.
 const JOIN: usize = 240;
 
 fn largest_step(samples: &[f32]) -> f32 {
@@ -172,4 +172,35 @@ fn a_fade_dissolves_the_last_picture_into_the_new_scene() {
         .map(old_box)
         .collect();
     assert!(reds[2].abs_diff(64) <= 3, "{reds:?}");
+}
+
+#[test]
+fn a_join_is_never_louder_than_its_two_sides() {
+    let folder = Folder::new();
+    let sound = Some("aevalsrc=0.7*sin(2*PI*437*t):s=48000");
+    Clip {
+        sound,
+        encoding: LONG_GOP,
+        ..Clip::PLAIN
+    }
+    .write(&folder, "clip.mp4");
+    // The last leaves from the end of the file, where there is nothing to fade out with.
+    let scene = |index: u32| {
+        let (start, next) = (index * 11 + 9, (index + 1) % 9);
+        format!(
+            r#"(id: "{index}", start: "{start}f", end: "{}f", then: GoTo("{next}")),"#,
+            start + 3
+        )
+    };
+    folder.scene(&format!(
+        r#"first_scene: "0", scenes: [{}]"#,
+        (0..9).map(scene).collect::<String>()
+    ));
+    folder.steps("Wait(2)");
+    let sound = folder.sound("scene.ron --input steps.ron");
+    let peak = sound
+        .iter()
+        .fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
+    assert!((0.69..0.75).contains(&peak), "{peak}");
+    assert!(largest_step(&sound) < 0.055, "{}", largest_step(&sound));
 }

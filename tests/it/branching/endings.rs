@@ -256,3 +256,61 @@ fn mistakes_in_scenes_are_reported_at_load() {
         assert!(ran.frames().is_empty());
     }
 }
+
+#[test]
+fn starting_again_begins_afresh_in_the_first_scene_even_where_scenes_overlap() {
+    let folder = project(
+        r#"first_scene: "b", scenes: [
+            (id: "a", end: "9f", then: Hold), (id: "b", start: "1f", end: "3f", then: Loop(times: 1, then: End)),
+        ]"#,
+    );
+    let twice = frames([1..3, 1..3, 1..3, 1..3]);
+    let replayed = folder.run(r#"WaitFor("playback:ended"), Do(Play), WaitFor("playback:ended")"#);
+    assert_eq!(replayed.frames(), twice);
+    assert_eq!(folder.run("Do(SetLoop(true)), Wait(0.24)").frames(), twice);
+}
+
+#[test]
+fn part_of_another_file_plays_on_into_the_next_scene() {
+    let folder = project(
+        r#"first_scene: "a", scenes: [(id: "a", video: "other.mp4", end: "2f"), (id: "b", start: "98f")]"#,
+    );
+    Clip::PLAIN.write(&folder, "other.mp4");
+    assert_eq!(
+        folder.kinomat("run scene.ron").succeeded().frames(),
+        frames([0..2, 98..100])
+    );
+}
+
+#[test]
+fn a_cue_at_the_very_end_fires_on_the_last_frame() {
+    let folder = project(
+        r#"scenes: [(id: "a", end: 1, rules: [(at: 1, then: [Emit("scene")])])], rules: [(at: 4, then: [Emit("film")])]"#,
+    );
+    assert_eq!(
+        folder.kinomat("run scene.ron").succeeded().story("custom:"),
+        ["custom:scene @24", "custom:film @99"]
+    );
+}
+
+#[test]
+fn nothing_plays_under_a_dialog_and_a_pause_outlasts_it() {
+    let folder = project(
+        r#"scenes: [(id: "a", end: "2f", then: End), (id: "b", start: 2)],
+        rules: [(on: "playback:ended", then: [Alert("Again"), GoTo("b")]), (at: 3, then: [Alert("Stop"), Pause])]"#,
+    );
+    folder.run(
+        r#"Wait(1), Expect("player.frame == 50"), ClickOn("ok"),
+        WaitFor("dialog:show"), ClickOn("ok"), Wait(1), Expect("player.frame == 75")"#,
+    );
+}
+
+#[test]
+fn no_skipping_ahead_keeps_the_viewer_out_of_a_branch_that_was_not_taken() {
+    let folder = project(
+        r#"restrictions: (no_skipping_ahead: true),
+        scenes: [(id: "a", end: 1, then: GoTo("c")), (id: "locked", start: 1), (id: "c", start: 3)]"#,
+    );
+    let ran = folder.run(r#"Wait(1.2), Do(Seek(2)), Do(Seek(1)), Do(PreviousScene), Do(Seek(0.4)), Expect("player.frame == 10")"#);
+    assert_eq!(ran.events("playback:restricted").len(), 3);
+}

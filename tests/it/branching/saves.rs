@@ -217,3 +217,80 @@ fn what_is_skipped_is_not_watched_and_what_is_repeated_counts_once() {
         Do(Play), WaitFor("playback:ended"), Expect("player.percent_watched == 51")"#,
     );
 }
+
+#[test]
+fn resuming_does_not_run_again_what_the_save_already_counts() {
+    let folder = project(
+        r#"variables: {"n": 0}, objects: [(id: "o", track: [(at: 0, rect: (0, 0, 9, 9))])],
+        scenes: [(id: "a", end: "5f", choice: (options: [(id: "x")]))],
+        rules: [
+            (on: "scene:*", then: [Add("n", 1)]), (on: "object:enter", then: [Add("n", 10)]),
+            (on: "choice:show", then: [Add("n", 100)]), (at: "4f", then: [Add("n", 1000)]),
+        ]"#,
+    );
+    let steps = r#"Wait(1), Expect("vars.n == 1113")"#;
+    sit(&folder, steps);
+    // The host still hears where playback is.
+    assert_eq!(sit(&folder, steps).story("scene:"), ["scene:enter a @4"]);
+    sit(&folder, r#"ClickOn("x"), WaitFor("scene:exit")"#);
+}
+
+#[test]
+fn a_dialog_that_was_open_is_asked_again() {
+    let folder = project(
+        r#"variables: {"sure": false}, rules: [(at: "4f", once: true, then: [Confirm("Sure?", (variable: "sure"))])]"#,
+    );
+    sit(&folder, r#"WaitFor("dialog:show")"#);
+    sit(
+        &folder,
+        r#"Wait(1), Expect("player.frame == 4"), ClickOn("ok"), Expect("vars.sure && player.playing")"#,
+    );
+}
+
+#[test]
+fn a_save_keeps_a_jump_that_is_under_way_and_a_random_draw() {
+    let folder = project(
+        r#"variables: {"n": 0}, scenes: [(id: "a"), (id: "b", start: 3)],
+        rules: [(at: "4f", once: true, then: [GoTo("b")]), (on: "scene:enter", target: "b", then: [Add("n", 1)])]"#,
+    );
+    sit(&folder, r#"WaitFor("action:go_to")"#);
+    sit(
+        &folder,
+        r#"Expect("player.frame == 75 && vars.n == 1 && player.path == [\"a\", \"b\"]")"#,
+    );
+
+    for seed in 0..4 {
+        folder.scene(&format!(
+            r#"seed: {seed}, scenes: [
+                (id: "a", end: "9f", then: Random([(go_to: "b"), (go_to: "c"), (go_to: "d")])),
+                (id: "b", start: 1), (id: "c", start: 2), (id: "d", start: 3),
+            ]"#
+        ));
+        let to_the_cut = r#"WaitFor("scene:exit")"#;
+        fs::remove_file(folder.path("save.json")).unwrap();
+        sit(&folder, "Wait(0.1)");
+        assert_eq!(
+            sit(&folder, to_the_cut).frames().pop(),
+            folder.run(to_the_cut).frames().pop()
+        );
+    }
+}
+
+#[test]
+fn a_lost_position_choice_or_kind_of_value_is_named() {
+    let folder = project(
+        r#"variables: {"v": 1}, scenes: [(id: "a", start: 1, choice: (options: [(id: "x")]))], first_scene: "a""#,
+    );
+    sit(&folder, r#"ClickOn("x"), Wait(2)"#);
+    folder.scene(r#"variables: {"v": []}, scenes: [(id: "a", start: 1, end: 2)]"#);
+    let ran = sit(&folder, r#"Expect("vars.v == [] && player.frame == 25")"#);
+    let missing = [
+        "the choice of `x`",
+        "the position",
+        "the value of variable `v`",
+    ];
+    assert_eq!(
+        ran.events("project:restore")[0]["data"]["missing"],
+        json!(missing)
+    );
+}
