@@ -7,15 +7,26 @@ mod tests {
     pub mod support;
 }
 
+use std::{
+    fs,
+    io::{BufRead, BufReader},
+    process::Stdio,
+    time::Instant,
+};
+
 use serde_json::Value;
-use tests::support::{Desktop, Folder, Ran, Speakers};
+use tests::support::{Desktop, Folder, Speakers};
 
 const CUTS: usize = 100;
 const SIZE: &str = "640x360";
+/// Small, so that software rendering is not what is measured.
+const WINDOW: &str = "320x180";
 const RATE: u64 = 25;
 const FILM_FRAMES: u64 = 60 * RATE;
 const KEYFRAME_EVERY: u64 = 10 * RATE;
 const SCENE_FRAMES: u64 = RATE;
+/// The frame before a jump and the first ones after it.
+const FRAMES_AROUND: usize = 5;
 const FRAME_MILLIS: f64 = 1000.0 / RATE as f64;
 
 fn main() {
@@ -29,18 +40,10 @@ fn main() {
         .map(|_| dice.u64(..FILM_FRAMES - 2 * SCENE_FRAMES))
         .collect();
     let (desktop, _speakers) = (Desktop::new(&folder), Speakers::new(&folder));
-    let play = |arguments: &str| {
-        let flags = format!(
-            "--size {SIZE} --no-controls --exit-at-end --events /dev/stdout --stats stats.json"
-        );
-        let ran = desktop.run(&format!("{arguments} {flags}")).succeeded();
-        let stats: Value =
-            serde_json::from_slice(&std::fs::read(folder.path("stats.json")).unwrap()).unwrap();
-        (ran, stats)
-    };
+    let play = |arguments: &str| Screening::of(&folder, &desktop, arguments);
 
     println!("{SIZE} H.264 at {RATE} frames a second, a keyframe every {KEYFRAME_EVERY} frames.");
-    println!("A stall is how much longer than a frame the picture before a jump stayed.");
+    println!("A stall is how much longer than its time the slowest frame around a jump stayed.");
     println!(
         "{:<26}{:>6}{:>6}{:>14}{:>14}{:>9}",
         "", "jumps", "late", "median stall", "worst stall", "dropped"
@@ -89,24 +92,55 @@ fn chain_of_scenes(targets: &[u64], decided_on: u64) -> String {
     )
 }
 
-/// A jump is late if it had to buffer, or if the picture before it stayed for a second frame.
-fn report(name: &str, landing: &str, (ran, stats): (Ran, Value)) {
-    let (mut stalls, mut late) = (Vec::new(), 0);
-    let (mut shown, mut has_buffered) = ([0.0; 2], false);
+struct Screening {
+    /// Each with the milliseconds at which it arrived. The player's own clock would hide a wait
+    /// for the sound.
+    events: Vec<(Value, f64)>,
+    stats: Value,
+}
+
+impl Screening {
+    fn of(folder: &Folder, desktop: &Desktop, arguments: &str) -> Self {
+        let flags = "--no-controls --exit-at-end --events /dev/stdout --stats stats.json";
+        let mut command = desktop.command(&format!("{arguments} --size {WINDOW} {flags}"));
+        let (mut player, start) = (
+            command.stdout(Stdio::piped()).spawn().unwrap(),
+            Instant::now(),
+        );
+        let lines = BufReader::new(player.stdout.take().unwrap()).lines();
+        let timed = |line: String| {
+            (
+                serde_json::from_str(&line).unwrap(),
+                start.elapsed().as_secs_f64() * 1000.0,
+            )
+        };
+        let events = lines.map(Result::unwrap).map(timed).collect();
+        assert!(player.wait().unwrap().success());
+        let stats = serde_json::from_slice(&fs::read(folder.path("stats.json")).unwrap()).unwrap();
+        Self { events, stats }
+    }
+}
+
+/// A jump is late if it had to buffer, or if a frame around it stayed for twice its time.
+fn report(name: &str, landing: &str, Screening { events, stats }: Screening) {
+    let (mut shown, mut landings, mut has_buffered) = (Vec::new(), Vec::new(), false);
     // The events of one update share their clock, and a landing comes with its frame.
-    for update in ran.events("").chunk_by(|a, b| a["clock"] == b["clock"]) {
-        let has = |name: &str| update.iter().any(|event| event["event"] == name);
-        if has("playback:frame") {
-            shown = [shown[1], update[0]["clock"].as_f64().unwrap() * 1000.0];
+    for update in events.chunk_by(|a, b| a.0["clock"] == b.0["clock"]) {
+        let find = |name: &str| update.iter().find(|(event, _)| event["event"] == name);
+        shown.extend(find("playback:frame").map(|&(_, millis)| millis));
+        has_buffered |= find("playback:buffering").is_some_and(|(it, _)| it["data"]["on"] == true);
+        if find(landing).is_some() && landings.len() < CUTS {
+            landings.push((shown.len() - 1, std::mem::take(&mut has_buffered)));
         }
-        has_buffered |= update
-            .iter()
-            .any(|it| it["event"] == "playback:buffering" && it["data"]["on"] == true);
-        if has(landing) && stalls.len() < CUTS {
-            let stall = (shown[1] - shown[0] - FRAME_MILLIS).max(0.0);
-            late += u32::from(std::mem::take(&mut has_buffered) || stall >= FRAME_MILLIS);
-            stalls.push(stall);
-        }
+    }
+    let (mut stalls, mut late) = (Vec::new(), 0);
+    for (frame, has_buffered) in landings {
+        let around = shown[frame - 1..].windows(2).take(FRAMES_AROUND);
+        let stall = around
+            .map(|pair| pair[1] - pair[0] - FRAME_MILLIS)
+            .fold(0.0, f64::max);
+        late += u32::from(has_buffered || stall >= FRAME_MILLIS);
+        stalls.push(stall);
     }
     stalls.sort_by(f64::total_cmp);
     let (jumps, dropped) = (stalls.len(), stats["frames_dropped"].to_string());

@@ -129,7 +129,8 @@ impl Channel {
         let elapsed = std::mem::replace(&mut follower.asked_at, Instant::now()).elapsed();
         follower.interval = (follower.interval * 15 + elapsed.min(LONGEST_INTERVAL)) / 16;
         let owed = self.link.set_back.load(Relaxed) - follower.waited;
-        let wait = owed.min(sample_at(elapsed.into()));
+        // Slowing by a quarter makes up for a late cut without any frame seeming to stand still.
+        let wait = owed.min(sample_at(elapsed.into()) / 4);
         follower.waited += wait;
         let share = (elapsed.as_secs_f64() / SLEW_TIME).min(1.0);
         let pull = (self.link.drift.load(Relaxed) as f64 * share) as i64;

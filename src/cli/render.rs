@@ -114,7 +114,7 @@ pub(super) fn render(
     app.world_mut()
         .entity_mut(session.player)
         .remove::<Halted>();
-    session.protect_videos(app.world());
+    session.protect_files(app.world());
     let (info, at) = (
         media.info(),
         at.map(|at| media.resolve(at, Patience::Exact)),

@@ -145,7 +145,7 @@ impl Session {
         let playback = self.playback(world);
         let (status, error) = (playback.status(), playback.error().map(bad_input));
         if status != Status::Loading && !std::mem::replace(&mut self.is_ready, true) {
-            self.protect_videos(world);
+            self.protect_files(world);
             self.open_log(error.is_some())?;
             if let Some(save_file) = self.save_file.as_mut().filter(|_| error.is_none()) {
                 save_file.claim(&self.inputs)?;
@@ -194,7 +194,7 @@ impl Session {
     }
 
     /// Counts the project's files among the inputs.
-    pub fn protect_videos(&mut self, world: &World) {
+    pub fn protect_files(&mut self, world: &World) {
         let files = Stage::files_of(world, self.player);
         self.inputs
             .extend(files.iter().filter_map(Location::as_file).map(Into::into));

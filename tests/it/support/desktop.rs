@@ -79,14 +79,16 @@ impl<'a> Desktop<'a> {
         self.open_scaled(arguments, 1)
     }
 
-    /// Runs `kinomat` with these arguments and no others, to its end.
-    pub fn run(&self, arguments: &str) -> Ran {
+    /// `kinomat` on this display, with these arguments and no others.
+    pub fn command(&self, arguments: &str) -> Command {
         let mut command = self.folder.kinomat_command(arguments);
+        command.env("DISPLAY", &self.display);
         command
-            .env("DISPLAY", &self.display)
-            .output()
-            .unwrap()
-            .into()
+    }
+
+    /// Runs that to its end.
+    pub fn run(&self, arguments: &str) -> Ran {
+        self.command(arguments).output().unwrap().into()
     }
 
     /// Opens a window with `scale` pixels of the screen for each logical one.
