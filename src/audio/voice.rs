@@ -77,6 +77,14 @@ impl Playing {
         Arc::ptr_eq(&self.clip.buffer, &clip.buffer) && self.clip.origin == clip.origin
     }
 
+    /// Blocks until there is enough to fade out with from here.
+    fn wait_for(&self, position: f64) {
+        let index = (position + f64::from(RAMP)) as i64 - self.clip.origin;
+        if !self.clip.buffer.is_ready(index) {
+            self.clip.buffer.wait_for(index);
+        }
+    }
+
     /// Nothing if the decoder has not got that far.
     fn sample(&self, position: f64) -> Option<Frame> {
         let index = position.floor() as i64 - self.clip.origin;
@@ -194,9 +202,14 @@ impl Voice {
                 .is_some_and(|playing| on_time(playing.clip.until)),
         };
         let mut next = due.cloned().map(|clip| Playing { clip, gain: 0.0 });
-        let first = next.as_ref().and_then(|next| next.sample(self.position));
-        let step = size_of_step(self.expected() - first.unwrap_or_default());
-        let is_seamless = joins && step < SEAMLESS + 4.0 * self.roughness;
+        if let Some(next) = next.as_ref().filter(|_| self.timing.is_none()) {
+            next.wait_for(self.position);
+        }
+        let first = next
+            .as_ref()
+            .map_or(Some(Frame::ZERO), |next| next.sample(self.position));
+        let step = first.map(|first| size_of_step(self.expected() - first));
+        let is_seamless = joins && step.is_some_and(|step| step < SEAMLESS + 4.0 * self.roughness);
         if let Some(next) = next.as_mut().filter(|_| is_seamless) {
             next.gain = 1.0;
         }
@@ -216,13 +229,12 @@ impl Voice {
         let mut is_join = self.change_clips();
         let mut sample = Frame::ZERO;
         if let Some(playing) = &mut self.playing {
-            let index = self.position as i64 - playing.clip.origin;
-            if self.timing.is_none() && !playing.clip.buffer.is_ready(index) {
-                playing.clip.buffer.wait_for(index);
+            if self.timing.is_none() {
+                playing.wait_for(self.position);
             }
             let decoded = playing.sample(self.position);
             is_join |= std::mem::replace(&mut self.starved, decoded.is_none()) != self.starved;
-            playing.gain = (playing.gain + 1.0 / RAMP).min(1.0);
+            playing.gain = decoded.map_or(0.0, |_| (playing.gain + 1.0 / RAMP).min(1.0));
             sample += decoded.unwrap_or_default() * playing.gain;
         }
         if let Some(leaving) = &mut self.leaving {

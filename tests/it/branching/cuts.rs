@@ -202,5 +202,9 @@ fn a_join_is_never_louder_than_its_two_sides() {
         .iter()
         .fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
     assert!((0.69..0.75).contains(&peak), "{peak}");
+    assert!(
+        sound == folder.sound("scene.ron --input steps.ron"),
+        "two renders differ"
+    );
     assert!(largest_step(&sound) < 0.055, "{}", largest_step(&sound));
 }
