@@ -1,6 +1,7 @@
 //! The `kinomat` command. Nothing here is part of the library's API.
 
 mod capture;
+mod check;
 mod demo;
 mod idle;
 mod output;
@@ -39,6 +40,8 @@ enum Command {
     Run(run::Arguments),
     /// Render a source with its overlays to images, sound or video
     Render(render::Arguments),
+    /// Find the mistakes in a scene file without playing it
+    Check(check::Arguments),
     /// Describe a media file
     Probe(probe::Arguments),
 }
@@ -67,6 +70,7 @@ pub fn main() -> ExitCode {
         Command::Demo(options) => play::play_demo(options),
         Command::Run(arguments) => run::run(arguments),
         Command::Render(arguments) => render::render(arguments),
+        Command::Check(arguments) => check::check(&arguments),
         Command::Probe(arguments) => probe::probe(&arguments),
     };
     let (status, message) = match outcome {

@@ -28,6 +28,7 @@ mod media;
 mod playback;
 mod render;
 mod time;
+mod tracking;
 #[cfg(feature = "ui")]
 mod ui;
 

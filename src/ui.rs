@@ -2,6 +2,7 @@
 
 mod bar;
 mod icons;
+mod inspector;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;

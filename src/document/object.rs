@@ -33,7 +33,7 @@ pub(crate) struct Object {
 }
 
 impl Object {
-    pub(super) fn has_behaviour(&self) -> bool {
+    pub(crate) fn has_behaviour(&self) -> bool {
         self.hover.is_some() || self.click.is_some() || !self.rules.is_empty()
     }
 }

@@ -4,12 +4,11 @@ use ron::{Error, Options, error::SpannedError, extensions::Extensions};
 use serde::{Deserialize, de::DeserializeOwned};
 
 use super::{
-    Location, Mistake, Object, Position, Project, did_you_mean, encoding::decode_text, io_reason,
-    lowercase_start, object::TrackFile, sourced::with_positions,
+    Location, Mistake, Position, Project, did_you_mean, encoding::decode_text, io_reason,
+    lowercase_start, sourced::with_positions,
 };
 
 pub(crate) const MAX_SCENE_BYTES: u64 = 64 << 20;
-const MAX_TRACK_BYTES: u64 = 1 << 30;
 const MAX_NESTING: usize = 64;
 const VERSION: u32 = 1;
 
@@ -47,41 +46,7 @@ pub(crate) fn parse_project(file: &str, bytes: &[u8]) -> Result<Project, Mistake
     }
 }
 
-impl Project {
-    /// Brings in the objects of the track files.
-    pub fn import_tracks(&mut self, location: &Location) -> Result<(), Mistake> {
-        import(&self.tracks, &mut self.objects, location)?;
-        (self.scenes.iter_mut())
-            .try_for_each(|scene| import(&scene.tracks, &mut scene.objects, location))
-    }
-}
-
-/// An object that the scene file already has takes only the track of its namesake.
-fn import(files: &[TrackFile], objects: &mut Vec<Object>, base: &Location) -> Result<(), Mistake> {
-    let declared = objects.len();
-    for TrackFile { file } in files {
-        let location = base.sibling(file);
-        let text = read_text(&location, MAX_TRACK_BYTES);
-        let text = text.map_err(|mistake| Mistake::at(file, mistake.message))?;
-        for mut imported in from_ron::<Vec<Object>>(&location.to_string(), &text)? {
-            let namesake = |it: &&mut Object| *it.id == *imported.id && it.track.is_empty();
-            match objects[..declared].iter_mut().find(namesake) {
-                Some(object) => object.track = imported.track,
-                None if imported.has_behaviour() => {
-                    let message = "a track file is data; write rules and pop-ups in the scene file";
-                    return Err(Mistake::at(&imported.id, message));
-                }
-                None => {
-                    imported.track.shrink_to_fit();
-                    objects.push(imported);
-                }
-            }
-        }
-    }
-    Ok(())
-}
-
-pub(super) fn from_ron<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, Mistake> {
+pub(crate) fn from_ron<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, Mistake> {
     let mistake = |line, column, message| Mistake {
         position: Some(Position {
             file: file.into(),

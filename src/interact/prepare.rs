@@ -67,7 +67,7 @@ pub(super) fn prepare(
             .map_err(|it| refuse(kind, it))
     };
 
-    project.import_tracks(&location)?;
+    crate::tracking::import_tracks(&mut project, &location)?;
     for patch in &player.patches {
         mistakes.note(patch.apply(&mut project));
     }

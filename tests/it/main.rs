@@ -1,8 +1,13 @@
 //! Tests of the whole product. They are one binary, because each link of Bevy is slow.
 
 mod branching;
+mod checking;
 mod command;
 mod embedding;
+mod inspecting;
 mod interaction;
+mod packing;
 mod playing;
+mod subtitles;
 mod support;
+mod tracking;

@@ -1,0 +1,1 @@
+//! Changes a scene file without disturbing its comments or layout.

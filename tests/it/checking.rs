@@ -1,0 +1,1 @@
+//! `kinomat check` and `--record`.

@@ -1,0 +1,1 @@
+//! `kinomat new`, `pack` and `unpack`.
