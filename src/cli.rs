@@ -4,7 +4,10 @@ mod capture;
 mod check;
 mod demo;
 mod idle;
+mod import;
+mod new;
 mod output;
+mod pack;
 mod play;
 mod probe;
 mod render;
@@ -12,6 +15,8 @@ mod resume;
 mod run;
 mod session;
 mod steps;
+mod track;
+mod unpack;
 
 use std::{ffi::OsString, process::ExitCode};
 
@@ -44,6 +49,16 @@ enum Command {
     Check(check::Arguments),
     /// Describe a media file
     Probe(probe::Arguments),
+    /// Write a first scene file for a video
+    New(new::Arguments),
+    /// Follow objects through a video, and write their tracks
+    Track(track::Arguments),
+    /// Convert another tool's track file
+    Import(import::Arguments),
+    /// Make one MP4 file of a project and all that it refers to
+    Pack(pack::Arguments),
+    /// Take the project out of a packed film
+    Unpack(unpack::Arguments),
 }
 
 /// Why a command did not succeed.
@@ -72,6 +87,11 @@ pub fn main() -> ExitCode {
         Command::Render(arguments) => render::render(arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Probe(arguments) => probe::probe(&arguments),
+        Command::New(arguments) => new::new(&arguments),
+        Command::Track(arguments) => track::track(&arguments),
+        Command::Import(arguments) => import::import(arguments),
+        Command::Pack(arguments) => pack::pack(&arguments),
+        Command::Unpack(arguments) => unpack::unpack(&arguments),
     };
     let (status, message) = match outcome {
         Ok(()) => return ExitCode::SUCCESS,

@@ -1,37 +1,107 @@
 //! Track files from other tools, and a tracker of our own.
 
-use crate::document::{Location, Mistake, Object, Project, TrackFile, from_ron, read_text};
+#[cfg(feature = "ui")]
+mod follow;
+mod import;
 
-const MAX_TRACK_BYTES: u64 = 1 << 30;
+use std::collections::{HashMap, HashSet};
+
+#[cfg(feature = "ui")]
+pub(crate) use self::follow::{FollowError, FollowOptions, Target, follow};
+pub(crate) use self::import::{Footage, read_track_file};
+use crate::document::{Location, Mistake, Object, Project, Sourced, TrackFile};
 
 /// Brings in the objects of a project's track files.
 pub(crate) fn import_tracks(project: &mut Project, location: &Location) -> Result<(), Mistake> {
-    import(&project.tracks, &mut project.objects, location)?;
-    (project.scenes.iter_mut())
-        .try_for_each(|scene| import(&scene.tracks, &mut scene.objects, location))
+    import_tracks_with_sources(project, location).map(drop)
 }
 
-/// An object that the scene file already has takes only the track of its namesake.
-fn import(files: &[TrackFile], objects: &mut Vec<Object>, base: &Location) -> Result<(), Mistake> {
-    let declared = objects.len();
-    for TrackFile { file } in files {
-        let location = base.sibling(file);
-        let text = read_text(&location, MAX_TRACK_BYTES);
-        let text = text.map_err(|mistake| Mistake::at(file, mistake.message))?;
-        for mut imported in from_ron::<Vec<Object>>(&location.to_string(), &text)? {
-            let namesake = |it: &&mut Object| *it.id == *imported.id && it.track.is_empty();
-            match objects[..declared].iter_mut().find(namesake) {
-                Some(object) => object.track = imported.track,
-                None if imported.has_behaviour() => {
-                    let message = "a track file is data; write rules and pop-ups in the scene file";
-                    return Err(Mistake::at(&imported.id, message));
+/// Like [`import_tracks`], and gives every file that it read, named from the scene file.
+pub(crate) fn import_tracks_with_sources(
+    project: &mut Project,
+    location: &Location,
+) -> Result<Vec<String>, Mistake> {
+    let first_scene = project.scenes.first().and_then(|it| it.video.clone());
+    let (main, size) = (project.video.clone().or(first_scene), project.size);
+    let footage = |video: Option<&Sourced>, own_size: Option<_>| {
+        let video = video.or(main.as_ref()).map(|name| location.sibling(name));
+        Footage::new(video, own_size.or(size))
+    };
+    let mut importer = Importer {
+        location,
+        ids: HashSet::new(),
+        sources: Vec::new(),
+    };
+    importer.import(&project.tracks, &footage(None, None), &mut project.objects)?;
+    for scene in &mut project.scenes {
+        let footage = footage(scene.video.as_ref(), scene.size);
+        importer.import(&scene.tracks, &footage, &mut scene.objects)?;
+    }
+    Ok(importer.sources)
+}
+
+struct Importer<'a> {
+    location: &'a Location,
+    /// Those that other tools have given so far.
+    ids: HashSet<String>,
+    sources: Vec<String>,
+}
+
+impl Importer<'_> {
+    fn import(
+        &mut self,
+        files: &[TrackFile],
+        footage: &Footage,
+        objects: &mut Vec<Object>,
+    ) -> Result<(), Mistake> {
+        let mut trackless: HashMap<_, _> = (objects.iter().enumerate())
+            .filter(|(_, object)| object.track.is_empty())
+            .map(|(index, object)| (object.id.to_string(), index))
+            .collect();
+        for entry in files {
+            let imported = read_track_file(entry, self.location, footage)?;
+            self.sources.extend(imported.sources);
+            for mut object in imported.objects {
+                if object.id.position.is_none() {
+                    self.claim(&mut object.id, &entry.file)?;
                 }
-                None => {
-                    imported.track.shrink_to_fit();
-                    objects.push(imported);
+                match trackless.remove(&*object.id) {
+                    Some(index) => complete(&mut objects[index], object),
+                    None => objects.push(object),
                 }
             }
         }
+        Ok(())
     }
-    Ok(())
+
+    /// Every tool counts from 1, so two files are likely to clash.
+    fn claim(&mut self, id: &mut Sourced, file: &Sourced) -> Result<(), Mistake> {
+        id.position = file.position.clone();
+        if self.ids.insert(id.to_string()) {
+            return Ok(());
+        }
+        let message = format!(
+            "{file} and an earlier track file both have an object `{id}`; tell them apart with \
+             `prefix: \"b-\"`"
+        );
+        Err(Mistake::at(file, message))
+    }
+}
+
+/// Gives an object of the scene file the track of its namesake, and whatever else it left unsaid.
+fn complete(declared: &mut Object, imported: Object) {
+    declared.track = imported.track;
+    declared.label = declared.label.take().or(imported.label);
+    declared.hold |= imported.hold;
+    if declared.z == 0 {
+        declared.z = imported.z;
+    }
+    for group in imported.groups {
+        if !declared.groups.contains(&group) {
+            declared.groups.push(group);
+        }
+    }
+    for (name, value) in imported.data {
+        declared.data.entry(name).or_insert(value);
+    }
 }

@@ -2,13 +2,14 @@
 
 use std::{
     fs,
-    io::{self, Write},
+    io::{self, Read, Write},
     path::{Path, PathBuf},
 };
 
 use tempfile::NamedTempFile;
 
 use super::{Failure, Outcome};
+use crate::document::{Object, decode_text, edit::write_track_file};
 
 pub(super) fn cannot_write(path: &Path, error: impl std::fmt::Display) -> Failure {
     Failure::BadInput(format!("{}: it cannot be written: {error}", path.display()))
@@ -43,6 +44,53 @@ impl Draft {
             .persist(&self.path)
             .map(drop)
             .map_err(|error| cannot_write(&self.path, error.error))
+    }
+
+    /// Like [`keep`](Self::keep), but it never replaces a file.
+    pub fn keep_if_new(self) -> Outcome {
+        let refuse = |error: io::Error| match error.kind() {
+            io::ErrorKind::AlreadyExists => cannot_write(&self.path, "it exists already"),
+            _ => cannot_write(&self.path, error),
+        };
+        let kept = self.file.persist_noclobber(&self.path);
+        kept.map(drop).map_err(|error| refuse(error.error))
+    }
+}
+
+/// Where `track` and `import` write their objects.
+#[derive(clap::Args)]
+pub(super) struct TrackOutput {
+    /// The track file to write [default: stdout]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl TrackOutput {
+    /// Only a track file is replaced: naming the scene file by mistake must not cost the project.
+    pub fn check(&self, inputs: &[PathBuf]) -> Outcome {
+        let Some(path) = self.output.as_ref().filter(|path| path.is_file()) else {
+            return Ok(());
+        };
+        refuse_overwrite(path, inputs)?;
+        let mut head = Vec::new();
+        (fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut head)))
+            .map_err(|error| cannot_write(path, error))?;
+        let text = decode_text(&head);
+        let mut lines = text.lines().map(str::trim);
+        match lines.find(|line| !line.is_empty() && !line.starts_with("//")) {
+            Some(line) if !line.starts_with('[') => {
+                Err(cannot_write(path, "it exists, and is not a track file"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn write(&self, objects: &[Object]) -> Outcome {
+        let text = write_track_file(objects);
+        match &self.output {
+            Some(path) => write_file(path, text.as_bytes()),
+            None => print(&text),
+        }
     }
 }
 

@@ -20,6 +20,11 @@ pub(crate) trait Store: Send + Sync {
     fn name(&self) -> &str;
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>>;
+
+    /// The names of what lies directly in a folder.
+    fn list(&self, _folder: &Path) -> io::Result<Vec<String>> {
+        Err(ErrorKind::Unsupported.into())
+    }
 }
 
 /// A file on disk or in a [`Store`].
@@ -58,8 +63,37 @@ impl Location {
         }
     }
 
+    /// The names of what lies in the folder that this is, in order and without hidden files.
+    pub fn list(&self) -> io::Result<Vec<String>> {
+        let mut names = match &self.store {
+            Some(store) => store.list(&self.path)?,
+            None => (self.path.read_dir()?.flatten())
+                .filter_map(|entry| entry.file_name().into_string().ok())
+                .collect(),
+        };
+        names.retain(|name| !name.starts_with('.'));
+        names.sort();
+        names.dedup();
+        Ok(names)
+    }
+
+    /// The names of what lies in its folder, if that can be listed.
+    pub fn neighbours(&self) -> Option<Vec<String>> {
+        self.sibling(".").list().ok()
+    }
+
+    pub fn file_name(&self) -> String {
+        let name = self.path.file_name().unwrap_or_default();
+        name.to_string_lossy().into()
+    }
+
+    /// Its name without the folder and the extension.
+    pub fn stem(&self) -> String {
+        let stem = self.path.file_stem().unwrap_or_default();
+        stem.to_string_lossy().into()
+    }
+
     /// Its path, if it is on disk.
-    #[cfg(feature = "cli")]
     pub fn as_file(&self) -> Option<&Path> {
         self.store.is_none().then_some(&self.path)
     }
@@ -120,7 +154,7 @@ fn as_on_disk(path: PathBuf) -> PathBuf {
     (path.components().try_fold(PathBuf::new(), step)).unwrap_or(path)
 }
 
-fn within_root(path: &Path) -> PathBuf {
+pub(super) fn within_root(path: &Path) -> PathBuf {
     let mut inside = PathBuf::new();
     for component in path.components() {
         match component {

@@ -7,7 +7,7 @@ use crate::time::TimeSpec;
 
 pub(crate) type Point = (f32, f32);
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Object {
     pub id: Sourced,
@@ -33,6 +33,15 @@ pub(crate) struct Object {
 }
 
 impl Object {
+    /// One that has nothing but its keys.
+    pub(crate) fn tracked(id: Sourced, track: Vec<Key>) -> Self {
+        Self {
+            id,
+            track,
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn has_behaviour(&self) -> bool {
         self.hover.is_some() || self.click.is_some() || !self.rules.is_empty()
     }
@@ -56,7 +65,39 @@ pub(crate) struct Key {
 }
 
 impl Key {
+    pub(crate) const fn absent(at: TimeSpec) -> Self {
+        Self {
+            at,
+            rect: None,
+            polygon: None,
+            quad: None,
+            mesh: None,
+            outline: None,
+            confidence: None,
+            hold: None,
+        }
+    }
+
+    pub(crate) fn rect(at: TimeSpec, rect: (f32, f32, f32, f32)) -> Self {
+        let mut key = Self::absent(at);
+        key.rect = Some(rect);
+        key
+    }
+
     pub(super) fn fault(&self) -> Option<&'static str> {
+        // Imported tracks can hold millions of keys, nearly all like this.
+        if let Self {
+            rect: Some((x, y, width @ 0.0.., height @ 0.0..)),
+            polygon: None,
+            quad: None,
+            mesh: None,
+            outline: None,
+            ..
+        } = *self
+            && (x + y + width + height).is_finite()
+        {
+            return None;
+        }
         let lists = [&self.polygon, &self.quad, &self.outline];
         let points = lists
             .into_iter()
@@ -116,8 +157,30 @@ pub(crate) struct DisplayOptions {
     pub timeout: Option<f64>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A file of objects, and what the file itself leaves open. `kinomat import` has a flag for each.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TrackFile {
     pub file: Sourced,
+    pub format: Option<String>,
+    /// Which video is meant, of a file that covers several.
+    pub sequence: Option<String>,
+    /// Goes before each id.
+    #[serde(default)]
+    pub prefix: String,
+    /// The names of classes that the file only numbers.
+    #[serde(default)]
+    pub classes: Vec<String>,
+    /// The number that the file gives the video's first frame.
+    pub first_frame: Option<i32>,
+    /// The frames a second that the file counts, if not the video's.
+    pub rate: Option<f64>,
+    /// The size of the pictures that were labelled.
+    pub size: Option<(f32, f32)>,
+    /// The most frames in a row that an object may miss without being absent.
+    #[serde(default)]
+    pub bridge: u32,
+    pub min_confidence: Option<f32>,
+    pub decimal: Option<String>,
+    pub sixth_column: Option<String>,
 }

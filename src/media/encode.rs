@@ -1,6 +1,7 @@
 //! Writes pictures and sound to a file.
 
 mod mp4;
+mod remux;
 mod wav;
 
 use std::{
@@ -11,7 +12,7 @@ use std::{
 };
 
 use self::{mp4::Mp4, wav::Wav};
-use super::{MediaError, MediaErrorKind, Sample};
+use super::{Media, MediaError, MediaErrorKind, Sample};
 use crate::time::MediaTime;
 
 /// Writes to exactly the path that it is given, whatever its extension.
@@ -36,6 +37,12 @@ impl Encoder {
     /// 48 kHz stereo, 16 bits.
     pub fn wav(path: &Path) -> Result<Self, MediaError> {
         Self::new(path, Wav::create(path).map(Format::Wav))
+    }
+
+    /// Writes `source` as MP4 without re-encoding it, and gives the codecs of the subtitle tracks
+    /// that had to be left out. It fails if a frame would not keep its number and its time.
+    pub fn remux(source: &Media, path: &Path) -> Result<Vec<String>, MediaError> {
+        remux::remux(source, path)
     }
 
     fn new(path: &Path, format: io::Result<Format>) -> Result<Self, MediaError> {

@@ -1,0 +1,98 @@
+//! `kinomat pack`
+
+use std::path::{Path, PathBuf};
+
+use super::{
+    Outcome, bad_input,
+    output::{Draft, cannot_write, print, refuse_overwrite},
+    session::loaded_media,
+};
+use crate::{
+    document::{
+        Contents, Location, MAX_SCENE_BYTES, io_reason,
+        pack::{self, Bundle, Pack},
+        parse_project, strings_in,
+    },
+    media::{Encoder, Media},
+    tracking::import_tracks_with_sources,
+};
+
+/// What the data of a track file may name. It can come from anywhere, and so cannot name just any file.
+const MEDIA_EXTENSIONS: [&str; 11] = [
+    "png", "jpg", "jpeg", "svg", "wav", "mp3", "ogg", "flac", "m4a", "mp4", "webm",
+];
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A scene file, or a pack
+    scene: PathBuf,
+    /// The MP4 file to write
+    #[arg(short, long, value_name = "FILM")]
+    output: PathBuf,
+    /// Also pack this file or folder, named from the scene file: one whose name a script makes up
+    #[arg(long, value_name = "PATH")]
+    include: Vec<String>,
+}
+
+pub(super) fn pack(arguments: &Arguments) -> Outcome {
+    let Arguments { scene, output, .. } = arguments;
+    let bundle = match Pack::read(&Location::file(scene)).map_err(bad_input)? {
+        Some(pack) if arguments.include.is_empty() => pack.bundle(),
+        Some(_) => return Err(bad_input("unpack a pack to add files to it")),
+        None => gather(scene, &arguments.include)?,
+    };
+    let files = bundle.files.values().chain([&bundle.video]);
+    let inputs = files.filter_map(Location::as_file).chain([scene.as_path()]);
+    refuse_overwrite(output, &Vec::from_iter(inputs.map(PathBuf::from)))?;
+
+    let mut draft = Draft::new(output)?;
+    let remuxed = (!pack::is_mp4(&bundle.video)).then(|| remux(&bundle.video, output));
+    let remuxed = remuxed.transpose()?;
+    let video =
+        (remuxed.as_ref()).map_or(bundle.video.clone(), |it| Location::file(it.file.path()));
+    pack::write(&bundle, &video, draft.file.as_file_mut())
+        .and_then(|()| draft.file.as_file().sync_all())
+        .map_err(|error| cannot_write(output, error))?;
+    draft.keep()?;
+    let paths = bundle.video_paths.iter().chain(bundle.files.keys());
+    print(&String::from_iter(paths.map(|path| format!("{path}\n"))))
+}
+
+fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
+    let location = Location::file(scene);
+    let refuse = |reason: &str| bad_input(format!("{location}: {reason}"));
+    if location.extension() != "ron" {
+        return Err(refuse(
+            "it is not a scene file; `kinomat new` writes one for a video",
+        ));
+    }
+    // What does not load here would not load for a viewer either.
+    loaded_media(scene)?;
+    let bytes = (location.read(MAX_SCENE_BYTES)).map_err(|error| refuse(&io_reason(&error)))?;
+    let project = parse_project(&location.to_string(), &bytes).map_err(bad_input)?;
+
+    let mut imported = project.clone();
+    let mut more = import_tracks_with_sources(&mut imported, &location).map_err(bad_input)?;
+    let objects = Contents::of(&imported).objects;
+    let data = strings_in(objects.iter().flat_map(|it| it.item.data.values()));
+    let is_media = |name: &&str| MEDIA_EXTENSIONS.contains(&&*Location::file(name).extension());
+    more.extend(data.into_iter().filter(is_media).map(Into::into));
+    for name in included {
+        let file = location.sibling(name);
+        if !file.as_file().is_some_and(Path::exists) {
+            return Err(bad_input(format!("{file}: there is no such file")));
+        }
+        more.push(name.clone());
+    }
+    Bundle::gather(scene, &project, &more).map_err(bad_input)
+}
+
+/// The video as MP4, in a file beside the `output` that is gone when it is dropped.
+fn remux(video: &Location, output: &Path) -> Outcome<Draft> {
+    let (media, draft) = (Media::open(video).map_err(bad_input)?, Draft::new(output)?);
+    for codec in Encoder::remux(&media, draft.file.path()).map_err(bad_input)? {
+        eprintln!("warning: {video}: MP4 cannot hold its {codec} subtitles, so they are left out");
+    }
+    eprintln!("note: {video} is not plain MP4, so its streams are copied into an MP4 file");
+    Ok(draft)
+}

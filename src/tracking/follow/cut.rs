@@ -1,0 +1,55 @@
+//! Tells a cut from movement, by how suddenly the whole picture changes.
+
+use super::view::{View, even_lines};
+
+const GRID: [usize; 2] = [24, 14];
+/// A difference at one place that is more than noise.
+const NOTICEABLE: f32 = 0.05;
+/// How much more of the picture must change than did on the frame before.
+const LEAP: f32 = 0.3;
+/// Pictures that correlate this well show the same things, whatever the light has done.
+const SAME_LAYOUT: f32 = 0.6;
+
+pub(super) struct CutDetector {
+    /// The brightness and the two colour differences.
+    previous: [Vec<f32>; 3],
+    /// The share of the picture that changed last time.
+    unrest: f32,
+}
+
+impl CutDetector {
+    pub fn new(view: &View) -> Self {
+        Self {
+            previous: thumbnail(view),
+            unrest: 0.0,
+        }
+    }
+
+    /// Whether a cut lies between this frame and the one that it was shown before.
+    pub fn is_cut(&mut self, view: &View) -> bool {
+        let before = std::mem::replace(&mut self.previous, thumbnail(view));
+        let (now, count) = (&self.previous, before[0].len());
+        let has_changed = |&at: &usize| {
+            let change = |channel: usize| (now[channel][at] - before[channel][at]).abs();
+            change(0) + change(1) + change(2) > NOTICEABLE
+        };
+        let unrest = (0..count).filter(has_changed).count() as f32 / count as f32;
+        let leap = unrest - std::mem::replace(&mut self.unrest, unrest);
+        leap > LEAP && correlation(&before[0], &now[0]) < SAME_LAYOUT
+    }
+}
+
+fn thumbnail(view: &View) -> [Vec<f32>; 3] {
+    let [columns, rows] =
+        [0, 1].map(|axis| even_lines(view.size[axis] / 2.0, view.size[axis], GRID[axis]));
+    [&view.luma, &view.chroma[0], &view.chroma[1]].map(|channel| channel.grid(&columns, &rows))
+}
+
+fn correlation(a: &[f32], b: &[f32]) -> f32 {
+    let covariance = |a: &[f32], b: &[f32]| {
+        let [mean_a, mean_b] = [a, b].map(|it| it.iter().sum::<f32>() / it.len() as f32);
+        let products = a.iter().zip(b).map(|(a, b)| (a - mean_a) * (b - mean_b));
+        products.sum::<f32>()
+    };
+    covariance(a, b) / (covariance(a, a) * covariance(b, b)).sqrt().max(1e-6)
+}

@@ -1,0 +1,409 @@
+//! What all formats share: their options, their errors, and the video that they are laid on.
+
+use std::{
+    cell::{OnceCell, RefCell},
+    sync::Arc,
+};
+
+use crate::{
+    document::{
+        Key, Location, Mistake, Object, Point, Position, TrackFile, did_you_mean, io_reason,
+        lowercase_start,
+    },
+    media::Media,
+    time::TimeSpec,
+};
+
+pub(super) const MAX_TRACK_BYTES: u64 = 1 << 30;
+
+type Size = (f32, f32);
+
+/// The video that tracks belong to. It is opened only if a format needs its size or its rate.
+pub(crate) struct Footage {
+    video: Option<Location>,
+    /// The size that the project's coordinates refer to.
+    size: Option<Size>,
+    media: OnceCell<Result<Arc<Media>, String>>,
+}
+
+impl Footage {
+    pub fn new(video: Option<Location>, size: Option<Size>) -> Self {
+        Self {
+            video,
+            size,
+            media: OnceCell::new(),
+        }
+    }
+
+    fn media(&self) -> Result<Option<&Media>, Fault> {
+        let Some(video) = &self.video else {
+            return Ok(None);
+        };
+        match (self.media).get_or_init(|| Media::open(video).map_err(|error| error.message)) {
+            Ok(media) => Ok(Some(media)),
+            Err(message) => Err(format!("its video cannot be opened: {message}").into()),
+        }
+    }
+
+    fn size(&self) -> Result<Option<Size>, Fault> {
+        let size_of = |media: &Media| (media.info().width as f32, media.info().height as f32);
+        match self.size {
+            Some(size) => Ok(Some(size)),
+            None => Ok(self.media()?.map(size_of)),
+        }
+    }
+}
+
+/// What is wrong with a track file.
+pub(super) enum Fault {
+    Whole(String),
+    At {
+        line: usize,
+        column: usize,
+        message: String,
+    },
+    /// It names its file already.
+    Placed(Mistake),
+}
+
+impl Fault {
+    pub fn at_offset(text: &str, offset: usize, message: impl Into<String>) -> Self {
+        let before = &text[..text.floor_char_boundary(offset)];
+        let line = before.rsplit('\n').next().unwrap_or_default();
+        Self::At {
+            line: before.matches('\n').count() + 1,
+            column: line.chars().count() + 1,
+            message: message.into(),
+        }
+    }
+
+    pub fn in_file(self, file: &Location) -> Mistake {
+        match self {
+            Self::Whole(message) => Mistake::new(format!("{file}: {message}")),
+            Self::At {
+                line,
+                column,
+                message,
+            } => {
+                let mut mistake = Mistake::new(message);
+                let file = file.to_string().into();
+                mistake.position = Some(Position { file, line, column });
+                mistake
+            }
+            Self::Placed(mistake) => mistake,
+        }
+    }
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Self::Whole(message)
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(message: &str) -> Self {
+        Self::Whole(message.into())
+    }
+}
+
+impl From<Mistake> for Fault {
+    fn from(mistake: Mistake) -> Self {
+        Self::Placed(mistake)
+    }
+}
+
+impl From<serde_json::Error> for Fault {
+    fn from(error: serde_json::Error) -> Self {
+        let text = lowercase_start(&error.to_string());
+        let message = match text.rsplit_once(" at line ") {
+            _ if error.is_eof() => "the file ends too early".into(),
+            Some((message, _)) => message.into(),
+            None => return Self::Whole(text),
+        };
+        Self::At {
+            line: error.line(),
+            column: error.column().max(1),
+            message,
+        }
+    }
+}
+
+/// Tells how an option is given, in a scene file and as a flag. `value` is RON.
+pub(super) fn advice(option: &str, value: &str) -> String {
+    let word = value.trim_matches(['"', '(', ')']).replace(", ", "x");
+    format!(
+        "set `{option}: {value}` (--{} {word})",
+        option.replace('_', "-")
+    )
+}
+
+/// Which of the `words` an option is, if it was given.
+pub(super) fn choice(
+    option: &str,
+    given: &Option<String>,
+    words: &[&str],
+) -> Result<Option<usize>, Fault> {
+    let plain = |word: &str| word.to_lowercase().replace(['-', '_', ' '], "");
+    let find = |given: &String| {
+        (words.iter().position(|word| plain(word) == plain(given))).ok_or_else(|| {
+            let (all, nearest) = (words.join(", "), did_you_mean(given, words));
+            format!("`{option}` is one of {all}, not `{given}`{nearest}").into()
+        })
+    };
+    given.as_ref().map(find).transpose()
+}
+
+/// One entry of `tracks`, while it is read.
+pub(super) struct Reading<'a> {
+    pub options: &'a TrackFile,
+    footage: &'a Footage,
+    base: Location,
+    /// The file or folder that is being read, from `base`.
+    pub name: String,
+    is_in_archive: bool,
+    sources: RefCell<Vec<String>>,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(
+        options: &'a TrackFile,
+        base: &Location,
+        footage: &'a Footage,
+    ) -> Result<Self, Mistake> {
+        let refuse = |message| Err(Mistake::at(&options.file, message));
+        let is_side = |side: f32| (1.0..=16_384.0).contains(&side);
+        if options.rate.is_some_and(|it| !(0.001..=1e4).contains(&it)) {
+            return refuse("`rate` must be from 0.001 to 10000 frames a second");
+        }
+        if (options.size).is_some_and(|(width, height)| !is_side(width) || !is_side(height)) {
+            return refuse("`size` must be from 1 to 16384 pixels a side");
+        }
+        Ok(Self {
+            options,
+            footage,
+            base: base.clone(),
+            name: options.file.replace('\\', "/"),
+            is_in_archive: false,
+            sources: RefCell::default(),
+        })
+    }
+
+    pub fn location(&self) -> Location {
+        self.locate(&self.name)
+    }
+
+    pub fn locate(&self, name: &str) -> Location {
+        self.base.sibling(name)
+    }
+
+    /// The name of something in the folder that is being read.
+    pub fn inside(&self, name: &str) -> String {
+        format!("{}/{name}", self.name.trim_end_matches('/'))
+    }
+
+    /// The name of something in the same folder as the file that is being read.
+    pub fn beside(&self, name: &str) -> String {
+        let folder = self.name.rfind('/').map_or(0, |slash| slash + 1);
+        format!("{}{name}", &self.name[..folder])
+    }
+
+    /// Goes on to something in the folder that is being read.
+    pub fn descend(&mut self, name: &str) -> Result<&mut Self, Fault> {
+        const DEEPEST: usize = 64;
+
+        self.name = self.inside(name);
+        match self.name.matches('/').count() > DEEPEST {
+            true => Err("its folders are nested too deeply".into()),
+            false => Ok(self),
+        }
+    }
+
+    /// Goes on to the files of an archive.
+    pub fn enter(&mut self, root: Location) -> Result<&mut Self, Fault> {
+        if std::mem::replace(&mut self.is_in_archive, true) {
+            return Err("it is an archive within an archive; unzip it".into());
+        }
+        (self.base, self.name) = (root, ".".into());
+        Ok(self)
+    }
+
+    pub fn bytes(&self, name: &str) -> Result<Vec<u8>, Fault> {
+        let location = self.locate(name);
+        let bytes = (location.read(MAX_TRACK_BYTES))
+            .map_err(|error| Fault::from(io_reason(&error)).in_file(&location))?;
+        if !self.is_in_archive {
+            self.sources.borrow_mut().push(name.into());
+        }
+        Ok(bytes)
+    }
+
+    pub fn into_sources(self) -> Vec<String> {
+        self.sources.into_inner()
+    }
+
+    /// What has no line of its own points at the entry in the scene file.
+    pub fn mistake(&self, fault: Fault) -> Mistake {
+        let mistake = fault.in_file(&self.location());
+        match mistake.position {
+            Some(_) => mistake,
+            None => Mistake::at(&self.options.file, mistake.message),
+        }
+    }
+
+    /// Which of a file's sequences is meant. Each has names, the first of them for people.
+    pub fn sequence(&self, kind: &str, all: &[Vec<String>]) -> Result<usize, Fault> {
+        let only = |wanted: &str| {
+            let is_named = |name: &String| {
+                let file = Location::file(name);
+                let spellings = [name.clone(), file.file_name(), file.stem()];
+                (spellings.iter()).any(|it| it.to_lowercase() == wanted.to_lowercase())
+            };
+            let mut found = (0..all.len()).filter(|&index| all[index].iter().any(is_named));
+            found.next().filter(|_| found.next().is_none())
+        };
+        let found = match (&self.options.sequence, &self.footage.video) {
+            (Some(wanted), _) => only(wanted),
+            (None, _) if all.len() == 1 => Some(0),
+            (None, video) => video.as_ref().and_then(|video| only(&video.stem())),
+        };
+        found.ok_or_else(|| {
+            let names = Vec::from_iter(all.iter().filter_map(|it| it.first().map(String::as_str)));
+            let Some(first) = names.first() else {
+                return format!("it holds no {kind}").into();
+            };
+            let listed = names[..names.len().min(8)].join(", ");
+            let more = if names.len() > 8 { ", ..." } else { "" };
+            let advice = advice("sequence", &format!("\"{first}\""));
+            let problem = match &self.options.sequence {
+                Some(wanted) => format!("not exactly one {kind} in it is named `{wanted}`"),
+                None => format!("it covers more than one {kind}"),
+            };
+            format!("{problem} ({listed}{more}); {advice} to choose one").into()
+        })
+    }
+
+    pub fn video_rate(&self) -> Result<Option<f64>, Fault> {
+        Ok(self.footage.media()?.map(|media| media.info().frame_rate))
+    }
+
+    /// For a format whose first frame is usually `first`.
+    pub fn timeline(&self, first: i64) -> Timeline {
+        Timeline {
+            first: self.options.first_frame.map_or(first, i64::from),
+            rate: self.options.rate,
+        }
+    }
+
+    /// For pixels, of pictures whose size the file may state.
+    pub fn pixels(&self, stated: Option<Size>) -> Result<Zoom, Fault> {
+        let stated = stated.filter(|&(width, height)| width >= 1.0 && height >= 1.0);
+        let Some(from) = self.options.size.or(stated) else {
+            return Ok(Zoom(1.0, 1.0));
+        };
+        let to = self.footage.size()?.unwrap_or(from);
+        Ok(Zoom(to.0 / from.0, to.1 / from.1))
+    }
+
+    /// For coordinates that run from 0 to `whole` across the picture.
+    pub fn shares(&self, whole: f32) -> Result<Zoom, Fault> {
+        let (width, height) = (self.footage.size()?.or(self.options.size)).ok_or_else(|| {
+            let advice = advice("size", "(1280, 720)");
+            format!(
+                "its coordinates are shares of the picture; name the video (--video) or {advice}"
+            )
+        })?;
+        Ok(Zoom(width / whole, height / whole))
+    }
+}
+
+/// Turns a file's frame numbers into times.
+#[derive(Clone, Copy)]
+pub(super) struct Timeline {
+    first: i64,
+    /// Without it, the frames are the video's own.
+    pub rate: Option<f64>,
+}
+
+impl Timeline {
+    /// Adds a key at a frame, in order. Frames before the first count as the first.
+    pub fn place(self, keys: &mut Vec<Key>, frame: i64, mut key: Key) {
+        let number = frame.saturating_sub(self.first).max(0);
+        key.at = match self.rate {
+            Some(rate) => (number as f64 / rate).into(),
+            None => TimeSpec::Frame(number as u64),
+        };
+        if number == 0 {
+            keys.clear();
+        }
+        keys.push(key);
+    }
+
+    pub fn end(self, keys: &mut Vec<Key>, frame: i64) {
+        self.place(keys, frame, Key::default());
+    }
+}
+
+/// Turns a file's coordinates into the project's, to a hundredth of a pixel.
+#[derive(Clone, Copy)]
+pub(super) struct Zoom(pub f32, pub f32);
+
+impl Zoom {
+    pub fn point(self, (x, y): Point) -> Point {
+        let (x, y) = (x * self.0 * 100.0, y * self.1 * 100.0);
+        (x.round() / 100.0, y.round() / 100.0)
+    }
+
+    pub fn rect(self, [x, y, width, height]: [f32; 4]) -> Key {
+        let ((x, y), (width, height)) = (self.point((x, y)), self.point((width, height)));
+        Key::rect(TimeSpec::Frame(0), (x, y, width, height))
+    }
+
+    pub fn polygon(self, points: &[Point]) -> Key {
+        Key {
+            polygon: Some(points.iter().map(|&point| self.point(point)).collect()),
+            ..Key::default()
+        }
+    }
+
+    /// A rect that is turned clockwise about a point.
+    pub fn turned(self, rect: [f32; 4], degrees: f32, pivot: Point) -> Key {
+        let ([x, y, width, height], (sin, cos)) = (rect, degrees.to_radians().sin_cos());
+        let turn = |(x, y): Point| {
+            let (x, y) = (x - pivot.0, y - pivot.1);
+            self.point((pivot.0 + x * cos - y * sin, pivot.1 + x * sin + y * cos))
+        };
+        let (right, bottom) = (x + width, y + height);
+        let corners = [(x, y), (right, y), (right, bottom), (x, bottom)];
+        Key {
+            quad: Some(corners.map(turn).into()),
+            ..Key::default()
+        }
+    }
+}
+
+/// An object whose classes are its groups, and the first of them its label.
+pub(super) fn classed(id: String, classes: Vec<String>, keys: Vec<Key>) -> Object {
+    Object {
+        label: classes.first().cloned(),
+        groups: classes,
+        ..Object::tracked(id.into(), keys)
+    }
+}
+
+/// A detector's score as a confidence. -1 stands for none.
+pub(super) fn confidence(score: f32) -> Option<f32> {
+    (score != -1.0 && score < 1.0).then(|| (score.max(0.0) * 1000.0).round() / 1000.0)
+}
+
+pub(super) fn bounds_of(points: &[Point]) -> [f32; 4] {
+    let span = |along: fn(&Point) -> f32| {
+        let least = points.iter().map(along).fold(f32::MAX, f32::min);
+        (
+            least,
+            points.iter().map(along).fold(least, f32::max) - least,
+        )
+    };
+    let ((x, width), (y, height)) = (span(|point| point.0), span(|point| point.1));
+    [x, y, width, height]
+}
