@@ -8,6 +8,7 @@ mod contents;
 pub(crate) mod edit;
 mod encoding;
 mod location;
+mod mending;
 mod mistake;
 mod object;
 mod overlay;
@@ -21,19 +22,21 @@ mod scene;
 mod sourced;
 #[cfg(feature = "cli")]
 mod steps;
+mod tokens;
 mod widget;
+mod written;
 
 pub use action::Action;
 pub(crate) use action::Signature;
 pub use action_options::{
     DialogOptions, Fit, SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger,
 };
-pub(crate) use check::{Known, check};
+pub(crate) use check::{Checker, Known, check};
 pub use color::Rgba;
 pub(crate) use contents::{Contents, strings_in};
 pub(crate) use encoding::decode_text;
 pub(crate) use location::{Location, ReadSeek, Store, io_reason};
-pub(crate) use mistake::{Mistake, Mistakes, did_you_mean, lowercase_start, unknown};
+pub(crate) use mistake::{Mistake, Mistakes, did_you_mean, lowercase_start, quoted, unknown};
 pub(crate) use object::{DisplayOptions, Group, Key, Object, Point, TrackFile};
 pub(crate) use overlay::{Blend, Layer, Overlay, Place, Side, Transition};
 pub use overrides::Part;
@@ -43,12 +46,15 @@ pub use project::Restrictions;
 pub(crate) use project::{Limits, Project, Timer, TimerClock};
 pub(crate) use reader::{MAX_SCENE_BYTES, from_ron, parse_project, read_text};
 pub(crate) use rule::{Rule, pattern_matches};
-pub(crate) use scene::{Choice, ChoiceOption, Cut, Ending, Scene, SceneTransition, Waiting};
+pub(crate) use scene::{
+    Choice, ChoiceOption, Cut, Ending, Scene, SceneTransition, SubtitleFile, Waiting,
+};
 pub use sourced::Code;
 pub(crate) use sourced::{Position, Sourced};
 #[cfg(feature = "cli")]
 pub(crate) use steps::{Step, read_steps};
 pub(crate) use widget::{Align, Look, Style, Widget};
+pub(crate) use written::Written;
 
 /// Free-form data: a variable's value, an object's `data`, an event's details.
 pub use serde_json::Value;

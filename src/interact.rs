@@ -46,6 +46,8 @@ pub(crate) use keyboard::canonical_key;
 pub use objects::TrackedObject;
 pub(crate) use pointer::{Input, Inputs};
 pub use preferences::{HostRestrictions, InteractionDisabled, Preferences};
+#[cfg(feature = "cli")]
+pub(crate) use prepare::{Findings, Flow, Stop};
 pub use save::{Save, SaveError};
 pub(crate) use screen::{Crop, Drawn, Figure, Role, Screen, Surface, Typeface, Warp};
 #[cfg(feature = "cli")]

@@ -39,6 +39,10 @@ pub(crate) use info::{ColorInfo, MediaInfo};
 pub(crate) use picture::{Layout, Picture, Plane};
 pub(crate) use sound::{SAMPLE_RATE, Sample, SoundBuffer, SoundStream, decode_sound};
 pub(crate) use source::Media;
-pub(crate) use subtitles::Subtitles;
+pub(crate) use subtitles::{
+    Cue, Emphasis, Placement, Showing, SideSubtitles, Subtitles, subtitles_beside,
+};
+#[cfg(feature = "ui")]
+pub(crate) use subtitles::{RawCue, read_webvtt};
 pub(crate) use tone::Transfer;
 pub(crate) use video::{Decoded, Frame, SeekTarget, VideoStream};

@@ -69,7 +69,9 @@ fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
     // What does not load here would not load for a viewer either.
     loaded_media(scene)?;
     let bytes = (location.read(MAX_SCENE_BYTES)).map_err(|error| refuse(&io_reason(&error)))?;
-    let project = parse_project(&location.to_string(), &bytes).map_err(bad_input)?;
+    let project = parse_project(&location.to_string(), &bytes)
+        .and_then(|it| it.flawless())
+        .map_err(bad_input)?;
 
     let mut imported = project.clone();
     let mut more = import_tracks_with_sources(&mut imported, &location).map_err(bad_input)?;

@@ -34,6 +34,9 @@ pub(super) struct Options {
     /// Act as the viewer in this steps file does
     #[arg(long, value_name = "STEPS")]
     pub input: Option<PathBuf>,
+    /// Show subtitles from a WebVTT, SRT or ASS file; repeat it to offer several
+    #[arg(long, value_name = "FILE")]
+    subtitles: Vec<PathBuf>,
     /// Go on from the last time, and save the progress (in FILE, or with the user's state)
     #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true)]
     resume: Option<Option<PathBuf>>,
@@ -88,9 +91,11 @@ impl Session {
         let inputs: Vec<_> = options
             .input
             .iter()
+            .chain(&options.subtitles)
             .cloned()
             .chain([source.into()])
             .collect();
+        player.subtitles.extend(options.subtitles.iter().cloned());
         let opened = options
             .resume
             .as_ref()

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{
     Action, Contents, Ending, Mistake, Mistakes, Place, Project, Rule, Scene, Signature, Sourced,
-    Widget, pattern_matches, unknown,
+    Widget, Written, pattern_matches, quoted, unknown,
 };
 
 /// The names that the engine provides.
@@ -76,9 +76,13 @@ impl<'a> Names<'a> {
     }
 }
 
-struct Checker<'a> {
+/// The names that a project defines.
+pub(crate) struct Checker<'a> {
+    written: &'a Written,
     known: &'a Known<'a>,
     variables: Names<'a>,
+    /// With the computed ones.
+    all_variables: Names<'a>,
     timers: Names<'a>,
     objects: Names<'a>,
     groups: Names<'a>,
@@ -90,12 +94,12 @@ struct Checker<'a> {
     options: Names<'a>,
 }
 
-pub(crate) fn check(
-    project: &Project,
-    contents: &Contents,
-    known: &Known,
+pub(crate) fn check<'a>(
+    project: &'a Project,
+    contents: &Contents<'a>,
+    known: &'a Known,
     mistakes: &mut Mistakes,
-) {
+) -> Checker<'a> {
     let objects = Names::unique(
         "object",
         contents.objects.iter().map(|it| &it.item.id),
@@ -116,8 +120,13 @@ pub(crate) fn check(
     );
     let choices = project.scenes.iter().flat_map(|scene| &scene.choice);
     let checker = Checker {
+        written: &project.written,
         known,
         variables: Names::new("variable", project.variables.keys().map(String::as_str)),
+        all_variables: Names::new(
+            "variable",
+            (project.variables.keys().chain(project.computed.keys())).map(String::as_str),
+        ),
         timers: Names::unique("timer", project.timers.iter().map(|it| &it.id), mistakes),
         objects_and_groups: objects.or("object or group", &groups),
         objects,
@@ -150,10 +159,12 @@ pub(crate) fn check(
     }
     for written in contents.actions.iter().map(|it| &it.item) {
         if let Some(message) = checker.action_fault(written.action) {
-            let position = written.near.and_then(|near| near.position.clone());
-            mistakes.push(Mistake { position, message });
+            let name = quoted(&message).next().unwrap_or_default();
+            let words = [written.action.signature().variant, name];
+            mistakes.push(project.written.mistake(written.near, &words, &message));
         }
     }
+    checker
 }
 
 fn size_fault(size: Option<(f32, f32)>) -> Option<&'static str> {
@@ -164,47 +175,39 @@ fn size_fault(size: Option<(f32, f32)>) -> Option<&'static str> {
 
 impl Checker<'_> {
     fn check_project(&self, project: &Project, mistakes: &mut Mistakes) {
-        let mut faults: Vec<String> = size_fault(project.size)
-            .into_iter()
-            .map(Into::into)
-            .collect();
+        let mut fault_at = |words: &[&str], message: String| {
+            mistakes.push(self.written.mistake(None, words, message));
+        };
+        if let Some(fault) = size_fault(project.size) {
+            fault_at(&["size"], fault.into());
+        }
         if project.video.is_none() && project.scenes.is_empty() {
-            faults.push("there is nothing to play; name a `video`".into());
+            fault_at(
+                &["version"],
+                "there is nothing to play; name a `video`".into(),
+            );
         }
         for (id, limits) in &project.limits {
-            faults.extend(
-                self.variables
-                    .fault(id)
-                    .map(|fault| format!("in `limits`, {fault}")),
-            );
-            if limits
-                .min
-                .zip(limits.max)
-                .is_some_and(|(min, max)| min > max)
-            {
-                faults.push(format!("the `min` of `{id}` is above its `max`"));
+            if let Some(fault) = self.variables.fault(id) {
+                fault_at(&["limits", id], format!("in `limits`, {fault}"));
+            }
+            if (limits.min.zip(limits.max)).is_some_and(|(min, max)| min > max) {
+                let message = format!("the `min` of `{id}` is above its `max`");
+                fault_at(&["limits", id], message);
             } else if let Some(value) = project.variables.get(id).filter(|it| !limits.hold(it)) {
-                faults.push(format!(
-                    "`{id}` starts as {value}, which its `limits` do not allow"
-                ));
+                let message = format!("`{id}` starts as {value}, which its `limits` do not allow");
+                fault_at(&["variables", id], message);
             }
         }
-        for name in project
-            .restrictions
-            .blocked
-            .iter()
-            .filter(|it| Signature::find(it).is_none())
+        for name in (project.restrictions.blocked.iter()).filter(|it| Signature::find(it).is_none())
         {
-            let actions = Action::SIGNATURES.iter().map(|it| it.variant);
-            faults.push(format!(
-                "in `blocked`, {}",
-                unknown("action", name, actions)
-            ));
+            let fault = unknown(
+                "action",
+                name,
+                Action::SIGNATURES.iter().map(|it| it.variant),
+            );
+            fault_at(&["blocked", name], format!("in `blocked`, {fault}"));
         }
-        faults
-            .into_iter()
-            .for_each(|fault| mistakes.push(Mistake::new(fault)));
-
         for (id, expression) in &project.computed {
             if project.variables.contains_key(id) {
                 mistakes.push(Mistake::at(
@@ -270,11 +273,11 @@ impl Checker<'_> {
             if let Widget::Input(variable, _) = widget {
                 self.variables.require(variable, mistakes);
             }
-            if let Some(fault) = widget
-                .style()
-                .and_then(|style| fonts.fault(style.font.as_ref()?))
+            if let Some(font) = widget.style().and_then(|style| style.font.as_ref())
+                && let Some(fault) = fonts.fault(font)
             {
-                mistakes.push(Mistake::new(format!("in `fonts`, {fault}")));
+                let message = format!("in `fonts`, {fault}");
+                mistakes.push(self.written.mistake(None, &["font", font], message));
             }
         }
     }
@@ -338,6 +341,7 @@ impl Checker<'_> {
             Some("scene") => &self.scenes,
             Some("layer") => &self.layers,
             Some("timer") => &self.timers,
+            Some("variable") => &self.all_variables,
             // Other events can be about things that are only named while playing.
             _ => return,
         };
@@ -346,7 +350,8 @@ impl Checker<'_> {
             .for_each(|target| subjects.require(target, mistakes));
     }
 
-    fn action_fault(&self, action: &Action) -> Option<String> {
+    /// What is wrong with the name that an action is about.
+    pub fn action_fault(&self, action: &Action) -> Option<String> {
         use Action::*;
         match action {
             Set(id, _)

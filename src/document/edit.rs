@@ -14,7 +14,7 @@ use self::{
     outline::Brackets,
     splice::{Gap, splice},
 };
-use super::{Contents, Key, Mistake, Object, decode_text, parse_project};
+use super::{Contents, Key, Mistake, Object, Project, decode_text, parse_project};
 
 const INDENT: &str = "    ";
 
@@ -28,7 +28,8 @@ pub(crate) fn add_object(
     keys: &[Key],
 ) -> Result<Vec<u8>, Mistake> {
     let refuse = |reason: String| Mistake::new(format!("{file}: {reason}"));
-    let project = parse_project(file, bytes)?;
+    let project = (parse_project(file, bytes).and_then(Project::flawless))
+        .map_err(|mistakes| Mistake::new(mistakes.to_string()))?;
     let objects = Contents::of(&project).objects;
     if id.is_empty() {
         return Err(refuse("an object needs an id".into()));
@@ -45,6 +46,7 @@ pub(crate) fn add_object(
     let object = Object::tracked(id.into(), keys.into());
     let has_grown = |edited: &Vec<u8>| {
         parse_project(file, edited)
+            .and_then(Project::flawless)
             .is_ok_and(|project| Contents::of(&project).objects.len() == objects.len() + 1)
     };
     (insert_object(bytes, scene, &object).filter(has_grown)).ok_or_else(|| {

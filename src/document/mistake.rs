@@ -2,6 +2,8 @@ use std::fmt;
 
 use super::{Position, Sourced};
 
+const SUGGESTION: &str = "; did you mean ";
+
 /// Something wrong in what an author wrote.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 pub(crate) struct Mistake {
@@ -23,6 +25,12 @@ impl Mistake {
             position: source.position.clone(),
             message: message.into(),
         }
+    }
+
+    /// The name that the message says was probably meant.
+    #[cfg(feature = "cli")]
+    pub fn suggestion(&self) -> Option<&str> {
+        quoted(self.message.rsplit_once(SUGGESTION)?.1).next()
     }
 }
 
@@ -49,14 +57,35 @@ impl Mistakes {
         result.map_err(|mistake| self.push(mistake)).ok()
     }
 
-    /// Fails if there are any. Those without a position are said to be in `file`.
-    pub fn into_result(mut self, file: &str) -> Result<(), Self> {
+    pub fn append(&mut self, mut others: Self) {
+        self.0.append(&mut others.0);
+    }
+
+    pub fn retain(&mut self, keep: impl FnMut(&Mistake) -> bool) {
+        self.0.retain(keep);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn iter(&self) -> impl Iterator<Item = &Mistake> {
+        self.0.iter()
+    }
+
+    /// Says of those without a position that they are in `file`.
+    pub fn attribute_to(&mut self, file: &str) {
         for mistake in self.0.iter_mut().filter(|it| it.position.is_none()) {
             mistake.message = format!("{file}: {}", mistake.message);
         }
+    }
+
+    /// In the order of their files and lines, and each only once.
+    pub fn sorted(mut self) -> Self {
         self.0.sort();
         self.0.dedup();
-        if self.0.is_empty() { Ok(()) } else { Err(self) }
+        self
     }
 }
 
@@ -83,21 +112,27 @@ impl fmt::Display for Mistakes {
     }
 }
 
-/// `"; did you mean `x`?"` if one of the `known` names is near, and otherwise nothing.
-pub(crate) fn did_you_mean(name: &str, known: impl IntoIterator<Item: AsRef<str>>) -> String {
+/// The one of the `known` names that was probably meant.
+pub(super) fn nearest(name: &str, known: impl IntoIterator<Item: AsRef<str>>) -> Option<String> {
     let name: String = name.to_lowercase().chars().take(64).collect();
-    let nearest = (known.into_iter())
+    let (distance, other) = (known.into_iter())
         .map(|other| {
             let distance = strsim::damerau_levenshtein(&name, &other.as_ref().to_lowercase());
             (distance, other.as_ref().to_owned())
         })
-        .min();
-    match nearest {
-        Some((distance, other)) if distance <= (name.len() / 3).max(2) => {
-            format!("; did you mean `{other}`?")
-        }
-        _ => String::new(),
-    }
+        .min()?;
+    (distance <= (name.len() / 3).max(2)).then_some(other)
+}
+
+/// `"; did you mean `x`?"` if one of the `known` names is near, and otherwise nothing.
+pub(crate) fn did_you_mean(name: &str, known: impl IntoIterator<Item: AsRef<str>>) -> String {
+    nearest(name, known).map_or(String::new(), |other| format!("{SUGGESTION}`{other}`?"))
+}
+
+/// The names in backticks that a message is about.
+pub(crate) fn quoted(message: &str) -> impl Iterator<Item = &str> {
+    let statement = message.split(SUGGESTION).next().unwrap_or_default();
+    statement.split('`').skip(1).step_by(2)
 }
 
 /// Says that no thing of a `kind` has this `name`.

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Action, DisplayOptions, Group, Layer, Map, Object, Rule, Scene, Signature, Sourced, Value,
-    Widget, object::TrackFile,
+    Action, DisplayOptions, Group, Layer, Map, Mistakes, Object, Rule, Scene, Signature, Sourced,
+    SubtitleFile, Value, Widget, Written, object::TrackFile,
 };
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -16,6 +16,8 @@ pub(crate) struct Project {
     #[serde(default)]
     pub title: String,
     pub video: Option<Sourced>,
+    #[serde(default)]
+    pub subtitles: Vec<SubtitleFile>,
     /// The size that coordinates refer to.
     pub size: Option<(f32, f32)>,
     #[serde(default)]
@@ -56,6 +58,23 @@ pub(crate) struct Project {
     pub rules: Vec<Rule>,
     #[serde(default)]
     pub restrictions: Restrictions,
+    #[serde(skip)]
+    pub written: Written,
+}
+
+impl Project {
+    /// Refuses a project in whose file the reader went past mistakes.
+    pub fn flawless(self) -> Result<Self, Mistakes> {
+        match self.written.mistakes.is_empty() {
+            true => Ok(self),
+            false => Err(self.written.mistakes.sorted()),
+        }
+    }
+
+    /// The video that times outside any scene refer to.
+    pub fn main_video(&self) -> Option<&Sourced> {
+        (self.video.as_ref()).or_else(|| self.scenes.first()?.video.as_ref())
+    }
 }
 
 /// What a variable may hold.

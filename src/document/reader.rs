@@ -1,11 +1,18 @@
 //! Reads RON files, within the limits, with errors that point at a line and a column.
 
+use std::sync::Arc;
+
 use ron::{Error, Options, error::SpannedError, extensions::Extensions};
 use serde::{Deserialize, de::DeserializeOwned};
 
 use super::{
-    Location, Mistake, Position, Project, did_you_mean, encoding::decode_text, io_reason,
-    lowercase_start, sourced::with_positions,
+    Location, Mistake, Mistakes, Position, Project, Written, did_you_mean,
+    encoding::decode_text,
+    io_reason, lowercase_start,
+    mending::read_past_mistakes,
+    sourced::{Shift, with_positions},
+    tokens::{Kind, tokens},
+    written::Source,
 };
 
 pub(crate) const MAX_SCENE_BYTES: u64 = 64 << 20;
@@ -20,7 +27,8 @@ pub(crate) fn read_text(location: &Location, limit: u64) -> Result<String, Mista
     }
 }
 
-pub(crate) fn parse_project(file: &str, bytes: &[u8]) -> Result<Project, Mistake> {
+/// Reads past the mistakes that it can, which the project then carries until it is checked.
+pub(crate) fn parse_project(file: &str, bytes: &[u8]) -> Result<Project, Mistakes> {
     /// All that every version of the format has in common.
     #[derive(Deserialize)]
     #[serde(rename = "Project")]
@@ -28,62 +36,85 @@ pub(crate) fn parse_project(file: &str, bytes: &[u8]) -> Result<Project, Mistake
         version: u32,
     }
 
-    let text = decode_text(bytes);
-    let project = from_ron::<Project>(file, &text);
+    let source = Source::new(file, decode_text(bytes));
+    let project = read_past_mistakes(&source).map(|(it, written)| Project { written, ..it });
     let version = match &project {
         Ok(project) => project.version,
-        Err(_) => from_ron::<Header>(file, &text).map_or(VERSION, |header| header.version),
+        Err(_) => from_source::<Header>(&source).map_or(VERSION, |header| header.version),
     };
-    match version {
-        VERSION => project,
-        0 => Err(Mistake::new(format!(
-            "{file}: there is no version 0; write `version: 1`"
-        ))),
-        _ => Err(Mistake::new(format!(
-            "{file}: it is a version {version} scene file, and this Kinomat reads version \
-             {VERSION}; a newer Kinomat is needed"
-        ))),
-    }
+    let message = match version {
+        VERSION => return project,
+        0 => "there is no version 0; write `version: 1`".into(),
+        _ => format!(
+            "it is a version {version} scene file, and this Kinomat reads version {VERSION}; a \
+             newer Kinomat is needed"
+        ),
+    };
+    let written = Written {
+        source: Some(source),
+        ..Written::default()
+    };
+    Err(written.mistake(None, &["version"], message).into())
 }
 
+/// Stops at the first mistake.
 pub(crate) fn from_ron<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, Mistake> {
-    let mistake = |line, column, message| Mistake {
-        position: Some(Position {
-            file: file.into(),
-            line,
-            column,
-        }),
-        message,
-    };
-    if text.trim().is_empty() {
-        return Err(mistake(1, 1, "the file is empty".into()));
-    }
-    if let Some(offset) = too_deep(text) {
-        let line = text[..offset].rsplit('\n').next().unwrap_or_default();
-        return Err(mistake(
-            text[..offset].matches('\n').count() + 1,
-            line.chars().count() + 1,
-            format!("brackets are nested deeper than the limit of {MAX_NESTING} levels"),
-        ));
-    }
+    from_source(&Source::new(file, text.into()))
+}
+
+fn from_source<T: DeserializeOwned>(source: &Arc<Source>) -> Result<T, Mistake> {
+    check_outline(source)?;
+    parse(source, &source.text, &[]).map_err(|SpannedError { code, span }| {
+        // ron's span can begin at the blank before the word that it means.
+        let line = source.text.lines().nth(span.start.line.saturating_sub(1));
+        let rest = (line.unwrap_or_default().chars()).skip(span.start.col.saturating_sub(1));
+        let position = Position {
+            file: source.file.clone(),
+            line: span.start.line,
+            column: span.start.col + rest.take_while(|it| it.is_whitespace()).count(),
+        };
+        Mistake {
+            position: Some(position),
+            message: explain(code),
+        }
+    })
+}
+
+/// Parses `text`, which is the source's after the `shifts`.
+pub(super) fn parse<T: DeserializeOwned>(
+    source: &Arc<Source>,
+    text: &str,
+    shifts: &[Shift],
+) -> Result<T, SpannedError> {
     // ron counts several levels for each bracket, so its own limit is only a backstop.
     let options = Options::default()
         .with_default_extension(Extensions::IMPLICIT_SOME)
         .with_recursion_limit(MAX_NESTING * 5);
-    with_positions(file, text, |text| options.from_str(text)).map_err(|error: SpannedError| {
-        // ron's span can begin at the blank before the word that it means.
-        let start = error.span.start;
-        let line = text
-            .lines()
-            .nth(start.line.saturating_sub(1))
-            .unwrap_or_default();
-        let rest = line.chars().skip(start.col.saturating_sub(1));
-        let blanks = rest.take_while(|it| it.is_whitespace()).count();
-        mistake(start.line, start.col + blanks, explain(error.code))
-    })
+    with_positions(source, text, shifts, || options.from_str(text))
 }
 
-fn explain(error: Error) -> String {
+/// Refuses a file that is empty or nested too deeply.
+pub(super) fn check_outline(source: &Source) -> Result<(), Mistake> {
+    if source.text.trim().is_empty() {
+        return Err(source.mistake(0, "the file is empty"));
+    }
+    let mut depth = 0_usize;
+    for token in tokens(&source.text) {
+        match token.kind {
+            Kind::Open if depth == MAX_NESTING => {
+                let message =
+                    format!("brackets are nested deeper than the limit of {MAX_NESTING} levels");
+                return Err(source.mistake(token.span.start, message));
+            }
+            Kind::Open => depth += 1,
+            Kind::Close => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn explain(error: Error) -> String {
     let unknown = |kind: &str, found: &str, expected: &[&str]| {
         let advice = match did_you_mean(found, expected) {
             suggestion if !suggestion.is_empty() => suggestion,
@@ -113,53 +144,13 @@ fn explain(error: Error) -> String {
     }
 }
 
-/// The offset of the first bracket that is nested too deeply, outside strings and comments.
-fn too_deep(text: &str) -> Option<usize> {
-    let bytes = text.as_bytes();
-    let past = |from: usize, end: &str| Some(from + text.get(from..)?.find(end)? + end.len());
-    let (mut at, mut depth) = (0, 0_usize);
-    while at < bytes.len() {
-        at = match bytes[at..] {
-            [b'/', b'/', ..] => past(at, "\n")?,
-            [b'/', b'*', ..] => past(at + 2, "*/")?,
-            [b'r', b'"' | b'#', ..] => {
-                let hashes = bytes[at + 1..]
-                    .iter()
-                    .take_while(|&&byte| byte == b'#')
-                    .count();
-                match bytes.get(at + 1 + hashes) {
-                    Some(b'"') => past(at + hashes + 2, &format!("\"{}", "#".repeat(hashes)))?,
-                    _ => at + 1 + hashes,
-                }
-            }
-            [b'"', ..] => {
-                at += 1;
-                while *bytes.get(at)? != b'"' {
-                    at += if bytes[at] == b'\\' { 2 } else { 1 };
-                }
-                at + 1
-            }
-            [b'(' | b'[' | b'{', ..] if depth == MAX_NESTING => return Some(at),
-            [b'(' | b'[' | b'{', ..] => {
-                depth += 1;
-                at + 1
-            }
-            [b')' | b']' | b'}', ..] => {
-                depth = depth.saturating_sub(1);
-                at + 1
-            }
-            _ => at + 1,
-        };
-    }
-    None
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn mistake_in(text: &str) -> String {
         parse_project("a.ron", text.as_bytes())
+            .and_then(Project::flawless)
             .unwrap_err()
             .to_string()
     }
@@ -170,6 +161,34 @@ mod tests {
             mistake_in("Project(version: 1,\n  vidoe: \"a.mp4\")"),
             "a.ron:2:3: unknown field `vidoe`; did you mean `video`?"
         );
+    }
+
+    #[test]
+    fn mending_one_mistake_neither_moves_nor_makes_others() {
+        let text = r#"(titel: "é", sed: "x", scenes: [(idd: "a" strat: 1), (label: "b")],
+            rules: [(at: "soon", then: [Puase, Explode(1), Seek(1, 2), Mute])], zzzzzz: [1])"#;
+        let mistakes = mistake_in(text);
+        let places: Vec<_> = mistakes
+            .lines()
+            .flat_map(|it| it.split(": ").next())
+            .collect();
+        let columns = [1, 2, 14, 20, 34, 42, 43, 54].map(|column| format!("a.ron:1:{column}"));
+        assert_eq!(places[..8], columns, "{mistakes}");
+        assert_eq!(places.len(), 13, "{mistakes}");
+    }
+
+    #[test]
+    fn no_damage_to_a_file_upsets_the_reader() {
+        let text = r##"Project(version: 1, /* é */ title: r#"a"#, variables: {"a": [1, "\"é"]},
+            rules: [(at: "1f", then: [Set("a", 1), If("x", [Play])])], size: (1, 2)) // end"##;
+        assert!(parse_project("a.ron", text.as_bytes()).is_ok_and(|it| it.flawless().is_ok()));
+        for (at, letter) in text.char_indices() {
+            let (before, after) = (&text[..at], &text[at + letter.len_utf8()..]);
+            for swap in ["", ",", ":", "\"", "(", "]", "é", "\\", " x "] {
+                let read = parse_project("a.ron", [before, swap, after].concat().as_bytes());
+                assert!(read.err().is_none_or(|mistakes| !mistakes.is_empty()));
+            }
+        }
     }
 
     #[test]

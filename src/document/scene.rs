@@ -11,6 +11,8 @@ pub(crate) struct Scene {
     pub id: Sourced,
     pub label: Option<String>,
     pub video: Option<Sourced>,
+    #[serde(default)]
+    pub subtitles: Vec<SubtitleFile>,
     pub size: Option<(f32, f32)>,
     pub start: Option<TimeSpec>,
     pub end: Option<TimeSpec>,
@@ -28,6 +30,17 @@ pub(crate) struct Scene {
     pub layers: Vec<Layer>,
     #[serde(default)]
     pub rules: Vec<Rule>,
+}
+
+/// Subtitles for the video of a project or of a scene.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SubtitleFile {
+    pub file: Sourced,
+    pub language: Option<String>,
+    pub label: Option<String>,
+    /// Whether it is on from the start. Without any that says, the first is.
+    pub default: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

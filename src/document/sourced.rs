@@ -8,6 +8,8 @@ use serde::{
     de::{DeserializeOwned, Error},
 };
 
+use super::written::Source;
+
 /// A place in a text file, counted from 1.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Position {
@@ -90,27 +92,49 @@ impl fmt::Display for Sourced {
     }
 }
 
+/// A change that was made to a copy of a file, to read past a mistake.
+#[derive(Clone, Copy)]
+pub(super) struct Shift {
+    pub at: usize,
+    pub removed: usize,
+    pub added: usize,
+}
+
+/// Where an offset in the copy lies in the file.
+pub(super) fn unshifted(shifts: &[Shift], offset: usize) -> usize {
+    (shifts.iter().rev()).fold(offset, |offset, shift| {
+        match offset.checked_sub(shift.at + shift.added) {
+            Some(past) => shift.at + shift.removed + past,
+            None => offset.min(shift.at),
+        }
+    })
+}
+
 /// The RON text that this thread is parsing. serde offers no other way to hand it down.
 struct Reading {
-    file: Arc<str>,
-    text: Arc<str>,
-    line_starts: Vec<usize>,
+    source: Arc<Source>,
+    /// Of the copy that is being parsed.
+    address: usize,
+    shifts: Vec<Shift>,
 }
 
 thread_local! {
     static READING: RefCell<Option<Reading>> = const { RefCell::new(None) };
 }
 
-/// Runs `parse` on `text`; every [`Sourced`] that it reads gets its position.
-pub(super) fn with_positions<T>(file: &str, text: &str, parse: impl FnOnce(&str) -> T) -> T {
-    let text = Arc::<str>::from(text);
-    let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
+/// Runs `parse`, which reads `text`; every [`Sourced`] gets its position in the `source`.
+pub(super) fn with_positions<T>(
+    source: &Arc<Source>,
+    text: &str,
+    shifts: &[Shift],
+    parse: impl FnOnce() -> T,
+) -> T {
     READING.set(Some(Reading {
-        file: file.into(),
-        text: text.clone(),
-        line_starts: std::iter::once(0).chain(breaks).collect(),
+        source: source.clone(),
+        address: text.as_ptr().addr(),
+        shifts: shifts.into(),
     }));
-    let parsed = parse(&text);
+    let parsed = parse();
     READING.set(None);
     parsed
 }
@@ -118,25 +142,9 @@ pub(super) fn with_positions<T>(file: &str, text: &str, parse: impl FnOnce(&str)
 impl Reading {
     /// The position of `literal`, a slice of the text; of a string, just inside its quote.
     fn inside(&self, literal: &str) -> Option<Position> {
-        /// Counting characters along a generated one-line file would take quadratic time.
-        const LONGEST_COUNTED: usize = 4096;
-
-        let start = literal
-            .as_ptr()
-            .addr()
-            .checked_sub(self.text.as_ptr().addr())?;
+        let start = literal.as_ptr().addr().checked_sub(self.address)?;
         let offset = start + literal.find('"').map_or(0, |quote| quote + 1);
-        let line = self.line_starts.partition_point(|&start| start <= offset);
-        let before = self.text.get(self.line_starts[line - 1]..offset)?;
-        let column = match before.len() {
-            ..LONGEST_COUNTED => before.chars().count(),
-            bytes => bytes,
-        };
-        Some(Position {
-            file: self.file.clone(),
-            line,
-            column: column + 1,
-        })
+        Some(self.source.position(unshifted(&self.shifts, offset)))
     }
 }
 

@@ -96,6 +96,17 @@ pub(crate) enum Align {
     End,
 }
 
+impl Align {
+    /// How much of the room that is left over goes before a thing.
+    pub fn lead(self) -> f32 {
+        match self {
+            Self::Start => 0.0,
+            Self::Center => 0.5,
+            Self::End => 1.0,
+        }
+    }
+}
+
 /// What changes while a widget is hovered or pressed.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

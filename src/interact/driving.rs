@@ -45,9 +45,12 @@ impl Stage<'_> {
             .into_iter()
             .filter(|name| name.contains('.'))
             .map(Into::into);
+        let videos = (production.spans.iter().map(|span| &span.media)).chain([&production.main]);
+        let subtitles = videos.flat_map(|video| video.side_subtitles());
         names
             .chain(plugins)
             .map(|name: String| production.location.sibling(&name))
+            .chain(subtitles.map(|it| it.location.clone()))
             .collect()
     }
 

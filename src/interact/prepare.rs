@@ -1,8 +1,18 @@
 //! Does all the work of loading that blocks: checks, compiles, opens media and resolves times.
 
-use std::{collections::BTreeMap, ops::Range, sync::Arc};
+mod flow;
+mod overruns;
+mod videos;
+
+use std::{collections::BTreeMap, mem::take, ops::Range, sync::Arc};
 
 use bevy::prelude::*;
+
+pub(crate) use flow::Flow;
+#[cfg(feature = "cli")]
+pub(crate) use flow::Stop;
+use flow::Surveyor;
+use videos::Videos;
 
 use super::{
     files::{Art, Files},
@@ -48,26 +58,104 @@ pub(super) struct Prepared {
     pub saved: Option<Saved>,
 }
 
+/// What is wrong with a source, and what is doubtful. Loading and `kinomat check` both go by it.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub mistakes: Mistakes,
+    pub warnings: Mistakes,
+    /// Known once all the videos could be opened.
+    pub flow: Option<Flow>,
+    /// If only media files are at fault, what is wrong with the first.
+    media_error: Option<ErrorKind>,
+}
+
+impl From<Mistakes> for Refusal {
+    fn from(mistakes: Mistakes) -> Self {
+        Self {
+            kind: ErrorKind::Scene,
+            message: mistakes.to_string(),
+        }
+    }
+}
+
+impl Findings {
+    /// Loads a scene file as a player would. Fails if the file itself cannot be read.
+    #[cfg(feature = "cli")]
+    pub fn of(location: &Location) -> Result<Self, String> {
+        use crate::document::{MAX_SCENE_BYTES, parse_project};
+
+        let mut findings = Self::default();
+        let mut project = None;
+        if location.extension() == "ron" {
+            let bytes = (location.read(MAX_SCENE_BYTES))
+                .map_err(|error| Refusal::unreadable(location, &error).message)?;
+            match parse_project(&location.to_string(), &bytes) {
+                Ok(parsed) => project = Some(Arc::new(parsed)),
+                Err(mistakes) => {
+                    return Ok(Self {
+                        mistakes,
+                        ..findings
+                    });
+                }
+            }
+        }
+        let (is_media, player) = (project.is_none(), VideoPlayer::new(location.to_string()));
+        examine(
+            location.clone(),
+            project,
+            &player,
+            &default(),
+            &mut findings,
+        );
+        match is_media && !findings.mistakes.is_empty() {
+            true => Err(findings.mistakes.to_string()),
+            false => Ok(findings),
+        }
+    }
+
+    /// Puts the findings in order. Returns whether there are no mistakes.
+    fn conclude(&mut self, project: &Project, location: &Location, videos: &mut Videos) -> bool {
+        project.written.add_to(&mut self.mistakes);
+        self.mistakes.attribute_to(&location.to_string());
+        self.media_error = videos.error_kind.filter(|_| self.mistakes.is_empty());
+        self.mistakes.append(take(&mut videos.mistakes));
+        for warning in videos.open.values().flat_map(|it| it.subtitle_warnings()) {
+            self.warnings.push(warning.clone());
+        }
+        self.mistakes = take(&mut self.mistakes).sorted();
+        self.warnings = take(&mut self.warnings).sorted();
+        self.mistakes.is_empty()
+    }
+}
+
 pub(super) fn prepare(
     location: Location,
     project: Option<Arc<Project>>,
     player: &VideoPlayer,
     functions: &Functions,
 ) -> Result<Prepared, Refusal> {
+    let mut findings = Findings::default();
+    examine(location, project, player, functions, &mut findings).ok_or_else(|| Refusal {
+        kind: findings.media_error.unwrap_or(ErrorKind::Scene),
+        message: findings.mistakes.to_string(),
+    })
+}
+
+/// Goes on after a mistake as far as it can, and gives nothing if there was one.
+fn examine(
+    location: Location,
+    project: Option<Arc<Project>>,
+    player: &VideoPlayer,
+    functions: &Functions,
+    findings: &mut Findings,
+) -> Option<Prepared> {
     let is_scene_file = project.is_some();
     let mut project = project.map(Arc::unwrap_or_clone).unwrap_or_default();
-    let mut mistakes = Mistakes::default();
-    let refuse = |kind, mistakes: Mistakes| Refusal {
-        kind,
-        message: mistakes.to_string(),
-    };
-    let settle = |kind, mistakes: &mut Mistakes| {
-        std::mem::take(mistakes)
-            .into_result(&location.to_string())
-            .map_err(|it| refuse(kind, it))
-    };
+    let Findings {
+        mistakes, warnings, ..
+    } = findings;
 
-    crate::tracking::import_tracks(&mut project, &location)?;
+    let imported = crate::tracking::import_tracks(&mut project, &location);
     for patch in &player.patches {
         mistakes.note(patch.apply(&mut project));
     }
@@ -75,50 +163,48 @@ pub(super) fn prepare(
     let known = Known {
         events: events::NAMES,
     };
+    let library = Library::compile(&project, &contents, &location, functions, &known, mistakes);
     if is_scene_file {
-        check(&project, &contents, &known, &mut mistakes);
+        let checker = check(&project, &contents, &known, mistakes);
+        library.lint(&project, &checker, mistakes, warnings);
+    }
+    if let Err(mistake) = imported {
+        // The objects and groups that seem to be missing may be in that file.
+        let kinds = ["there is no object", "there is no group"];
+        mistakes.retain(|it| !kinds.iter().any(|kind| it.message.starts_with(kind)));
+        mistakes.push(mistake);
     }
     for key in contents.rules.iter().flat_map(|it| &it.item.rule.key) {
         mistakes.note(canonical_key(key).map_err(|fault| Mistake::at(key, fault)));
     }
-    let library = Library::compile(
-        &project,
-        &contents,
-        &location,
-        functions,
-        &known,
-        &mut mistakes,
-    );
-    let files = preload(&contents, &location, &mut mistakes);
-    let typesetter = Typesetter::new(&project.fonts, &location, &mut mistakes);
-    settle(ErrorKind::Scene, &mut mistakes)?;
+    let files = preload(&project, &contents, &location, mistakes);
+    let typesetter = Typesetter::new(&project.fonts, &location, mistakes);
 
-    let videos = match is_scene_file {
-        true => open_videos(&project, &location),
-        false => Media::open(&location)
-            .map(|media| [(String::new(), media)].into())
-            .map_err(|error| Refusal {
-                kind: (&error).into(),
-                message: error.message,
-            }),
-    }?;
+    let mut videos = match is_scene_file {
+        true => Videos::of_project(&project, &location, &player.subtitles),
+        false => Videos::of_media(&location, &player.subtitles),
+    };
     if player.clock == Clock::Stepped {
-        videos.values().for_each(|media| media.pin_duration());
+        videos.open.values().for_each(|media| media.pin_duration());
     }
-    let first_video = project
-        .video
-        .as_ref()
-        .or(project.scenes.first().and_then(|it| it.video.as_ref()));
-    let main = videos[first_video.map_or("", |name| name)].clone();
+    overruns::find(&project, &contents, &videos, findings);
+    let video = |name: Option<&Sourced>| videos.open.get(name.map_or("", |name| name)).cloned();
+    let main = video(project.main_video());
+    let of_scenes: Option<Vec<_>> = (project.scenes.iter())
+        .map(|scene| video(scene.video.as_ref().or(project.main_video())))
+        .collect();
+    let Some((main, of_scenes)) = main.zip(of_scenes) else {
+        findings.conclude(&project, &location, &mut videos);
+        return None;
+    };
+    let mistakes = &mut findings.mistakes;
     let times = Times {
         patience: player.clock.patience(),
-        media: (project.scenes.iter())
-            .map(|scene| scene.video.as_ref().map_or(&main, |name| &videos[&**name]))
-            .collect(),
+        media: of_scenes.iter().collect(),
         main: &main,
     };
 
-    let spans = times.spans(&project, &mut mistakes);
+    let spans = times.spans(&project, mistakes);
     let tracks = (contents.objects.iter())
         .map(|it| {
             Track::new(it.item, |time| {
@@ -132,10 +218,8 @@ pub(super) fn prepare(
             let [start, end] =
                 [start, end].map(|at| times.of(it.scene).resolve(at, times.patience));
             if end <= start {
-                mistakes.push(Mistake::at(
-                    &it.item.id,
-                    "`during` must end after it starts",
-                ));
+                let message = "`during` must end after it starts";
+                mistakes.push((project.written).mistake(Some(&it.item.id), &["during"], message));
             }
             Some(start..end)
         })
@@ -148,7 +232,20 @@ pub(super) fn prepare(
         .range
         .map(|(start, end)| resolve_range(&main, start, end, times.patience));
     let range = range.and_then(|range| mistakes.note(range.map_err(Mistake::new)));
-    settle(ErrorKind::Scene, &mut mistakes)?;
+    let surveyor = Surveyor {
+        project: &project,
+        spans: &spans,
+        main: &main,
+        ways: Vec::new(),
+    };
+    let flow = surveyor.survey(&contents, &jumps, &library);
+    let can_go_back = jumps.last().is_some_and(|it| it.contains(&Action::Back));
+    flow.warn(&project, can_go_back, &mut findings.warnings);
+    findings.flow = Some(flow);
+    if !findings.conclude(&project, &location, &mut videos) {
+        return None;
+    }
+    project.written = default();
 
     let start = player.start.map(
         |start| match (&range, main.resolve(start, times.patience)) {
@@ -160,14 +257,14 @@ pub(super) fn prepare(
         .save
         .clone()
         .and_then(|save| serde_json::from_value(save).ok());
-    Ok(Prepared {
+    Some(Prepared {
         location,
         is_scene_file,
         project,
         library,
         files,
         typesetter,
-        videos,
+        videos: videos.open,
         main,
         spans,
         tracks,
@@ -180,56 +277,26 @@ pub(super) fn prepare(
     })
 }
 
-/// Opens every video now, so that a missing branch is known long before its cut.
-fn open_videos(
+fn preload(
     project: &Project,
+    contents: &Contents,
     location: &Location,
-) -> Result<BTreeMap<String, Arc<Media>>, Refusal> {
-    let (mut videos, mut mistakes, mut kind) =
-        (BTreeMap::<_, Arc<Media>>::new(), Mistakes::default(), None);
-    for name in project
-        .video
-        .iter()
-        .chain(project.scenes.iter().flat_map(|scene| &scene.video))
-    {
-        let file = location.sibling(name);
-        let open = videos
-            .values()
-            .find(|media| *media.location() == file)
-            .cloned();
-        match open.map_or_else(|| Media::open(&file), Ok) {
-            Ok(media) => drop(videos.insert(name.to_string(), media)),
-            Err(error) => {
-                kind.get_or_insert((&error).into());
-                mistakes.push(Mistake::at(name, error.message));
-            }
-        }
-    }
-    match kind {
-        Some(kind) => Err(Refusal {
-            kind,
-            message: mistakes.to_string(),
-        }),
-        None => Ok(videos),
-    }
-}
-
-fn preload(contents: &Contents, location: &Location, mistakes: &mut Mistakes) -> Files {
+    mistakes: &mut Mistakes,
+) -> Files {
     let mut files = Files::default();
-    let mut note = |near: Option<&Sourced>, result: Result<(), String>| {
-        let position = near.and_then(|near| near.position.clone());
-        mistakes.note(result.map_err(|message| Mistake { position, message }));
-    };
     for widget in &contents.widgets {
-        match widget {
-            Widget::Image(name, _) => note(Some(name), files.preload::<Art>(location, name)),
-            Widget::Video(name, _) => note(Some(name), files.preload::<Media>(location, name)),
-            _ => {}
-        }
+        let (name, loaded) = match widget {
+            Widget::Image(name, _) => (name, files.preload::<Art>(location, name)),
+            Widget::Video(name, _) => (name, files.preload::<Media>(location, name)),
+            _ => continue,
+        };
+        mistakes.note(loaded.map_err(|message| Mistake::at(name, message)));
     }
     for written in contents.actions.iter().map(|it| &it.item) {
-        if let Action::PlaySound(name, _) = written.action {
-            note(written.near, files.preload::<Effect>(location, name));
+        if let Action::PlaySound(name, _) = written.action
+            && let Err(message) = files.preload::<Effect>(location, name)
+        {
+            mistakes.push(project.written.mistake(written.near, &[name], message));
         }
     }
     // Settings and data often name images for plugins. Whether they do only shows when it runs.
@@ -286,10 +353,12 @@ impl Times<'_> {
                     .unwrap_or(MediaTime::MAX);
                 if start >= media.duration() && start > MediaTime::ZERO {
                     let (file, length) = (media.location(), media.duration());
-                    mistakes.push(Mistake::at(
-                        &scene.id,
-                        format!("it starts after {file} ends, at {length:?}"),
-                    ));
+                    let message = format!("it starts after {file} ends, at {length:?}");
+                    mistakes.push(
+                        project
+                            .written
+                            .mistake(Some(&scene.id), &["start"], message),
+                    );
                 } else if end <= start {
                     mistakes.push(Mistake::at(
                         &scene.id,

@@ -36,6 +36,16 @@ impl Span {
         Destination::from(&self.media, self.time.start)
     }
 
+    /// Whether playing on cuts to the `next` scene of the file. The main video runs on between its
+    /// scenes, and another is only played for its scenes.
+    pub fn gives_way_to(&self, next: &Self, has_own_video: bool) -> bool {
+        let is_same_file = Arc::ptr_eq(&next.media, &self.media);
+        match has_own_video {
+            true => !is_same_file || next.time.start < self.time.end,
+            false => !is_same_file && self.time.end == MediaTime::MAX,
+        }
+    }
+
     fn holds(&self, shown: &Shown) -> bool {
         Arc::ptr_eq(&self.media, &shown.media) && self.time.contains(&shown.frame.start)
     }
@@ -304,15 +314,9 @@ impl Stage<'_> {
         let production = self.production.clone();
         let outcome = (self.outcome_of_choice())
             .unwrap_or_else(|| self.outcome_of_ending(&production.project.scenes[scene].then));
-        // The main video runs on between its scenes. Another file is only played for its scenes.
-        let span = &production.spans[scene];
-        let leaves_file = production.spans.get(scene + 1).is_some_and(|next| {
-            let is_same_file = Arc::ptr_eq(&next.media, &span.media);
-            match production.project.scenes[scene].video {
-                Some(_) => !is_same_file || next.time.start < span.time.end,
-                None => !is_same_file && span.time.end == MediaTime::MAX,
-            }
-        });
+        let has_own_video = production.project.scenes[scene].video.is_some();
+        let leaves_file = (production.spans.get(scene + 1))
+            .is_some_and(|next| production.spans[scene].gives_way_to(next, has_own_video));
         match outcome {
             Outcome::PlayOn if leaves_file => Outcome::Go(scene + 1, SceneReason::Playback),
             other => other,

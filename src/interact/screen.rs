@@ -98,6 +98,8 @@ pub(crate) enum Figure {
         color: Rgba,
         align: Align,
         shadow: Rgba,
+        /// Italics, for typefaces that have none.
+        is_slanted: bool,
     },
     Picture {
         surface: Surface,

@@ -4,8 +4,10 @@ mod api;
 mod confine;
 mod lending;
 mod library;
+mod lint;
 mod template;
 mod values;
+mod views;
 mod widgets;
 
 use std::{borrow::Cow, collections::HashSet, sync::Arc};

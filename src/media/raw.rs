@@ -121,6 +121,19 @@ pub(super) fn is_text_subtitle(codec: codec::Id) -> bool {
     descriptor.is_some_and(|descriptor| descriptor.props & ffi::AV_CODEC_PROP_TEXT_SUB != 0)
 }
 
+/// The ASS header, with the styles, of the events that a subtitle decoder gives.
+pub(super) fn subtitle_header(decoder: &codec::Context) -> &[u8] {
+    // SAFETY: the context is allocated for as long as its wrapper lives.
+    let context = unsafe { &*decoder.as_ptr() };
+    match usize::try_from(context.subtitle_header_size) {
+        Ok(size) if !context.subtitle_header.is_null() => {
+            // SAFETY: the context owns a header of that size, which is set only as it opens.
+            unsafe { slice::from_raw_parts(context.subtitle_header, size) }
+        }
+        _ => &[],
+    }
+}
+
 /// How many frames the decoder holds back to put them in order.
 pub(super) fn reorder_depth(decoder: &codec::Context) -> usize {
     // SAFETY: the context is allocated for as long as its wrapper lives.

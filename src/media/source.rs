@@ -6,10 +6,11 @@ use std::sync::{
 };
 
 use super::{
-    MediaError, MediaErrorKind, MediaInfo, Patience, index::Index, probe::Probe, scan, track::Track,
+    MediaError, MediaErrorKind, MediaInfo, Patience, SideSubtitles, index::Index, probe::Probe,
+    scan, track::Track,
 };
 use crate::{
-    document::Location,
+    document::{Location, Mistake},
     time::{MediaTime, TimeSpec, timecode_frame},
 };
 
@@ -21,12 +22,30 @@ pub(crate) struct Media {
     index: Arc<Index>,
     /// Whether the header's duration is given, whatever the scan has found.
     is_pinned: AtomicBool,
+    side_subtitles: Vec<SideSubtitles>,
+    subtitle_warnings: Vec<Mistake>,
 }
 
 impl Media {
     /// Blocks for the probe, but not for the scan.
     pub fn open(location: &Location) -> Result<Arc<Self>, MediaError> {
-        let probe = Arc::new(Probe::read(location)?);
+        Self::open_with_subtitles(location, Vec::new(), Vec::new())
+    }
+
+    /// The subtitle `files` become tracks after its own. The `warnings` are about further ones.
+    pub fn open_with_subtitles(
+        location: &Location,
+        files: Vec<SideSubtitles>,
+        mut warnings: Vec<Mistake>,
+    ) -> Result<Arc<Self>, MediaError> {
+        let mut probe = Probe::read(location)?;
+        let tracks = &mut probe.info.subtitles;
+        if files.iter().any(|file| file.track.default) {
+            tracks.iter_mut().for_each(|track| track.default = false);
+        }
+        tracks.extend(files.iter().map(|file| file.track.clone()));
+        warnings.extend(files.iter().flat_map(|file| file.warnings.clone()));
+        let probe = Arc::new(probe);
         let video = probe.main_video();
         let index = Arc::new(Index::new(
             probe.period(),
@@ -38,7 +57,18 @@ impl Media {
             probe,
             index,
             is_pinned: AtomicBool::new(false),
+            side_subtitles: files,
+            subtitle_warnings: warnings,
         }))
+    }
+
+    pub fn side_subtitles(&self) -> &[SideSubtitles] {
+        &self.side_subtitles
+    }
+
+    /// The subtitle files and cues that were skipped.
+    pub fn subtitle_warnings(&self) -> &[Mistake] {
+        &self.subtitle_warnings
     }
 
     pub fn location(&self) -> &Location {

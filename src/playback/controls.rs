@@ -8,7 +8,10 @@ use bevy::{
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
 };
 
-use super::{Arrival, DeckItem, Destination, Jump, Status, events::*, state::RATES};
+use super::{
+    Arrival, DeckItem, Destination, Jump, Status, events::*, state::RATES,
+    subtitles::SubtitleChoice,
+};
 use crate::{
     document::TrackKind,
     media::{Media, Patience, SeekTarget},
@@ -202,8 +205,15 @@ impl DeckItem<'_, '_> {
                     track.codec
                 ));
             }
-            _ if index == self.playback.selected_track(kind) => return Ok(()),
             _ => {}
+        }
+        let is_selected = index == self.playback.selected_track(kind);
+        if kind == TrackKind::Subtitle {
+            // Also if nothing changes here, since it holds for the project's other videos too.
+            self.playback.selection.subtitle = SubtitleChoice::new(index, tracks);
+        }
+        if is_selected {
+            return Ok(());
         }
         self.inbox.raise(TrackSwitching::with(kind, index));
         let selection = &mut self.playback.selection;
@@ -223,7 +233,7 @@ impl DeckItem<'_, '_> {
                 (selection.audio, selection.audio_off) = (index, index.is_none());
                 self.restart_sound();
             }
-            TrackKind::Subtitle => selection.subtitle = index,
+            TrackKind::Subtitle => {}
         }
         self.inbox.raise(TrackSwitched::with(kind, index));
         Ok(())

@@ -32,6 +32,7 @@ pub struct VideoPlayer {
     pub(crate) prefetch_bytes: usize,
     pub(crate) patches: Vec<Patch>,
     pub(crate) save: Option<Value>,
+    pub(crate) subtitles: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +82,7 @@ impl VideoPlayer {
             prefetch_bytes: 512 << 20,
             patches: Vec::new(),
             save: None,
+            subtitles: Vec::new(),
         }
     }
 
@@ -168,6 +170,14 @@ impl VideoPlayer {
     #[must_use]
     pub fn with_fit(self, fit: Fit) -> Self {
         Self { fit, ..self }
+    }
+
+    /// Adds a WebVTT, SRT or ASS file to the tracks of the main video. The first that is added is
+    /// on from the start. A path that leads to no file is taken as relative to the source.
+    #[must_use]
+    pub fn with_subtitles(mut self, file: impl Into<PathBuf>) -> Self {
+        self.subtitles.push(file.into());
+        self
     }
 
     /// Sets whether a project may open web addresses.

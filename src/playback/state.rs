@@ -6,9 +6,10 @@ use std::{
 
 use bevy::prelude::*;
 
+use super::subtitles::SubtitleChoice;
 use crate::{
     document::{Fit, TrackKind},
-    media::{Media, MediaTrack},
+    media::{Cue, Media, MediaTrack},
     time::{MediaTime, TimeRanges},
 };
 
@@ -60,6 +61,8 @@ pub struct Playback {
     #[reflect(ignore)]
     pub(crate) selection: Selection,
     pub(crate) subtitle: String,
+    #[reflect(ignore)]
+    pub(crate) cues: Vec<Arc<Cue>>,
     pub(crate) frames_shown: u64,
     pub(crate) frames_dropped: u64,
     /// All the media time that has been played, through cuts and loops.
@@ -77,16 +80,16 @@ pub(crate) struct Watched {
 }
 
 /// The tracks that were asked for. A file that lacks one plays its default.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Selection {
     pub video: Option<usize>,
     pub audio: Option<usize>,
     pub audio_off: bool,
-    pub subtitle: Option<usize>,
+    pub subtitle: SubtitleChoice,
 }
 
 impl Selection {
-    pub fn of(self, kind: TrackKind, media: &Media) -> Option<usize> {
+    pub fn of(&self, kind: TrackKind, media: &Media) -> Option<usize> {
         let info = media.info();
         let present = |index: &usize| {
             tracks_of(media, kind)
@@ -100,7 +103,7 @@ impl Selection {
                 .or(info.has_picture.then_some(info.default_video)),
             TrackKind::Audio if self.audio_off => None,
             TrackKind::Audio => self.audio.filter(present).or(info.default_audio),
-            TrackKind::Subtitle => self.subtitle.filter(present),
+            TrackKind::Subtitle => self.subtitle.among(&info.subtitles),
         }
     }
 }
@@ -134,6 +137,7 @@ impl Default for Playback {
             fit: Fit::default(),
             selection: Selection::default(),
             subtitle: String::new(),
+            cues: Vec::new(),
             frames_shown: 0,
             frames_dropped: 0,
             played: MediaTime::ZERO,

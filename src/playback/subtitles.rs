@@ -1,63 +1,145 @@
-//! Follows the selected subtitle track.
+//! Chooses a subtitle track, and follows it.
 
 use std::sync::Arc;
 
 use bevy::prelude::*;
 
-use super::{Clock, Inbox, Playback, VideoPlayer, events::SubtitleCue};
+use super::{
+    Arrival, Deck, DeckItem,
+    events::{ErrorKind, PlayerError, SubtitleCue},
+    transport::STILL,
+};
 use crate::{
     document::TrackKind,
-    media::{Media, Subtitles},
+    media::{Media, MediaTrack, Showing, Subtitles},
+    time::MediaTime,
 };
 
-#[derive(Component)]
-pub(super) struct OpenSubtitles {
-    media: Arc<Media>,
-    track: usize,
-    cues: Subtitles,
+/// The subtitles that were asked for. The choice holds through all the videos of a project.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) enum SubtitleChoice {
+    #[default]
+    Default,
+    Off,
+    Track {
+        index: usize,
+        language: Option<String>,
+    },
 }
 
-pub(super) fn follow(
-    mut players: Query<(
-        Entity,
-        &VideoPlayer,
-        &mut Playback,
-        &mut Inbox,
-        Option<&OpenSubtitles>,
-    )>,
-    mut commands: Commands,
-) {
-    for (entity, player, mut playback, mut inbox, open) in &mut players {
-        let wanted = playback
-            .media
-            .clone()
-            .zip(playback.selected_track(TrackKind::Subtitle));
-        let text = match (wanted, open) {
-            (Some((media, track)), Some(open))
-                if Arc::ptr_eq(&media, &open.media) && track == open.track =>
-            {
-                open.cues.text_at(playback.position)
+impl SubtitleChoice {
+    pub fn new(index: Option<usize>, tracks: &[MediaTrack]) -> Self {
+        index.map_or(Self::Off, |index| Self::Track {
+            index,
+            language: tracks.get(index).and_then(|it| it.language.clone()),
+        })
+    }
+
+    /// The track that was asked for, or one in its language, or else the default one.
+    pub fn among(&self, tracks: &[MediaTrack]) -> Option<usize> {
+        let default = || tracks.iter().position(|it| it.supported && it.default);
+        match self {
+            Self::Off => None,
+            Self::Default => default(),
+            Self::Track { index, language } => {
+                let fits = |it: &MediaTrack| it.supported && it.language == *language;
+                let own = tracks.get(*index).is_some_and(fits).then_some(*index);
+                own.or_else(|| tracks.iter().position(fits))
+                    .or_else(default)
             }
-            (Some((media, track)), _) => {
-                let cues = Subtitles::start(media.clone(), track);
-                if player.clock == Clock::Stepped {
-                    cues.wait();
-                }
-                let text = cues.text_at(playback.position);
-                commands
-                    .entity(entity)
-                    .insert(OpenSubtitles { media, track, cues });
-                text
+        }
+    }
+}
+
+/// The track that is being followed.
+#[derive(Default)]
+pub(super) struct Subtitling {
+    open: Option<(Arc<Media>, usize, Subtitles)>,
+    /// The serial of the frame, and the time within it, that were last looked at.
+    seen: (u64, MediaTime),
+    /// The time that was looked at before that, if playback has run on from there.
+    previous: MediaTime,
+    /// The cues need not be looked up again before this time.
+    settled_until: MediaTime,
+    warned_of: Vec<Arc<Media>>,
+}
+
+pub(super) fn follow(mut players: Query<Deck>) {
+    for mut deck in &mut players {
+        deck.warn_of_skipped_cues();
+        if let Some(showing) = deck.look_up_cues() {
+            deck.transport.subtitling.settled_until = showing.until;
+            let (before, now) = (&deck.playback.cues, &showing.cues);
+            if before != now {
+                deck.playback.subtitle = showing.text();
+                deck.inbox.raise(SubtitleCue::with(showing.text()));
+                deck.playback.cues = showing.cues;
             }
-            (None, Some(_)) => {
-                commands.entity(entity).remove::<OpenSubtitles>();
-                String::new()
+        }
+        deck.wake_for_next_cue();
+    }
+}
+
+impl DeckItem<'_, '_> {
+    fn warn_of_skipped_cues(&mut self) {
+        let warned_of = &mut self.transport.subtitling.warned_of;
+        if let Some(media) = &self.playback.media
+            && !warned_of.iter().any(|it| Arc::ptr_eq(it, media))
+        {
+            warned_of.push(media.clone());
+            for warning in media.subtitle_warnings() {
+                let message = warning.to_string();
+                (self.inbox).raise(PlayerError::with(ErrorKind::Decode, message, false));
             }
-            (None, None) => continue,
+        }
+    }
+
+    /// What is to be shown, unless that cannot have changed.
+    fn look_up_cues(&mut self) -> Option<Showing> {
+        let (shown, is_stepped) = (self.transport.shown()?.clone(), self.is_stepped());
+        let subtitling = &mut self.transport.subtitling;
+        let Some(track) = self.playback.selected_track(TrackKind::Subtitle) else {
+            subtitling.open = None;
+            return Some(Showing::default());
         };
-        if text != playback.subtitle {
-            playback.subtitle.clone_from(&text);
-            inbox.raise(SubtitleCue::with(text));
+        // Within a still, such as the cover of a song, cues go by the clock.
+        let time = match shown.frame.end - shown.frame.start > STILL {
+            true => self.playback.position,
+            false => shown.frame.start,
+        };
+        subtitling
+            .open
+            .take_if(|(media, open, _)| !Arc::ptr_eq(media, &shown.media) || *open != track);
+        let (serial, last_time) = std::mem::replace(&mut subtitling.seen, (shown.serial, time));
+        let has_run_on = subtitling.open.is_some()
+            && (serial == shown.serial || shown.arrival == Arrival::Playback);
+        if !has_run_on || time < last_time {
+            subtitling.previous = time;
+        } else if time < subtitling.settled_until {
+            return None;
+        } else if time > last_time {
+            subtitling.previous = last_time;
+        }
+        let (.., cues) = subtitling.open.get_or_insert_with(|| {
+            let cues = Subtitles::start(shown.media.clone(), track);
+            if is_stepped {
+                cues.wait();
+            }
+            (shown.media, track, cues)
+        });
+        Some(cues.at(time, subtitling.previous))
+    }
+
+    /// Keeps the stepped clock from passing over a cue during a long still.
+    fn wake_for_next_cue(&mut self) {
+        let transport = &mut *self.transport;
+        let next = transport.subtitling.settled_until;
+        if let Some(leg) = &transport.leg
+            && transport.subtitling.open.is_some()
+            && next < transport.frame_end()
+        {
+            let due = leg.clock_at(next);
+            transport.alarm = Some(transport.alarm.map_or(due, |alarm| alarm.min(due)));
         }
     }
 }

@@ -6,7 +6,7 @@ use bevy::{ecs::query::QueryData, prelude::*};
 
 use super::{
     Arrival, Clock, Destination, Inbox, Item, Jump, Playback, Speaker, Status, Ticker, VideoPlayer,
-    events::*, reel::Reel,
+    events::*, reel::Reel, subtitles::Subtitling,
 };
 use crate::{
     media::{Decoded, Frame, Media, MediaError, MediaErrorKind, SoundBuffer},
@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// A frame that lasts longer than this is a still, within which things can happen.
-const STILL: MediaTime = MediaTime::from_millis(250);
+pub(super) const STILL: MediaTime = MediaTime::from_millis(250);
 
 /// A frame that has been put on screen, or passed over on the way to one.
 #[derive(Clone)]
@@ -79,6 +79,7 @@ pub(crate) struct Transport {
     pub(super) has_played: bool,
     pub(super) known_duration: MediaTime,
     pub(super) reported_damage: Option<String>,
+    pub(super) subtitling: Subtitling,
     /// When playback next stops to ask what follows, besides the ends of range and file.
     pub stop: Option<MediaTime>,
     pub onward: Onward,
@@ -112,6 +113,7 @@ impl Transport {
             has_played: false,
             known_duration: MediaTime::ZERO,
             reported_damage: None,
+            subtitling: Subtitling::default(),
             stop: None,
             onward: Onward::PlayOn,
             alarm: None,

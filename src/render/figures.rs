@@ -55,6 +55,8 @@ impl Sheet {
 enum Kind {
     Box,
     Text,
+    /// The parent of a text, which shears it.
+    Slant,
     Picture,
     Name,
 }
@@ -119,7 +121,7 @@ impl Pool {
                     // They would keep their textures alive, or be read out.
                     Kind::Picture => drop(spare.remove::<MaterialNode<PictureMaterial>>()),
                     Kind::Name => drop(spare.remove::<AccessibilityNode>()),
-                    Kind::Box | Kind::Text => {}
+                    Kind::Box | Kind::Text | Kind::Slant => {}
                 }
             }
         }
@@ -148,6 +150,32 @@ impl Pool {
         put(&mut entity, transform);
         put(&mut entity, ZIndex(self.depth));
         entity
+    }
+
+    /// A node whose contents lean to the right.
+    ///
+    /// A `UiTransform` cannot shear, but a shear is a turn, a stretch and another turn.
+    fn take_slanted<'w>(&mut self, world: &'w mut World, node: Node) -> EntityWorldMut<'w> {
+        const LEAN: f32 = 0.2;
+
+        let stretch = LEAN / 2.0 + (LEAN / 2.0).hypot(1.0);
+        let outer = UiTransform {
+            rotation: Rot2::radians(-stretch.recip().atan()),
+            scale: Vec2::new(stretch, stretch.recip()),
+            ..UiTransform::IDENTITY
+        };
+        let parent = self.take(world, Kind::Slant, node, outer);
+        let child = (parent.get::<Children>()).and_then(|it| it.first().copied());
+        let (parent, turn) = (parent.id(), Rot2::radians(stretch.atan()));
+        match child {
+            Some(child) => world.entity_mut(child),
+            None => world.spawn((
+                ChildOf(parent),
+                Node::default(),
+                UiTransform::from_rotation(turn),
+                Pickable::IGNORE,
+            )),
+        }
     }
 
     pub fn add_material(&mut self, world: &mut World, pixels: Rect, material: PictureMaterial) {
@@ -221,6 +249,7 @@ impl Pool {
                 color: ink,
                 align,
                 shadow,
+                is_slanted,
             } => {
                 let font = font_of(world, typeface);
                 // Each size has its own glyph atlas, so a window that is resized must not make many.
@@ -237,7 +266,10 @@ impl Pool {
                     Align::Center => Justify::Center,
                     Align::End => Justify::End,
                 };
-                let mut text = self.take(world, Kind::Text, node, transform);
+                let mut text = match is_slanted {
+                    true => self.take_slanted(world, node),
+                    false => self.take(world, Kind::Text, node, transform),
+                };
                 put(&mut text, Text::new(&**lines));
                 put(
                     &mut text,

@@ -25,15 +25,6 @@ pub(super) fn rect_around(centre: Vec2, size: Vec2) -> Rect {
     rect_at(centre - size / 2.0, size)
 }
 
-/// How much of the room that is left over goes before a thing.
-fn lead(align: Align) -> f32 {
-    match align {
-        Align::Start => 0.0,
-        Align::Center => 0.5,
-        Align::End => 1.0,
-    }
-}
-
 impl Composer<'_, '_> {
     fn set(&mut self, text: &str, paint: &Paint, width: f32) -> Lines {
         self.stage
@@ -208,7 +199,7 @@ impl Composer<'_, '_> {
 
     fn write(&mut self, lines: Lines, paint: &Paint, color: Rgba, room: Rect) {
         let align = paint.align.unwrap_or(Align::Start);
-        let corner = room.min + (room.size() - lines.size) * Vec2::new(lead(align), 0.5);
+        let corner = room.min + (room.size() - lines.size) * Vec2::new(align.lead(), 0.5);
         let shadow = if paint.shadow && paint.fill.0[3] <= 127 {
             TEXT_SHADOW
         } else {
@@ -221,6 +212,7 @@ impl Composer<'_, '_> {
             color,
             align,
             shadow,
+            is_slanted: false,
         };
         self.draw(rect_at(corner, lines.size), paint.opacity, figure);
     }
@@ -292,7 +284,7 @@ impl Composer<'_, '_> {
                 && !matches!(child.content, Content::Picture(..))
                 && (paint.align.is_none() || is_text || matches!(child.content, Content::Bar(_)));
             let width = if stretches { room.width() } else { size.x };
-            let left = (room.width() - width) * paint.align.map_or(0.0, lead);
+            let left = (room.width() - width) * paint.align.map_or(0.0, Align::lead);
             self.place(
                 child,
                 rect_at(room.min + Vec2::new(left, top), Vec2::new(width, height)),
@@ -310,7 +302,7 @@ impl Composer<'_, '_> {
             sizes.iter().map(|size| size.x),
             paint.gap,
             room.width(),
-            paint.align.map_or(0.0, lead),
+            paint.align.map_or(0.0, Align::lead),
         );
         for ((child, size), (left, width)) in children.iter().zip(&sizes).zip(spans) {
             let is_rule = matches!(&child.content, Content::Column(all) if all.is_empty());

@@ -2,16 +2,20 @@
 
 use std::{
     collections::{BTreeMap, HashMap},
+    ops::Range,
     sync::{Arc, LazyLock},
 };
 
 use bevy::prelude::*;
 use parley::{
-    FontContext, FontFamily, LayoutContext, LineHeight, OverflowWrap, StyleProperty,
+    FontContext, FontFamily, Layout, LayoutContext, LineHeight, OverflowWrap, StyleProperty,
     fontique::{Blob, FontInfoOverride},
 };
 
-use crate::document::{Location, Mistake, Mistakes, Sourced, io_reason};
+use crate::{
+    document::{Location, Mistake, Mistakes, Sourced, io_reason},
+    media::Emphasis,
+};
 
 const MAX_FONT_BYTES: u64 = 64 << 20;
 
@@ -62,6 +66,21 @@ impl Typeface {
 pub(super) struct Lines {
     pub text: Arc<str>,
     pub size: Vec2,
+}
+
+/// A line of text whose parts differ in emphasis.
+#[derive(Default)]
+pub(super) struct StyledLine {
+    pub width: f32,
+    /// From left to right.
+    pub pieces: Vec<Piece>,
+}
+
+pub(super) struct Piece {
+    pub text: Arc<str>,
+    pub emphasis: Emphasis,
+    pub left: f32,
+    pub width: f32,
 }
 
 #[derive(Component)]
@@ -127,18 +146,7 @@ impl Typesetter {
             return lines.clone();
         }
         let text = &key.0;
-        let mut builder = self
-            .layouts
-            .ranged_builder(&mut self.fonts, text, 1.0, false);
-        builder.push_default(StyleProperty::FontFamily(FontFamily::named(&typeface.name)));
-        builder.push_default(StyleProperty::FontSize(size));
-        builder.push_default(StyleProperty::LineHeight(LineHeight::FontSizeRelative(
-            Typeface::LINE_HEIGHT,
-        )));
-        builder.push_default(StyleProperty::OverflowWrap(OverflowWrap::Anywhere));
-        let mut layout = builder.build(text);
-        // The slack lets text fit again into the width that it was measured at.
-        layout.break_all_lines(Some(width.max(size) + 0.5));
+        let layout = self.lay_out(text, typeface, &[], size, width);
         let rows: Vec<_> = layout
             .lines()
             .map(|line| text.get(line.text_range()).unwrap_or_default().trim_end())
@@ -159,5 +167,78 @@ impl Typesetter {
         }
         self.known.insert(key, lines.clone());
         lines
+    }
+
+    /// Sets text in the default and the bold typeface, as its `runs` ask.
+    pub(super) fn set_runs(
+        &mut self,
+        text: &str,
+        runs: &[(Range<usize>, Emphasis)],
+        size: f32,
+        width: f32,
+    ) -> Vec<StyledLine> {
+        let bold: Vec<_> = (runs.iter().filter(|(_, emphasis)| emphasis.bold))
+            .map(|(run, _)| run.clone())
+            .collect();
+        let layout = self.lay_out(text, &self.typeface(None, false), &bold, size, width);
+        let styled = |line: parley::Line<()>| {
+            let Range { start, end } = line.text_range();
+            let end = start + text.get(start..end).unwrap_or_default().trim_end().len();
+            // Each is the index of its run, its bytes, and its width.
+            let mut parts = Vec::<(usize, Range<usize>, f32)>::new();
+            for shaped in line.runs() {
+                for cluster in (shaped.visual_clusters()).filter(|it| it.text_range().start < end) {
+                    let (bytes, advance) = (cluster.text_range(), cluster.advance());
+                    let index = runs.partition_point(|(run, _)| run.end <= bytes.start);
+                    match parts.last_mut() {
+                        Some((run, all, width)) if *run == index => {
+                            *all = all.start.min(bytes.start)..all.end.max(bytes.end);
+                            *width += advance;
+                        }
+                        _ => parts.push((index, bytes, advance)),
+                    }
+                }
+            }
+            let mut styled = StyledLine::default();
+            for (run, bytes, width) in parts {
+                styled.pieces.push(Piece {
+                    text: text.get(bytes).unwrap_or_default().into(),
+                    emphasis: runs.get(run).map(|run| run.1).unwrap_or_default(),
+                    left: styled.width,
+                    width,
+                });
+                styled.width += width;
+            }
+            styled
+        };
+        layout.lines().map(styled).collect()
+    }
+
+    fn lay_out(
+        &mut self,
+        text: &str,
+        typeface: &Typeface,
+        bold: &[Range<usize>],
+        size: f32,
+        width: f32,
+    ) -> Layout<()> {
+        let bold_typeface = self.typeface(None, true);
+        let mut builder = self
+            .layouts
+            .ranged_builder(&mut self.fonts, text, 1.0, false);
+        builder.push_default(StyleProperty::FontFamily(FontFamily::named(&typeface.name)));
+        builder.push_default(StyleProperty::FontSize(size));
+        builder.push_default(StyleProperty::LineHeight(LineHeight::FontSizeRelative(
+            Typeface::LINE_HEIGHT,
+        )));
+        builder.push_default(StyleProperty::OverflowWrap(OverflowWrap::Anywhere));
+        for run in bold {
+            let family = FontFamily::named(&bold_typeface.name);
+            builder.push(StyleProperty::FontFamily(family), run.clone());
+        }
+        let mut layout = builder.build(text);
+        // The slack lets text fit again into the width that it was measured at.
+        layout.break_all_lines(Some(width.max(size) + 0.5));
+        layout
     }
 }

@@ -3,27 +3,21 @@
 use std::any::TypeId;
 
 use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString};
-use serde_json::json;
 
 use super::{
     Callback, Context, Dice, Fault, Mode,
     confine::{check_kept, confine, count_capture},
     lending::{Run, ScriptResult, with_stage},
     values::{as_text, from_script, to_script, weight},
+    views,
     widgets::register_widgets,
 };
 use crate::{
-    document::{Action, Rgba, Value, unknown},
+    document::{Action, Rgba, Value},
     interact::{
-        host::Functions,
-        objects::TrackedObject,
-        preferences::Preferences,
-        rules::Delayed,
-        scenes::{SceneState, Story},
-        stage::Stage,
+        host::Functions, objects::TrackedObject, rules::Delayed, scenes::SceneState, stage::Stage,
         variables::same,
     },
-    playback::{Playback, Status},
     time::MediaTime,
 };
 
@@ -122,57 +116,12 @@ fn register_views(engine: &mut Engine) {
 }
 
 fn look_up(stage: &Stage, view: View, name: &str) -> Result<Value, String> {
-    let fields = match view {
-        View::Variables => return stage.variable(name).cloned(),
-        View::Timers => return stage.timer_value(name).map(Into::into),
-        View::Player => player_fields(stage, name == "path"),
-        View::Preferences => {
-            let preferences = stage.own::<Preferences>();
-            json!({
-                "do_not_track": preferences.do_not_track,
-                "do_not_share_identity": preferences.do_not_share_identity,
-                "limit_storage": preferences.limit_storage,
-                "reduced_motion": preferences.reduced_motion,
-                "high_contrast": preferences.high_contrast,
-                "identity": preferences.shared_identity(),
-            })
-        }
-    };
-    let names = fields
-        .as_object()
-        .into_iter()
-        .flat_map(|fields| fields.keys());
-    fields
-        .get(name)
-        .cloned()
-        .ok_or_else(|| unknown("field", name, names))
-}
-
-fn player_fields(stage: &Stage, with_path: bool) -> Value {
-    let (playback, story) = (stage.own::<Playback>(), stage.own::<Story>());
-    let scene_id = |&scene: &usize| &*stage.production.project.scenes[scene].id;
-    let size = stage.coordinate_size();
-    json!({
-        "time": playback.time,
-        "frame": playback.frame,
-        "duration": playback.duration(),
-        "clock": stage.now(),
-        "played": playback.played,
-        "playing": playback.status == Status::Playing,
-        "paused": playback.status != Status::Playing,
-        "ended": playback.status == Status::Ended,
-        "looping": playback.looping,
-        "volume": playback.volume,
-        "muted": playback.muted,
-        "rate": playback.rate,
-        "width": size.x,
-        "height": size.y,
-        "scene": story.active.as_ref().map(scene_id),
-        "path": with_path.then(|| story.path.iter().map(scene_id).collect::<Vec<_>>()),
-        "loops": story.loops,
-        "percent_watched": playback.percent_watched(),
-        "subtitle": playback.subtitle,
-    })
+    match view {
+        View::Variables => stage.variable(name).cloned(),
+        View::Timers => stage.timer_value(name).map(Into::into),
+        View::Player => views::PLAYER.find(name).map(|read| read(stage)),
+        View::Preferences => views::PREFERENCES.find(name).map(|read| read(stage)),
+    }
 }
 
 /// Does `work` if the running script may change things.

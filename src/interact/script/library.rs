@@ -16,7 +16,7 @@ use super::{
 use crate::{
     document::{
         Action, Contents, Known, Location, MAX_SCENE_BYTES, Mistake, Mistakes, PluginSource,
-        Position, Project, Sourced, lowercase_start, read_text, strings_in,
+        Position, Project, Sourced, Written, lowercase_start, quoted, read_text, strings_in,
     },
     interact::host::Functions,
 };
@@ -51,11 +51,13 @@ impl Script {
 
 pub(in crate::interact) struct Library {
     pub(super) engine: Engine,
-    scripts: HashMap<Sourced, Arc<Script>>,
-    templates: HashMap<Sourced, Template>,
-    plugins: BTreeMap<String, Plugin>,
+    pub(super) scripts: HashMap<Sourced, Arc<Script>>,
+    pub(super) templates: HashMap<Sourced, Template>,
+    /// The templates that do not know their position, each with a string beside it that does.
+    pub(super) unplaced_texts: Vec<(Option<Sourced>, String)>,
+    pub(super) plugins: BTreeMap<String, Plugin>,
     /// The files of `scripts`, in their order.
-    shared: Vec<Arc<Script>>,
+    pub(super) shared: Vec<Arc<Script>>,
 }
 
 impl Library {
@@ -71,6 +73,7 @@ impl Library {
             engine: api::engine(functions),
             scripts: HashMap::new(),
             templates: HashMap::new(),
+            unplaced_texts: Vec::new(),
             plugins: BTreeMap::new(),
             shared: Vec::new(),
         };
@@ -85,14 +88,12 @@ impl Library {
                 _ => None,
             });
         for source in contents.expressions.iter().copied().chain(code) {
-            library.scripts.extend(
-                mistakes
-                    .note(library.script(source))
-                    .map(|it| (source.clone(), it)),
-            );
+            let script = (library.script(source)).map_err(|it| project.written.within(source, it));
+            (library.scripts).extend(mistakes.note(script).map(|it| (source.clone(), it)));
         }
         for text in &contents.texts {
-            mistakes.note(library.add_template(text));
+            mistakes
+                .note((library.add_template(text)).map_err(|it| project.written.within(text, it)));
         }
         for written in contents
             .actions
@@ -103,11 +104,17 @@ impl Library {
             library.add_templates_in(
                 &strings_in(&written.action.argument_list()),
                 written.near,
+                &project.written,
                 mistakes,
             );
         }
         for &(id, config) in contents.plugins.iter().map(|it| &it.item) {
-            library.add_templates_in(&strings_in(config.values()), Some(id), mistakes);
+            library.add_templates_in(
+                &strings_in(config.values()),
+                Some(id),
+                &project.written,
+                mistakes,
+            );
             if !library.plugins.contains_key(&**id) {
                 let plugin = mistakes.note(library.load_plugin(id, location, known));
                 library
@@ -117,10 +124,14 @@ impl Library {
             let faults = library
                 .plugin(id)
                 .map(|plugin| plugin.source.manifest.faults(config));
-            faults
-                .into_iter()
-                .flatten()
-                .for_each(|fault| mistakes.push(Mistake::at(id, fault)));
+            for fault in faults.into_iter().flatten() {
+                let setting = quoted(&fault).find(|name| config.contains_key(*name));
+                mistakes.push(
+                    project
+                        .written
+                        .mistake(Some(id), &[setting.unwrap_or(id)], &fault),
+                );
+            }
         }
         library
     }
@@ -150,9 +161,25 @@ impl Library {
         self.plugins.get(id)
     }
 
+    /// Whether a script may jump to a scene: it names it, or works out where to go as it runs.
+    pub fn may_lead_to(&self, scene: &str) -> bool {
+        let name = format!("\"{scene}\"");
+        let is_worked_out = |script: &Script| {
+            let mut calls = script.source.split("go_to(").skip(1);
+            calls.any(|rest| !rest.trim_start().starts_with('"'))
+        };
+        let plugins = self.plugins.values().map(|plugin| &plugin.script);
+        (self.shared.iter().chain(plugins)).any(|script| script.source.contains(&name))
+            || (self.shared.iter().chain(self.scripts.values())).any(|it| is_worked_out(it))
+    }
+
+    pub(super) fn parse_template(&self, text: &Sourced) -> Result<Template, Mistake> {
+        template::parse(text, |source| self.script(source))
+    }
+
     fn add_template(&mut self, text: &Sourced) -> Result<(), Mistake> {
         if text.contains("{{") {
-            let template = template::parse(text, |source| self.script(source))?;
+            let template = self.parse_template(text)?;
             self.templates.insert(text.clone(), template);
         }
         Ok(())
@@ -163,13 +190,15 @@ impl Library {
         &mut self,
         strings: &[&str],
         near: Option<&Sourced>,
+        written: &Written,
         mistakes: &mut Mistakes,
     ) {
-        for &text in strings {
-            mistakes.note(self.add_template(&text.into()).map_err(|mistake| Mistake {
-                position: near.and_then(|near| near.position.clone()),
-                message: format!("in \"{text}\": {}", mistake.message),
-            }));
+        for &text in strings.iter().filter(|text| text.contains("{{")) {
+            self.unplaced_texts.push((near.cloned(), text.into()));
+            if self.add_template(&text.into()).is_err() {
+                let text = written.string(near, text);
+                mistakes.note((self.parse_template(&text)).map_err(|it| written.within(&text, it)));
+            }
         }
     }
 
@@ -202,7 +231,7 @@ impl Library {
     }
 }
 
-fn locate(source: &Sourced, position: rhai::Position) -> Option<Position> {
+pub(super) fn locate(source: &Sourced, position: rhai::Position) -> Option<Position> {
     source.position_of(
         position.line().unwrap_or(1),
         position.position().unwrap_or(1),

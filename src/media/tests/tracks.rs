@@ -67,7 +67,7 @@ fn subtitles_are_plain_text_at_their_times() {
         assert!(media.info().subtitles[0].supported);
         let subtitles = Subtitles::start(media, 0);
         subtitles.wait();
-        let texts = [499, 500, 999, 1000].map(|millis| subtitles.text_at(ms(millis)));
+        let texts = [499, 500, 999, 1000].map(|millis| subtitles.at(ms(millis), ms(millis)).text());
         assert_eq!(
             texts,
             ["", "Привет, you\ntwo", "Привет, you\ntwo", ""],

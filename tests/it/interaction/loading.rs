@@ -78,12 +78,12 @@ fn a_mistake_is_told_with_its_line_and_column() {
         ),
         (
             "rules: [(at: 1, then: [Add(\"n\", 1)])]",
-            "2:14",
+            "2:29",
             "no variable `n`",
         ),
         (
             "rules: [(at: 1, then: [Load(\"a\")])]",
-            "2:14",
+            "2:24",
             "only the host",
         ),
         ("rules: [(at: 1, key: \"A\")]", "2:23", "exactly one of"),
@@ -118,7 +118,7 @@ fn a_mistake_is_told_with_its_line_and_column() {
             "no such file",
         ),
         (&overlay("place: Object(\"b\")"), "3:16", "no object `b`"),
-        (&overlay("during: (2, 1)"), "2:", "must end after"),
+        (&overlay("during: (2, 1)"), "3:1", "must end after"),
         (
             &overlay("content: Plugin(\"quizz\")"),
             "3:18",
@@ -131,12 +131,12 @@ fn a_mistake_is_told_with_its_line_and_column() {
         ),
         (
             &overlay("content: Plugin(\"hotspot\", {\"size\": \"big\"})"),
-            "3:18",
+            "3:30",
             "kind Number",
         ),
         (
             &overlay("content: Plugin(\"hotspot\", {\"colour\": \"#fff\"})"),
-            "3:18",
+            "3:30",
             "did you mean `color`?",
         ),
     ] {

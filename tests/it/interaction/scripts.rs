@@ -105,7 +105,7 @@ fn a_condition_or_text_that_fails_is_reported_once_and_changes_nothing() {
     let overlays = layer(
         r#"(id: "a", when: "vars.n"),
         (id: "b", content: Text("{{vars.n = 5}}")),
-        (id: "c", content: Text("{{vars.m}}"))"#,
+        (id: "c", content: Text("{{let name = `m`; name += ``; vars[name]}}"))"#,
     );
     let ran = project(&format!(r#"variables: {{"n": 1}}, {overlays}"#))
         .run(r#"Wait(0.4), Expect("vars.n == 1 && !is_visible(`a`)")"#);
