@@ -65,6 +65,10 @@ pub(crate) struct Key {
 }
 
 impl Key {
+    pub(crate) fn has_shape(&self) -> bool {
+        self.rect.is_some() || self.polygon.is_some() || self.quad.is_some() || self.mesh.is_some()
+    }
+
     pub(crate) const fn absent(at: TimeSpec) -> Self {
         Self {
             at,

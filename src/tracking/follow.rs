@@ -32,7 +32,7 @@ use self::{
 use crate::{
     document::Key,
     media::{Frame, Media, MediaError},
-    time::MediaTime,
+    time::{MediaTime, TimeSpec},
 };
 
 /// How long a thing may be out of sight and still be taken up again.
@@ -146,7 +146,7 @@ pub(crate) fn follow(
         let frames = sightings[0].frame..sightings[sightings.len() - 1].frame + 1;
         let mut keys = compact(&sightings, zoom);
         if frames.end < count {
-            keys.push(Key::absent(crate::time::TimeSpec::Frame(frames.end)));
+            keys.push(Key::absent(TimeSpec::Frame(frames.end)));
         }
         Trail {
             keys,

@@ -4,6 +4,7 @@ mod classes;
 mod coco;
 mod cvat;
 mod folder;
+mod json;
 mod label_studio;
 mod mot;
 mod reading;

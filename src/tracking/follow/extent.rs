@@ -6,7 +6,7 @@
 use rustfft::num_complex::Complex32;
 
 use super::{
-    filter::{Domain, Filter, SIDE, ZERO, hann},
+    filter::{Domain, Filter, SIDE, Tuning, ZERO, hann},
     tracker::Region,
     view::{Line, View, even_lines},
 };
@@ -15,8 +15,11 @@ use super::{
 const RAYS: usize = 16;
 /// The distances of the first and the last sample, as shares of that of the thing's edge.
 const REACH: [f32; 2] = [0.3, 1.6];
-const SPREAD: f32 = 1.0;
-const DAMPING: f32 = 0.5;
+const TUNING: Tuning = Tuning {
+    spread: 1.0,
+    damping: 0.5,
+    loyalty: 0.25,
+};
 const FAINT: f32 = 0.02;
 
 pub(super) struct ExtentFilter {
@@ -27,7 +30,7 @@ pub(super) struct ExtentFilter {
 impl ExtentFilter {
     pub fn new(view: &View, region: Region, axis: usize) -> Self {
         let sample = sample(view, region, axis);
-        let filter = Filter::new(Domain::Ring, SPREAD, DAMPING, &sample, &sample);
+        let filter = Filter::new(Domain::Ring, TUNING, &sample, &sample);
         Self { axis, filter }
     }
 

@@ -70,34 +70,44 @@ pub(super) struct Filter {
     domain: Domain,
     /// The spectrum of the thing as it has looked of late.
     template: Vec<Complex32>,
+    /// The same, as it was first shown.
+    original: Vec<Complex32>,
     /// The power at each frequency of the thing and what is around it. Dividing by it leaves what
     /// sets the thing apart.
     power: Vec<f32>,
     /// The spectrum of the response that is wanted: a narrow bell.
     bell: Vec<f32>,
+    tuning: Tuning,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Tuning {
+    /// The standard deviation of the response, in cells.
+    pub spread: f32,
     /// How much is added to the power, as a share of its mean, so that noise is not amplified.
-    damping: f32,
+    pub damping: f32,
+    /// The share of the template that stays the original. Without it, small errors add up.
+    pub loyalty: f32,
 }
 
 impl Filter {
-    /// `spread` is the standard deviation of the response, in cells.
     pub fn new(
         domain: Domain,
-        spread: f32,
-        damping: f32,
+        tuning: Tuning,
         thing: &[Complex32],
         surroundings: &[Complex32],
     ) -> Self {
         let bell = |cell: usize| {
             let frequency = signed(cell % SIDE).hypot(signed(cell / SIDE)) / SIDE as f32;
-            (-2.0 * (PI * spread * frequency).powi(2)).exp()
+            (-2.0 * (PI * tuning.spread * frequency).powi(2)).exp()
         };
         let mut filter = Self {
             domain,
             template: thing.into(),
+            original: thing.into(),
             power: vec![0.0; domain.cells()],
             bell: (0..domain.cells()).map(bell).collect(),
-            damping,
+            tuning,
         };
         filter.learn(thing, surroundings, 1.0);
         filter
@@ -106,11 +116,12 @@ impl Filter {
     pub fn learn(&mut self, thing: &[Complex32], surroundings: &[Complex32], rate: f32) {
         let (template, power) = (&mut self.template[..], &mut self.power[..]);
         let (cells, count) = (power.len(), template.len());
-        let mut at = 0;
+        let (original, loyalty, mut at) = (&self.original[..], self.tuning.loyalty, 0);
         while at < count {
             let (known, near) = (&mut template[at], surroundings[at]);
-            known.re += rate * (thing[at].re - known.re);
-            known.im += rate * (thing[at].im - known.im);
+            let (seen, first) = (thing[at], original[at]);
+            known.re += rate * (seen.re + loyalty * (first.re - seen.re) - known.re);
+            known.im += rate * (seen.im + loyalty * (first.im - seen.im) - known.im);
             if at < cells {
                 power[at] *= 1.0 - rate;
             }
@@ -121,9 +132,13 @@ impl Filter {
 
     /// How far the thing lies from the middle of a sample, in cells across and down.
     pub fn locate(&self, sample: &[Complex32]) -> [f32; 2] {
-        let (template, power, bell) = (&self.template[..], &self.power[..], &self.bell[..]);
+        self.shift_between(&self.template, sample)
+    }
+
+    pub fn shift_between(&self, template: &[Complex32], sample: &[Complex32]) -> [f32; 2] {
+        let (power, bell) = (&self.power[..], &self.bell[..]);
         let (cells, count) = (power.len(), template.len());
-        let floor = self.damping * power.iter().sum::<f32>() / cells as f32 + 1e-9;
+        let floor = self.tuning.damping * power.iter().sum::<f32>() / cells as f32 + 1e-9;
         let mut response = vec![ZERO; cells];
         let (sums, mut cell) = (&mut response[..], 0);
         while cell < cells {

@@ -3,7 +3,7 @@
 use rustfft::num_complex::Complex32;
 
 use super::{
-    filter::{Domain, Filter, SIDE, ZERO, hann},
+    filter::{Domain, Filter, SIDE, Tuning, ZERO, hann},
     tracker::Region,
     view::{View, even_lines},
 };
@@ -12,60 +12,74 @@ const CELLS: usize = SIDE * SIDE;
 const CHANNELS: usize = 4;
 /// How much is searched around a thing, in all, as a share of its mean side.
 const MARGIN: f32 = 1.4;
-const SPREAD: f32 = 0.9;
-const DAMPING: f32 = 0.2;
+const TUNING: Tuning = Tuning {
+    spread: 0.9,
+    damping: 0.2,
+    loyalty: 0.1,
+};
 /// Slopes of brightness below this are mostly noise.
 const FAINT: f32 = 0.02;
 const BRIGHTNESS_WEIGHT: f32 = 1.0;
 const COLOR_WEIGHT: f32 = 2.0;
 
-pub(super) struct PositionFilter(Filter);
+pub(super) struct PositionFilter {
+    filter: Filter,
+    /// How far, in cells, the thing seems to lie from where it is. An edge that runs on beyond it
+    /// pulls that way, and would have the rect creep along it.
+    bias: [f32; 2],
+    original_bias: [f32; 2],
+}
 
 /// A place that may be the thing's.
 pub(super) struct Candidate {
     pub region: Region,
     pub likeness: f32,
+    patch: Patch,
     thing: Vec<Complex32>,
-}
-
-/// What was seen where a thing was sought.
-pub(super) struct Search {
-    pub found: Region,
-    surroundings: Vec<Complex32>,
 }
 
 impl PositionFilter {
     pub fn new(view: &View, region: Region) -> Self {
         let patch = Patch::at(view, region);
         let (thing, surroundings) = (patch.thing(), patch.surroundings());
-        let filter = Filter::new(Domain::Square, SPREAD, DAMPING, &thing, &surroundings);
-        Self(filter)
+        let filter = Filter::new(Domain::Square, TUNING, &thing, &surroundings);
+        let bias = filter.locate(&surroundings);
+        Self {
+            filter,
+            bias,
+            original_bias: bias,
+        }
     }
 
-    pub fn search(&self, view: &View, around: Region) -> Search {
-        let patch = Patch::at(view, around);
-        let surroundings = patch.surroundings();
-        let (shift, mut found) = (self.0.locate(&surroundings), around);
+    /// The best place for the thing around a region.
+    pub fn search(&self, view: &View, mut region: Region) -> Candidate {
+        let patch = Patch::at(view, region);
+        let shift = self.filter.locate(&patch.surroundings());
         for axis in [0, 1] {
-            found.center[axis] += shift[axis] * patch.size[axis] / SIDE as f32;
+            region.center[axis] += (shift[axis] - self.bias[axis]) * patch.size[axis] / SIDE as f32;
         }
-        Search {
-            found,
-            surroundings,
-        }
+        self.judge(view, region)
     }
 
     pub fn judge(&self, view: &View, region: Region) -> Candidate {
-        let thing = Patch::at(view, region).thing();
+        let patch = Patch::at(view, region);
+        let thing = patch.thing();
         Candidate {
             region,
-            likeness: self.0.likeness(&thing),
+            likeness: self.filter.likeness(&thing),
+            patch,
             thing,
         }
     }
 
-    pub fn learn(&mut self, candidate: &Candidate, search: &Search, rate: f32) {
-        self.0.learn(&candidate.thing, &search.surroundings, rate);
+    pub fn learn(&mut self, candidate: &Candidate, rate: f32) {
+        let surroundings = candidate.patch.surroundings();
+        self.filter.learn(&candidate.thing, &surroundings, rate);
+        let own = self.filter.shift_between(&candidate.thing, &surroundings);
+        for axis in [0, 1] {
+            let (own, original) = (own[axis].clamp(-1.0, 1.0), self.original_bias[axis]);
+            self.bias[axis] += rate * (own + TUNING.loyalty * (original - own) - self.bias[axis]);
+        }
     }
 }
 

@@ -3,12 +3,16 @@
 use super::{
     SMALLEST_SIDE,
     extent::ExtentFilter,
-    position::{Candidate, PositionFilter, Search},
+    position::{Candidate, PositionFilter},
     view::View,
 };
 
 /// How much of what is known of a thing's look is replaced on each frame.
-const LEARNING_RATE: f32 = 0.04;
+const LEARNING_RATE: f32 = 0.07;
+/// The same, for the likeness that is usual for it.
+const HABITUATION: f32 = 0.03;
+/// The same, for its velocity.
+const AGILITY: f32 = 0.4;
 /// Likeness, as a share of what is usual for the thing, below which it is out of sight.
 const HIDDEN_BELOW: f32 = 0.5;
 /// The same, above which something is taken for the thing once it was out of sight.
@@ -21,6 +25,8 @@ const CHANCE: f32 = 0.28;
 const FASTEST_GROWTH: f32 = 0.08;
 /// How much of a change of proportions is believed.
 const FLEXIBILITY: f32 = 0.5;
+/// A thing that is lost with less than this share of it in the picture has left.
+const LEAVING_BELOW: f32 = 0.6;
 /// The share of a thing that must be in the picture.
 const LEAST_WITHIN: f32 = 0.3;
 
@@ -89,9 +95,9 @@ impl Tracker {
     pub fn advance(&mut self, view: &View) -> Verdict {
         let frames = (self.missed + 1) as f32;
         let expected = self.region.moved(self.velocity, frames);
-        let Some((search, candidate)) = self.find(view, expected) else {
+        let Some(mut candidate) = self.find(view, expected) else {
             self.missed += 1;
-            return match self.missed == 1 && expected.share_within(view.size) < 0.6 {
+            return match self.missed == 1 && expected.share_within(view.size) < LEAVING_BELOW {
                 true => Verdict::Outside,
                 false => Verdict::Hidden,
             };
@@ -100,41 +106,39 @@ impl Tracker {
             return Verdict::Outside;
         }
         let clarity = candidate.likeness / self.usual_likeness;
-        let trust = ((clarity - HIDDEN_BELOW) / (1.0 - HIDDEN_BELOW))
-            .min(1.0)
-            .powi(2);
-        let mut region = candidate.region;
+        let trust = ((clarity - HIDDEN_BELOW) / (1.0 - HIDDEN_BELOW)).min(1.0);
         if clarity > COVERED_BELOW {
-            region = self.resized(view, region);
+            // Plain or line-like things mislead the filters of size, so the whole look must agree.
+            let resized = (self.position).judge(view, self.resized(view, candidate.region));
+            if resized.likeness > candidate.likeness {
+                candidate = resized;
+            }
             for extent in &mut self.extents {
-                extent.learn(view, region, LEARNING_RATE * trust);
+                extent.learn(view, candidate.region, LEARNING_RATE * trust);
             }
         }
-        (self.position).learn(&candidate, &search, LEARNING_RATE * trust);
-        self.usual_likeness += 0.05 * (candidate.likeness - self.usual_likeness);
+        let region = candidate.region;
+        (self.position).learn(&candidate, LEARNING_RATE * trust);
+        self.usual_likeness += HABITUATION * (candidate.likeness - self.usual_likeness);
         for axis in [0, 1] {
             let step = (region.center[axis] - self.region.center[axis]) / frames;
-            self.velocity[axis] += 0.4 * trust * (step - self.velocity[axis]);
+            self.velocity[axis] += AGILITY * trust * (step - self.velocity[axis]);
         }
         (self.region, self.missed) = (region, 0);
         Verdict::Seen(region)
     }
 
     /// Looks where the thing is expected, and only if it is not plainly there, further afield.
-    fn find(&self, view: &View, expected: Region) -> Option<(Search, Candidate)> {
-        let look = |around: Region| {
-            let search = self.position.search(view, around);
-            let candidate = self.position.judge(view, search.found);
-            (search, candidate)
-        };
+    fn find(&self, view: &View, expected: Region) -> Option<Candidate> {
+        let look = |around| self.position.search(view, around);
         let mut best = look(expected);
-        if best.1.likeness < FOUND_ABOVE * self.usual_likeness {
+        if best.likeness < FOUND_ABOVE * self.usual_likeness {
             let side = expected.mean_side();
             let compass = [[side, 0.0], [-side, 0.0], [0.0, side], [0.0, -side]];
             let places = compass.map(|step| expected.moved(step, 0.8));
             for other in places.into_iter().chain([self.region]).map(look) {
                 // Somewhere unexpected has to be convincing.
-                if other.1.likeness > best.1.likeness.max(FOUND_ABOVE * self.usual_likeness) {
+                if other.likeness > best.likeness.max(FOUND_ABOVE * self.usual_likeness) {
                     best = other;
                 }
             }
@@ -143,7 +147,7 @@ impl Tracker {
             true => FOUND_ABOVE,
             false => HIDDEN_BELOW,
         };
-        (best.1.likeness > CHANCE.max(share * self.usual_likeness)).then_some(best)
+        (best.likeness > CHANCE.max(share * self.usual_likeness)).then_some(best)
     }
 
     fn resized(&self, view: &View, mut region: Region) -> Region {

@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Deserialize;
 
 use super::{
+    json::{Number, Whole},
     reading::{Fault, Reading},
     sightings::{Sighting, Sightings},
 };
@@ -27,31 +28,13 @@ struct File {
     annotations: Vec<Annotation>,
 }
 
-/// A whole number, which some tools write as `3.0` or `"3"`.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
-#[serde(try_from = "Value")]
-struct Whole(i64);
-
-impl TryFrom<Value> for Whole {
-    type Error = String;
-
-    fn try_from(value: Value) -> Result<Self, String> {
-        let number = value
-            .as_f64()
-            .or_else(|| value.as_str()?.trim().parse().ok());
-        (number.filter(|it| it.fract() == 0.0 && it.abs() < 1e15))
-            .map(|number| Self(number as i64))
-            .ok_or_else(|| format!("expected a whole number, not {value}"))
-    }
-}
-
 #[derive(Deserialize)]
 struct Video {
     id: Whole,
     name: Option<String>,
     file_name: Option<String>,
-    width: Option<f32>,
-    height: Option<f32>,
+    width: Option<Number>,
+    height: Option<Number>,
 }
 
 #[derive(Deserialize)]
@@ -60,14 +43,14 @@ struct Image {
     video_id: Option<Whole>,
     frame_id: Option<Whole>,
     frame_index: Option<Whole>,
-    width: Option<f32>,
-    height: Option<f32>,
+    width: Option<Number>,
+    height: Option<Number>,
 }
 
 #[derive(Deserialize)]
 struct Category {
     id: Whole,
-    name: String,
+    name: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -79,10 +62,10 @@ struct Annotation {
     instance_id: Option<Whole>,
     track_id: Option<Whole>,
     attributes: Option<Attributes>,
-    bbox: Option<[f32; 4]>,
+    bbox: Option<[Number; 4]>,
     #[serde(default)]
-    bboxes: Vec<Option<[f32; 4]>>,
-    score: Option<f32>,
+    bboxes: Vec<Option<[Number; 4]>>,
+    score: Option<Number>,
     /// `true` or 1.
     #[serde(default)]
     ignore: Value,
@@ -105,7 +88,8 @@ pub(super) fn read(reading: &Reading, text: &str) -> Result<Vec<Object>, Fault> 
             let id = annotation.id.map_or(index as i64 + 1, |id| id.0);
             Fault::from(format!("annotation {id} {reason}"))
         };
-        let mut add = |track: Option<Whole>, frame: i64, rect: [f32; 4]| {
+        let mut add = |track: Option<Whole>, frame: i64, rect: [Number; 4]| {
+            let rect = rect.map(Number::get);
             if rect[2] < 0.0 || rect[3] < 0.0 {
                 return Err(refuse("has a box of negative size"));
             }
@@ -114,7 +98,7 @@ pub(super) fn read(reading: &Reading, text: &str) -> Result<Vec<Object>, Fault> 
                 class: annotation.category_id.map_or(-1, |id| id.0),
                 rect,
                 polygon: Vec::new(),
-                score: annotation.score.unwrap_or(1.0),
+                score: annotation.score.map_or(1.0, Number::get),
             };
             sightings.add(track.map_or(-1, |id| id.0), sighting);
             Ok(())
@@ -145,9 +129,10 @@ pub(super) fn read(reading: &Reading, text: &str) -> Result<Vec<Object>, Fault> 
         .map(|image| image.width.zip(image.height));
     let of_videos = (file.videos.iter().filter(|it| is_chosen(Some(it.id))))
         .map(|video| video.width.zip(video.height));
-    let zoom = reading.pixels(of_images.chain(of_videos).flatten().next())?;
+    let stated = of_images.chain(of_videos).flatten().next();
+    let zoom = reading.pixels(stated.map(|(width, height)| (width.get(), height.get())))?;
     let names: HashMap<_, _> = (file.categories.into_iter())
-        .map(|category| (category.id.0, category.name))
+        .filter_map(|category| Some((category.id.0, category.name?)))
         .collect();
     let class_name = |class| {
         let unnamed = || (class >= 0).then(|| format!("class {class}"));

@@ -177,7 +177,8 @@ fn keys(
         timeline.place(&mut keys, *frame, key);
     }
     // A track that never goes outside lasts as long as the task.
-    if let (Some(&(last, Some(_))), Some(stop)) = (shapes.last(), stop_frame)
+    if let (Some(&(last, _)), Some(stop)) = (shapes.last(), stop_frame)
+        && keys.last().is_some_and(Key::has_shape)
         && (last..i64::MAX).contains(&stop)
     {
         timeline.end(&mut keys, stop + 1);

@@ -6,7 +6,10 @@ use std::collections::HashSet;
 
 use serde::Deserialize;
 
-use super::reading::{Fault, Reading, Timeline, Zoom, classed, confidence};
+use super::{
+    json::{Number, Whole},
+    reading::{Fault, Reading, Timeline, Zoom, classed, confidence},
+};
 use crate::document::{Key, Map, Object, Value};
 
 pub(super) fn fits(text: &str) -> bool {
@@ -43,7 +46,7 @@ enum Prediction {
 #[derive(Deserialize)]
 struct Region {
     id: Option<Value>,
-    score: Option<f32>,
+    score: Option<Number>,
     #[serde(default)]
     value: Course,
 }
@@ -54,23 +57,23 @@ struct Course {
     labels: Vec<String>,
     sequence: Vec<Keyframe>,
     #[serde(rename = "framesCount")]
-    frames: Option<f64>,
-    duration: Option<f64>,
+    frames: Option<Number>,
+    duration: Option<Number>,
 }
 
 #[derive(Deserialize)]
 struct Keyframe {
-    frame: u32,
-    time: Option<f64>,
+    frame: Whole,
+    time: Option<Number>,
     /// False if the region is absent after this frame.
     enabled: Option<bool>,
-    x: f32,
-    y: f32,
-    width: f32,
-    height: f32,
+    x: Number,
+    y: Number,
+    width: Number,
+    height: Number,
     /// Clockwise, about the top left corner.
-    rotation: Option<f32>,
-    score: Option<f32>,
+    rotation: Option<Number>,
+    score: Option<Number>,
 }
 
 pub(super) fn read(reading: &Reading, text: &str) -> Result<Vec<Object>, Fault> {
@@ -93,7 +96,7 @@ pub(super) fn read(reading: &Reading, text: &str) -> Result<Vec<Object>, Fault> 
         let own_id = region.id.as_ref().and_then(word_of);
         let id = own_id.unwrap_or_else(|| number.to_string());
         // A region with several controls is listed once for each.
-        if ids.insert(id.clone()) && region.score.is_none_or(|score| score >= least_score) {
+        if ids.insert(id.clone()) && region.score.is_none_or(|score| score.get() >= least_score) {
             region.value.sequence.sort_by_key(|key| key.frame);
             let keys = keys(&region.value.sequence, timeline, zoom);
             objects.push(classed(id, region.value.labels, keys));
@@ -158,8 +161,8 @@ fn timeline(reading: &Reading, regions: &[Region]) -> Result<Timeline, Fault> {
     let mut timeline = reading.timeline(1);
     let courses = regions.iter().map(|region| &region.value);
     let keys = courses.clone().flat_map(|course| &course.sequence);
-    let timed = keys.filter_map(|key| Some((f64::from(key.frame), key.time?)));
-    let whole = courses.filter_map(|course| course.frames.zip(course.duration));
+    let timed = keys.filter_map(|key| Some((key.frame.0 as f64, key.time?.0)));
+    let whole = courses.filter_map(|course| Some((course.frames?.0, course.duration?.0)));
     let is_usable = |&(frames, seconds): &(f64, f64)| (0.001..1e4).contains(&(frames / seconds));
     let latest = (timed.filter(is_usable).max_by(|a, b| a.0.total_cmp(&b.0)))
         .or_else(|| whole.clone().find(is_usable));
@@ -173,24 +176,25 @@ fn timeline(reading: &Reading, regions: &[Region]) -> Result<Timeline, Fault> {
 
 fn keys(sequence: &[Keyframe], timeline: Timeline, zoom: Zoom) -> Vec<Key> {
     // Only shapes of one kind turn into each other.
-    let is_turned = (sequence.iter()).any(|it| it.rotation.is_some_and(|angle| angle != 0.0));
+    let is_turned = (sequence.iter()).any(|it| it.rotation.is_some_and(|angle| angle.0 != 0.0));
     let mut keys = Vec::with_capacity(sequence.len() + 1);
     for (index, it) in sequence.iter().enumerate() {
+        let [left, top, width, height] = [it.x, it.y, it.width, it.height].map(Number::get);
         // A box that was dragged past its own edge has a negative size.
-        let (x, y) = (it.x + it.width.min(0.0), it.y + it.height.min(0.0));
-        let (width, height) = (it.width.abs(), it.height.abs());
+        let (x, y) = (left + width.min(0.0), top + height.min(0.0));
+        let (width, height) = (width.abs(), height.abs());
         let mut key = match is_turned {
             true => {
                 let rect = [x * zoom.0, y * zoom.1, width * zoom.0, height * zoom.1];
-                let pivot = (it.x * zoom.0, it.y * zoom.1);
-                Zoom(1.0, 1.0).turned(rect, it.rotation.unwrap_or(0.0), pivot)
+                let pivot = (left * zoom.0, top * zoom.1);
+                Zoom(1.0, 1.0).turned(rect, it.rotation.map_or(0.0, Number::get), pivot)
             }
             false => zoom.rect([x, y, width, height]),
         };
-        key.confidence = it.score.and_then(confidence);
-        let frame = i64::from(it.frame);
+        key.confidence = it.score.map(Number::get).and_then(confidence);
+        let frame = it.frame.0;
         timeline.place(&mut keys, frame, key);
-        let next = sequence.get(index + 1).map(|next| i64::from(next.frame));
+        let next = sequence.get(index + 1).map(|next| next.frame.0);
         if it.enabled == Some(false) && next.is_none_or(|next| next > frame + 1) {
             timeline.end(&mut keys, frame + 1);
         }

@@ -118,6 +118,7 @@ impl From<serde_json::Error> for Fault {
         let text = lowercase_start(&error.to_string());
         let message = match text.rsplit_once(" at line ") {
             _ if error.is_eof() => "the file ends too early".into(),
+            Some(("expected value", _)) => "expected a value; JSON has no NaN or Infinity".into(),
             Some((message, _)) => message.into(),
             None => return Self::Whole(text),
         };
@@ -351,7 +352,8 @@ pub(super) struct Zoom(pub f32, pub f32);
 impl Zoom {
     pub fn point(self, (x, y): Point) -> Point {
         let (x, y) = (x * self.0 * 100.0, y * self.1 * 100.0);
-        (x.round() / 100.0, y.round() / 100.0)
+        // Adding 0 makes 0 of -0.
+        (x.round() / 100.0 + 0.0, y.round() / 100.0 + 0.0)
     }
 
     pub fn rect(self, [x, y, width, height]: [f32; 4]) -> Key {
@@ -384,6 +386,9 @@ impl Zoom {
 
 /// An object whose classes are its groups, and the first of them its label.
 pub(super) fn classed(id: String, classes: Vec<String>, keys: Vec<Key>) -> Object {
+    let is_padding = |letter: char| letter.is_whitespace() || letter.is_control();
+    let names = classes.iter().map(|class| class.trim_matches(is_padding));
+    let classes = Vec::from_iter(names.filter(|name| !name.is_empty()).map(String::from));
     Object {
         label: classes.first().cloned(),
         groups: classes,
