@@ -27,7 +27,11 @@ lint:
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- --deny warnings
 	shellcheck .ci/run scripts/*
+	scripts/python -m ruff format --check --no-cache --line-length 100 benches
+	scripts/python -m ruff check --no-cache --line-length 100 --extend-select ANN,B,E,I,UP benches
+	scripts/python -m mypy --strict --cache-dir target/mypy benches
 
 bench:
 	@scripts/install-packages test
 	cargo bench --locked --profile dev --bench '*'
+	scripts/bench-tracker $(FOOTAGE)
