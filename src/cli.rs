@@ -131,8 +131,8 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
                 .iter()
                 .any(|it| word == it)
     };
-    if arguments.get(1).is_some_and(|word| !is_own(word)) {
-        arguments.insert(1, "play".into());
+    if arguments.get(1).is_none_or(|word| !is_own(word)) {
+        arguments.insert(arguments.len().min(1), "play".into());
     }
     arguments
 }

@@ -4,12 +4,18 @@ mod action;
 mod action_options;
 mod check;
 mod color;
+mod content;
 mod contents;
+#[cfg(feature = "ui")]
+mod draft;
 pub(crate) mod edit;
 mod encoding;
 mod location;
+mod m3u;
+mod marker;
 mod mending;
 mod mistake;
+mod named_files;
 mod object;
 mod overlay;
 mod overrides;
@@ -29,13 +35,19 @@ mod written;
 pub use action::Action;
 pub(crate) use action::Signature;
 pub use action_options::{
-    DialogOptions, Fit, SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger,
+    DialogOptions, Fit, PlaylistMode, SoundOptions, TrackKind, TrackingMode, TrackingOptions,
+    Trigger, ViewMode,
 };
 pub(crate) use check::{Checker, Known, check};
 pub use color::Rgba;
+pub(crate) use content::Content;
 pub(crate) use contents::{Contents, strings_in};
+#[cfg(feature = "ui")]
+pub(crate) use draft::draft_in;
 pub(crate) use encoding::decode_text;
 pub(crate) use location::{Location, ReadSeek, Store, io_reason};
+pub(crate) use m3u::{Listed, read_m3u};
+pub use marker::{Marker, MarkerShape};
 pub(crate) use mistake::{Mistake, Mistakes, did_you_mean, lowercase_start, quoted, unknown};
 pub(crate) use object::{DisplayOptions, Group, Key, Object, Point, TrackFile};
 pub(crate) use overlay::{Blend, Layer, Overlay, Place, Side, Transition};
@@ -43,7 +55,7 @@ pub use overrides::Part;
 pub(crate) use overrides::Patch;
 pub(crate) use plugin::PluginSource;
 pub use project::Restrictions;
-pub(crate) use project::{Limits, Project, Timer, TimerClock};
+pub(crate) use project::{Limits, Project, Timer, TimerClock, VideoSource};
 pub(crate) use reader::{MAX_SCENE_BYTES, from_ron, parse_project, read_text};
 pub(crate) use rule::{Rule, pattern_matches};
 pub(crate) use scene::{

@@ -6,6 +6,7 @@
 //! which `render` draws and the next update's input is tested against.
 
 mod actions;
+mod billing;
 mod choices;
 mod dialogs;
 mod displays;
@@ -14,6 +15,7 @@ mod driving;
 mod files;
 mod foresight;
 mod host;
+mod job;
 mod keyboard;
 mod loading;
 mod moment;
@@ -30,18 +32,20 @@ mod scenes;
 mod screen;
 mod script;
 mod shape;
+mod shortcuts;
 mod source;
 mod stage;
+mod steering;
 mod timers;
 mod tracking;
 mod variables;
 
 use bevy::prelude::*;
 
+pub(crate) use billing::Billing;
 pub(crate) use files::Art;
 pub use host::{KinomatAppExt, OverlayPlacement, Players};
-#[cfg(feature = "ui")]
-pub(crate) use keyboard::KeyBindings;
+pub(crate) use job::Job;
 pub(crate) use keyboard::canonical_key;
 pub use objects::TrackedObject;
 pub(crate) use pointer::{Input, Inputs};
@@ -49,7 +53,9 @@ pub use preferences::{HostRestrictions, InteractionDisabled, Preferences};
 #[cfg(feature = "cli")]
 pub(crate) use prepare::{Findings, Flow, Stop};
 pub use save::{Save, SaveError};
-pub(crate) use screen::{Crop, Drawn, Figure, Role, Screen, Surface, Typeface, Warp};
+pub(crate) use screen::{Crop, Drawn, Figure, Floor, Role, Screen, Surface, Typeface, Warp};
+pub(crate) use shortcuts::Requests;
+pub use shortcuts::{KeyBindings, Shortcut, UnknownKey};
 #[cfg(feature = "cli")]
 pub(crate) use stage::Stage;
 
@@ -65,8 +71,8 @@ impl Plugin for InteractPlugin {
         if !app.is_plugin_added::<AssetPlugin>() {
             app.add_plugins(AssetPlugin::default());
         }
-        let folder = source::AssetFolder::of(app);
-        app.insert_resource(folder)
+        let finder = source::Finder::of(app);
+        app.insert_resource(finder)
             .init_resource::<host::Extensions>()
             .init_asset::<source::SceneFile>()
             .register_asset_loader(source::SceneFileLoader)
@@ -74,6 +80,9 @@ impl Plugin for InteractPlugin {
             .register_required_components::<VideoPlayer, Inputs>()
             .register_required_components::<VideoPlayer, Screen>()
             .register_required_components::<VideoPlayer, Crop>()
+            .register_required_components::<VideoPlayer, Floor>()
+            .register_required_components::<VideoPlayer, Billing>()
+            .register_required_components::<VideoPlayer, loading::Loader>()
             .register_type::<VideoPlayer>()
             .register_type::<crate::playback::Playback>()
             .register_type::<Preferences>()
@@ -88,7 +97,7 @@ impl Plugin for InteractPlugin {
             .add_systems(
                 Update,
                 (
-                    (loading::begin, loading::proceed, pointer::handle_input)
+                    (loading::begin, pointer::handle_input)
                         .chain()
                         .in_set(KinomatSystems::Input)
                         .in_set(HandleInput),
@@ -108,7 +117,10 @@ impl Plugin for InteractPlugin {
                 )
                     .chain(),
             )
-            .add_systems(RunRules, rules::react.before(Settle));
+            .add_systems(
+                RunRules,
+                (rules::react, loading::proceed).chain().before(Settle),
+            );
     }
 }
 

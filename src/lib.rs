@@ -40,22 +40,25 @@ pub use bevy_egui;
 pub use serde_json::json;
 
 pub use document::{
-    Action, Code, DialogOptions, Fit, Part, Restrictions, Rgba, SoundOptions, TrackKind,
-    TrackingMode, TrackingOptions, Trigger, Value,
+    Action, Code, DialogOptions, Fit, Marker, MarkerShape, Part, PlaylistMode, Restrictions, Rgba,
+    SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger, Value, ViewMode,
 };
 pub use interact::{
-    HostRestrictions, InteractPlugin, InteractionDisabled, KinomatAppExt, OverlayPlacement,
-    Players, Preferences, Save, SaveError, TrackedObject,
+    HostRestrictions, InteractPlugin, InteractionDisabled, KeyBindings, KinomatAppExt,
+    OverlayPlacement, Players, Preferences, Save, SaveError, Shortcut, TrackedObject, UnknownKey,
 };
-pub use media::MediaTrack;
+pub use media::{Chapter, MediaKind, MediaTrack};
 pub use playback::{
-    Clock, KinomatSystems, Origin, Playback, PlaybackPlugin, Status, UrlPolicy, VideoPlayer,
-    ViewerAction, events, events::PlayerEvent,
+    Clock, KinomatSystems, Origin, Playback, PlaybackPlugin, Playlist, Status, UrlPolicy,
+    VideoPlayer, ViewerAction, events, events::PlayerEvent,
 };
 pub use render::{PictureArea, PresentPlugin};
-pub use time::{MediaTime, ParseTimeError, TimeSpec};
+pub use time::{MediaTime, ParseTimeError, TimeSpec, format as time_format};
 #[cfg(feature = "ui")]
-pub use ui::{ControlsPlugin, PlayerControls};
+pub use ui::{
+    Control, ControlsPlugin, FileStorage, HostControl, Inspector, Language, Placement,
+    PlayerControls, Slot, SlotUi, Storage, Theme, TimeFormat,
+};
 
 /// What most apps need.
 pub mod prelude {

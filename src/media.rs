@@ -20,12 +20,16 @@ mod picture;
 mod probe;
 mod raw;
 mod scan;
+mod sheets;
 mod sound;
 mod source;
 mod subtitles;
+mod svg;
 mod sync;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "ui")]
+mod thumbnails;
 mod tone;
 mod track;
 mod video;
@@ -34,9 +38,12 @@ mod video;
 pub(crate) use encode::Encoder;
 pub(crate) use error::{MediaError, MediaErrorKind};
 pub(crate) use index::Patience;
-pub use info::MediaTrack;
+pub use info::{Chapter, MediaKind, MediaTrack};
 pub(crate) use info::{ColorInfo, MediaInfo};
 pub(crate) use picture::{Layout, Picture, Plane};
+pub(crate) use sheets::Region;
+#[cfg(feature = "ui")]
+pub(crate) use sound::Waveform;
 pub(crate) use sound::{SAMPLE_RATE, Sample, SoundBuffer, SoundStream, decode_sound};
 pub(crate) use source::Media;
 pub(crate) use subtitles::{
@@ -44,5 +51,8 @@ pub(crate) use subtitles::{
 };
 #[cfg(feature = "ui")]
 pub(crate) use subtitles::{RawCue, read_webvtt};
+pub(crate) use svg::Svg;
+#[cfg(feature = "ui")]
+pub(crate) use thumbnails::{Thumbnail, Thumbnails};
 pub(crate) use tone::Transfer;
 pub(crate) use video::{Decoded, Frame, SeekTarget, VideoStream};

@@ -7,12 +7,15 @@ pub mod events;
 mod inbox;
 mod jump;
 mod player;
+mod playlist;
 mod prefetch;
 mod reel;
+mod setback;
 mod sound;
 mod state;
 mod subtitles;
 mod transport;
+mod view;
 
 use bevy::{ecs::schedule::ScheduleLabel, prelude::*};
 
@@ -26,10 +29,15 @@ pub use inbox::{Origin, ViewerAction};
 pub(crate) use jump::{Arrival, Jump};
 pub(crate) use player::Source;
 pub use player::{UrlPolicy, VideoPlayer};
+pub(crate) use playlist::Move;
+pub use playlist::Playlist;
 pub(crate) use reel::Destination;
+pub(crate) use setback::{Recourse, Setback};
 pub(crate) use sound::Speaker;
 pub use state::{Playback, Status};
-pub(crate) use transport::{Deck, DeckItem, Onward, Shown, Transport};
+pub(crate) use transport::{Deck, DeckItem, Onward, Shown, Successor, Transport};
+#[cfg(feature = "ui")]
+pub(crate) use view::MOST_ZOOM;
 
 use crate::audio::Mixer;
 

@@ -2,6 +2,7 @@
 
 mod area;
 mod canvas;
+mod detail;
 mod figures;
 mod input;
 mod material;

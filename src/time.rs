@@ -1,5 +1,6 @@
 //! Media time, and the ways in which people write it.
 
+pub mod format;
 mod media_time;
 mod ranges;
 mod spec;

@@ -1,29 +1,75 @@
-//! The control bar, in egui. It only sends actions and reads state, as a host's own could.
+//! The player's controls and the inspector, in egui. They only send actions and read state, as a
+//! host's own could.
+//!
+//! Each pass, [`chrome`] makes a [`Pane`](pane::Pane) for each player, has the parts draw into it,
+//! and then obeys the commands that they left there.
 
 mod bar;
-mod icons;
+mod capture;
+mod chrome;
+mod entries;
+mod fonts;
+mod gestures;
+mod help;
+mod images;
 mod inspector;
+mod menu;
+mod notices;
+mod pane;
+mod previews;
+mod seek_bar;
+mod settings;
+mod status;
+mod storage;
+mod strings;
+mod time_display;
+mod waveform;
+mod window;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
 
-use crate::{interact::KeyBindings, render::Shield};
+pub use inspector::Inspector;
+pub use settings::{Control, HostControl, Placement, PlayerControls, Slot, SlotUi, Theme};
+pub use storage::{FileStorage, Storage};
+pub use strings::Language;
+pub use time_display::TimeFormat;
 
-/// Draws a bar for each player that has [`PlayerControls`].
+use crate::playback::KinomatSystems;
+
+/// Draws [`PlayerControls`] and the [`Inspector`] for the players that have them.
 ///
 /// The app must add [`EguiPlugin`](bevy_egui::EguiPlugin) itself, since that changes its camera.
+/// Without it, the keys, the stored preferences and the window still work.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct ControlsPlugin;
 
 impl Plugin for ControlsPlugin {
     fn build(&self, app: &mut App) {
-        app.add_systems(EguiPrimaryContextPass, bar::show);
+        app.add_plugins(inspector::plugin)
+            .add_message::<FileDragAndDrop>()
+            .add_observer(capture::deliver)
+            .add_observer(chrome::remove)
+            .add_systems(
+                Update,
+                (
+                    (
+                        chrome::bind_keys,
+                        storage::restore,
+                        window::open_dropped_files,
+                    )
+                        .chain()
+                        .before(KinomatSystems::Input),
+                    (
+                        storage::remember,
+                        chrome::answer_viewer,
+                        window::follow_modes,
+                    )
+                        .chain()
+                        .after(KinomatSystems::Present),
+                ),
+            )
+            .add_systems(EguiPrimaryContextPass, chrome::show);
     }
 }
-
-/// Gives a [`VideoPlayer`](crate::VideoPlayer) a control bar and keyboard shortcuts.
-#[derive(Component, Clone, Debug, Default)]
-#[require(KeyBindings, Shield, bar::Activity)]
-#[non_exhaustive]
-pub struct PlayerControls {}

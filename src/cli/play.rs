@@ -1,40 +1,39 @@
 //! `kinomat play` and `kinomat demo`
 
+mod show;
+
 use std::{
-    collections::VecDeque,
     env,
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::{Arc, OnceLock},
-    thread,
-    time::{Duration, Instant},
+    time::Instant,
 };
 
 use bevy::{
     prelude::*,
     render::RenderPlugin,
-    window::{CursorIcon, ExitSystems, PresentMode, SystemCursorIcon, WindowEvent},
+    window::{ExitSystems, PresentMode},
     winit::WinitSettings,
 };
 use bevy_egui::{EguiGlobalSettings, EguiPlugin};
-use serde_json::json;
 
+use self::show::Show;
 use super::{
-    Outcome, bad_input, demo,
-    output::{refuse_overwrite, write_file},
-    parse_size,
+    Outcome, bad_input, demo, parse_size,
     session::{
         self, Log, Session, loaded_media, player_of, quiet_log, unwatched_assets, without_panic,
     },
 };
 use crate::{
-    Clock, KinomatPlugins, PlayerControls, Status, TimeSpec, UrlPolicy, VideoPlayer,
-    interact::{Screen, Stage},
+    Action, Clock, HostControl, Inspector, KinomatPlugins, Language, Placement, PlayerControls,
+    PlaylistMode, TimeSpec, UrlPolicy, VideoPlayer,
+    document::{Content, Location, read_m3u, unknown},
 };
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Videos or scene files, which play one after another
-    #[arg(required = true, value_name = "SOURCE")]
+    /// Media, scene files or .m3u playlists, which play one after another
+    #[arg(value_name = "SOURCE")]
     sources: Vec<PathBuf>,
     #[command(flatten)]
     options: Options,
@@ -58,10 +57,19 @@ pub(super) struct Options {
     /// Start again at the end
     #[arg(long = "loop")]
     looping: bool,
+    /// What follows an item: manual, sequential, repeat, repeat-one or shuffle
+    #[arg(long, value_name = "MODE", value_parser = parse_mode)]
+    playlist: Option<PlaylistMode>,
+    /// The language of the controls: en or ja
+    #[arg(long, value_name = "CODE", value_parser = parse_language)]
+    language: Option<Language>,
+    /// Open the inspector
+    #[arg(long)]
+    debug: bool,
     /// Start without sound
     #[arg(long)]
     muted: bool,
-    /// Hide the control bar
+    /// Hide the controls
     #[arg(long)]
     no_controls: bool,
     /// Close the window at the end
@@ -87,17 +95,14 @@ fn parse_rate(text: &str) -> Result<f64, &'static str> {
         .ok_or("the rate must be from 0.25 to 4")
 }
 
-#[derive(Resource)]
-struct Show {
-    session: Session,
-    options: Options,
-    upcoming: VecDeque<PathBuf>,
-    launched: Instant,
-    first_frame: Option<Instant>,
-    last_stir: Instant,
-    /// Shown and dropped, by the sources that are over.
-    earlier_frames: [u64; 2],
-    outcome: Arc<OnceLock<Outcome>>,
+fn parse_mode(text: &str) -> Result<PlaylistMode, String> {
+    const MODES: [&str; 5] = ["manual", "sequential", "repeat", "repeat-one", "shuffle"];
+    serde_json::from_value(text.to_lowercase().replace('-', "_").into())
+        .map_err(|_| unknown("mode", text, MODES))
+}
+
+fn parse_language(text: &str) -> Result<Language, &'static str> {
+    Language::of_locale(text).ok_or("the languages are en and ja")
 }
 
 pub(super) fn play_demo(options: Options) -> Outcome {
@@ -109,26 +114,28 @@ pub(super) fn play_demo(options: Options) -> Outcome {
 
 pub(super) fn play(Arguments { sources, options }: Arguments) -> Outcome {
     let launched = Instant::now();
-    let mut upcoming = VecDeque::from(sources);
-    let source = upcoming.pop_front().unwrap_or_default();
+    let source = sources.first().cloned().unwrap_or_default();
+    let is_list = sources.len() > 1 || Content::of(&Location::file(&source)) == Content::Playlist;
     let mut app = windowed_app(&options).or_else(|failure| {
         // What is wrong with the source is the more useful thing to hear.
-        if source != *demo::SOURCE {
+        if source != *demo::SOURCE && !sources.is_empty() && !is_list {
             loaded_media(&source)?;
         }
         Err(failure)
     })?;
     demo::embed(&app);
 
-    let mut player = options.player_of(&source);
-    (player.start, player.paused, player.rate) = (options.start, options.paused, options.rate);
-    player.muted = Some(options.muted);
+    let player = match sources.len() {
+        1 => player_of(&source),
+        _ => VideoPlayer::playlist(sources.iter().flat_map(|source| items_of(source))),
+    };
+    let player = options.applied_to(player, is_list);
     let log = options
         .events
         .clone()
         .map_or(Log::Nowhere, |path| Log::File(path, Vec::new()));
     let mut session = Session::start(&mut app, &source, player, &options.session, log)?;
-    session.inputs.extend(upcoming.iter().cloned());
+    session.inputs.extend(sources);
 
     app.world_mut().spawn((Camera2d, Msaa::Off));
     let mut player = app.world_mut().entity_mut(session.player);
@@ -137,8 +144,11 @@ pub(super) fn play(Arguments { sources, options }: Arguments) -> Outcome {
         height: percent(100),
         ..default()
     });
-    if !options.no_controls {
-        player.insert(PlayerControls::default());
+    player.insert(options.controls());
+    if options.debug {
+        player.insert(Inspector::default());
+    }
+    if options.debug || !options.no_controls {
         app.add_plugins(EguiPlugin::default())
             .insert_resource(EguiGlobalSettings {
                 enable_ime: false,
@@ -149,15 +159,17 @@ pub(super) fn play(Arguments { sources, options }: Arguments) -> Outcome {
     let outcome = Arc::<OnceLock<_>>::default();
     app.insert_resource(Show {
         session,
-        options,
-        upcoming,
+        exits_at_end: options.exit_at_end,
+        starts_paused: options.paused,
+        is_attended: !(options.is_scripted() || options.no_controls || options.exit_at_end),
+        stats: options.stats,
         launched,
         first_frame: None,
         last_stir: launched,
-        earlier_frames: [0; 2],
+        frames: default(),
         outcome: outcome.clone(),
     })
-    .add_systems(Last, follow.after(ExitSystems))
+    .add_systems(Last, show::follow.after(ExitSystems))
     .run();
     outcome.get().cloned().unwrap_or(Ok(()))
 }
@@ -206,145 +218,56 @@ fn windowed_app(options: &Options) -> Outcome<App> {
     })
 }
 
+/// What a playlist file lists, or else the source itself. One that is bad says so in its turn.
+fn items_of(source: &Path) -> Vec<VideoPlayer> {
+    let file = Location::file(source);
+    let entries = file
+        .extension()
+        .starts_with("m3u")
+        .then(|| read_m3u(&file).ok());
+    match entries.flatten() {
+        Some(entries) => VideoPlayer::of_entries(&file, entries),
+        None => vec![player_of(source)],
+    }
+}
+
 impl Options {
-    fn player_of(&self, source: &std::path::Path) -> VideoPlayer {
-        let mut player = player_of(source).with_clock(if self.untimed {
+    fn is_scripted(&self) -> bool {
+        self.untimed || self.session.input.is_some()
+    }
+
+    fn applied_to(&self, mut player: VideoPlayer, is_list: bool) -> VideoPlayer {
+        player.clock = if self.untimed {
             Clock::Stepped
         } else {
             Clock::Audio
-        });
+        };
         // A steps file is not a person, and must not open their browser.
-        player.urls = if self.session.input.is_some() {
-            UrlPolicy::Report
-        } else {
-            UrlPolicy::Open
+        player.urls = match self.session.input {
+            Some(_) => UrlPolicy::Report,
+            None => UrlPolicy::Open,
         };
-        player.looping = self.looping;
-        player
-    }
-}
-
-fn follow(world: &mut World) {
-    world.resource_scope(|world, mut show: Mut<Show>| {
-        let goes_on = show.follow(world);
-        let is_closing = !world.resource::<Messages<AppExit>>().is_empty();
-        if (is_closing || !matches!(goes_on, Ok(true))) && show.outcome.get().is_none() {
-            let outcome = goes_on.and_then(|_| show.finish(world));
-            drop(show.outcome.set(outcome));
-            world.write_message(AppExit::Success);
-        }
-    });
-}
-
-impl Show {
-    /// Returns whether the show goes on.
-    fn follow(&mut self, world: &mut World) -> Outcome<bool> {
-        self.session.follow(world)?;
-        self.dress_window(world);
-        self.pace(world);
-        let playback = self.session.playback(world);
-        if playback.frames_shown() > 0 {
-            self.first_frame.get_or_insert_with(Instant::now);
-        }
-        if playback.status() != Status::Ended
-            || self.session.viewer.as_ref().is_some_and(|it| !it.is_done())
-                && self.upcoming.is_empty()
-        {
-            return Ok(true);
-        }
-        let Some(next) = self.upcoming.pop_front() else {
-            return Ok(!self.options.exit_at_end);
-        };
-        self.earlier_frames = self.frames(world);
-        self.session.finish(world)?;
-        self.session.stop_saving();
-        world
-            .entity_mut(self.session.player)
-            .insert(self.options.player_of(&next));
-        Ok(true)
+        (player.start, player.paused, player.rate) = (self.start, self.paused, self.rate);
+        player.muted = self.muted.then_some(true);
+        player.looping = self.looping && !is_list;
+        let repeat = (self.looping && is_list).then_some(PlaylistMode::Repeat);
+        player.mode = self.playlist.or(repeat).unwrap_or_default();
+        player.watching()
     }
 
-    fn dress_window(&self, world: &mut World) {
-        let title = self
-            .session
-            .events
-            .iter()
-            .rev()
-            .find_map(|event| match &*event.name {
-                "project:load" => event.data["title"]
-                    .as_str()
-                    .filter(|title| !title.is_empty()),
-                "source:change" => event.data["source"].as_str()?.rsplit(['/', '\\']).next(),
-                _ => None,
-            });
-        let is_editing =
-            Stage::of(world, self.session.player).is_some_and(|mut stage| stage.is_editing());
-        let invites_click = world
-            .get::<Screen>(self.session.player)
-            .is_some_and(|screen| screen.invites_click);
-        let cursor = CursorIcon::from(if invites_click {
-            SystemCursorIcon::Pointer
-        } else {
-            SystemCursorIcon::Default
-        });
-        let mut windows = world.query::<(Entity, &mut Window, Option<&CursorIcon>)>();
-        let Ok((entity, mut window, shown)) = windows.single_mut(world) else {
-            return;
-        };
-        if let Some(title) = title {
-            window.title = format!("{title} - Kinomat");
+    fn controls(&self) -> PlayerControls {
+        let mut controls = PlayerControls::for_window();
+        if self.no_controls {
+            controls = controls.with_only(self.debug.then_some(crate::Control::Inspector));
         }
-        if window.ime_enabled != is_editing {
-            window.ime_enabled = is_editing;
-        }
-        if shown != Some(&cursor) {
-            world.entity_mut(entity).insert(cursor);
-        }
-    }
-
-    /// Spares the processor while a bare picture stands still.
-    fn pace(&mut self, world: &mut World) {
-        const REST_AFTER: Duration = Duration::from_secs(1);
-        const NAP: Duration = Duration::from_millis(100);
-
-        let player = self.session.player;
-        let is_calm = self.session.events.is_empty()
-            && self.session.viewer.as_ref().is_none_or(|it| it.is_done())
-            && world.resource::<Messages<WindowEvent>>().is_empty()
-            && (world.get::<Screen>(player)).is_some_and(|screen| screen.drawn.is_empty())
-            && Stage::of(world, player)
-                .map(|stage| stage.progress())
-                .is_some_and(|it| it.is_still && !it.expects_more && !it.is_seeking);
-        if !is_calm {
-            self.last_stir = Instant::now();
-        }
-        // Bevy's reactive mode never comes to rest while egui is drawing.
-        if self.last_stir.elapsed() > REST_AFTER {
-            thread::sleep(NAP);
-        }
-    }
-
-    fn frames(&self, world: &World) -> [u64; 2] {
-        let playback = self.session.playback(world);
-        [
-            self.earlier_frames[0] + playback.frames_shown(),
-            self.earlier_frames[1] + playback.frames_dropped(),
-        ]
-    }
-
-    fn finish(&mut self, world: &mut World) -> Outcome {
-        self.session.finish(world)?;
-        let Some(path) = &self.options.stats else {
-            return Ok(());
-        };
-        refuse_overwrite(path, &self.session.inputs)?;
-        let [shown, dropped] = self.frames(world);
-        let stats = json!({
-            "frames_shown": shown,
-            "frames_dropped": dropped,
-            "first_frame_ms": self.first_frame.map(|at| (at - self.launched).as_secs_f64() * 1000.0),
-            "seconds": self.first_frame.map_or(0.0, |at| at.elapsed().as_secs_f64()),
-        });
-        write_file(path, format!("{stats:#}\n").as_bytes())
+        let demo = HostControl::new(
+            Placement::Welcome,
+            "demo",
+            Action::Load(demo::SOURCE.into()),
+        );
+        controls.extras.push(demo);
+        controls.language = self.language;
+        controls.storage = controls.storage.filter(|_| !self.is_scripted());
+        controls
     }
 }

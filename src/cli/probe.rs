@@ -69,6 +69,13 @@ fn describe(media: &Media) -> String {
                 .map(|(index, track)| (format!("{kind} {index}"), describe_track(track))),
         );
     }
+    let chapters = info.chapters.iter().enumerate();
+    rows.extend(chapters.map(|(index, it)| {
+        (
+            format!("chapter {index}"),
+            format!("{} {}", it.start, it.title),
+        )
+    }));
     rows.into_iter()
         .map(|(name, value)| format!("{name:<12}{value}\n"))
         .collect()

@@ -25,7 +25,7 @@ use super::{
 };
 use crate::{
     KinomatPlugins, Playback, PlayerEvent, Preferences, Status, VideoPlayer,
-    document::{Location, read_steps},
+    document::{Content, Location, read_steps},
     interact::{KeyBindings, Stage},
 };
 
@@ -68,12 +68,15 @@ pub(super) struct Session {
     pub inputs: Vec<PathBuf>,
     pub viewer: Option<Viewer>,
     pub idle: IdleWatch,
+    /// Whether a source that fails is only warned of.
+    pub outlasts_failure: bool,
     /// Those of the last update.
     pub events: Vec<PlayerEvent>,
     cursor: MessageCursor<PlayerEvent>,
     log: Log,
     save_file: Option<SaveFile>,
     is_ready: bool,
+    is_empty: bool,
 }
 
 impl Session {
@@ -121,11 +124,13 @@ impl Session {
             inputs,
             viewer,
             idle: default(),
+            outlasts_failure: false,
             events: Vec::new(),
             cursor: default(),
             log,
             save_file,
             is_ready: false,
+            is_empty: false,
         })
     }
 
@@ -160,7 +165,15 @@ impl Session {
         if let Some(viewer) = &mut self.viewer {
             viewer.hear(&self.events);
         }
-        error.map_or(Ok(()), Err)?;
+        error
+            .filter(|_| !self.outlasts_failure)
+            .map_or(Ok(()), Err)?;
+        self.is_empty = status == Status::Empty;
+        // A save belongs to one source.
+        let is_other = |it: &PlayerEvent| {
+            it.name == "action:load" || it.name == "playlist:item" && !it.data["previous"].is_null()
+        };
+        self.save_file.take_if(|_| self.events.iter().any(is_other));
         self.events
             .iter()
             .filter_map(warning_of)
@@ -182,20 +195,17 @@ impl Session {
 
     /// Whether a run without a window is over: after the last step, or when nothing more can happen.
     pub fn is_over(&self) -> bool {
-        self.viewer
-            .as_ref()
-            .map_or(self.idle.reason().is_some(), Viewer::is_done)
+        self.is_empty
+            || self
+                .viewer
+                .as_ref()
+                .map_or(self.idle.reason().is_some(), Viewer::is_done)
     }
 
     pub fn finish(&mut self, world: &mut World) -> Outcome {
         self.save_file
             .as_mut()
             .map_or(Ok(()), |save_file| save_file.write(world, self.player))
-    }
-
-    /// A save belongs to one source.
-    pub fn stop_saving(&mut self) {
-        self.save_file = None;
     }
 
     /// Counts the project's files among the inputs.
@@ -261,7 +271,9 @@ impl Session {
 
 fn warning_of(event: &PlayerEvent) -> Option<String> {
     match &*event.name {
-        "player:error" | "project:error" | "plugin:error" => {
+        // `project:error` has said it.
+        "player:error" if event.data["kind"] == "scene" && event.data["fatal"] == true => None,
+        "player:error" | "project:error" | "plugin:error" | "source:fallback" => {
             event.data["message"].as_str().map(Into::into)
         }
         "project:restore" => {
@@ -348,7 +360,10 @@ pub(super) fn without_panic<T>(what: &str, work: impl FnOnce() -> T) -> Outcome<
 
 /// The video that a source begins with, or what is wrong with the source.
 pub(super) fn loaded_media(source: &Path) -> Outcome<std::sync::Arc<crate::media::Media>> {
-    if Location::file(source).extension() != "ron" {
+    if !matches!(
+        Content::of(&Location::file(source)),
+        Content::Scene | Content::Playlist
+    ) {
         return crate::media::Media::open(&Location::file(source)).map_err(bad_input);
     }
     let mut app = headless_app();

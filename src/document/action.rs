@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Code, DialogOptions, Fit, Map, SoundOptions, TrackKind, TrackingOptions, Trigger, Value,
+    Code, DialogOptions, Fit, Map, PlaylistMode, SoundOptions, TrackKind, TrackingOptions, Trigger,
+    Value, ViewMode,
 };
 use crate::time::TimeSpec;
 
@@ -87,6 +88,8 @@ actions! {
     seek = Seek(time: TimeSpec),
     /// Goes forward by some seconds, or back if they are negative.
     seek_by = SeekBy(seconds: f64),
+    /// Goes to a share of the video or of the range, from 0 to 1.
+    seek_to_fraction = SeekToFraction(fraction: f64),
     /// Like [`Seek`](Self::Seek), but rules do not hear `playback:seeking` or `playback:seeked`.
     seek_silently = SeekSilently(time: TimeSpec),
     /// Pauses and shows the next frame.
@@ -115,12 +118,44 @@ actions! {
     set_audio_offset = SetAudioOffset(seconds: f64),
     /// Switches to a track, counted from 0 within its kind. Without one, turns that kind off.
     select_track = SelectTrack(kind: TrackKind; index: Option<usize>),
+    /// Turns the subtitles off, or on again.
+    toggle_subtitles = ToggleSubtitles,
     /// Chooses how the picture fills the player.
     set_fit = SetFit(fit: Fit),
+    /// Enlarges the picture, from 1 to 32 times.
+    set_zoom = SetZoom(zoom: f64),
+    /// Brings a point of the enlarged picture to the middle. (0, 0) and (1, 1) are its corners.
+    pan_to = PanTo(x: f64, y: f64),
+    /// Enters or leaves fullscreen, theater or picture-in-picture.
+    set_view_mode = SetViewMode(mode: ViewMode, on: bool),
+    /// Enters one of them, or leaves it.
+    toggle_view_mode = ToggleViewMode(mode: ViewMode),
     /// Copies the frame on screen into a [`FrameCaptured`](crate::events::FrameCaptured) event.
     capture = Capture,
     /// Plays another video or scene file. Volume, mute and rate stay. Rules may not do this.
     load = Load(source: String),
+    /// Reads the project anew and keeps the position and the variables; after a failure, tries
+    /// again. Rules may not do this.
+    reload = Reload,
+    /// Like [`Reload`](Self::Reload), from another scene file.
+    replace = Replace(source: String),
+    /// Switches to another of the item's labelled sources, counted from 0, at the same position.
+    select_source = SelectSource(index: usize),
+
+    /// Plays the next item of the playlist.
+    playlist_next = PlaylistNext,
+    /// Plays the item before.
+    playlist_previous = PlaylistPrevious,
+    /// Plays an item, counted from 0.
+    playlist_jump = PlaylistJump(index: usize),
+    /// Adds an item at an index, or at the end. Rules may not do this.
+    playlist_add = PlaylistAdd(source: String; index: Option<usize>),
+    /// Takes an item out. Rules may not do this.
+    playlist_remove = PlaylistRemove(index: usize),
+    /// Takes all items out, which leaves the player empty. Rules may not do this.
+    playlist_clear = PlaylistClear,
+    /// Chooses what follows the end of an item.
+    set_playlist_mode = SetPlaylistMode(mode: PlaylistMode),
 
     /// Gives a variable a value.
     set = Set(id: String, value: Value),

@@ -37,6 +37,45 @@ pub enum TrackKind {
     Subtitle,
 }
 
+/// What follows the end of an item of a playlist.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all(serialize = "snake_case"))]
+#[non_exhaustive]
+pub enum PlaylistMode {
+    /// Nothing, until another is asked for.
+    #[serde(alias = "manual")]
+    Manual,
+    /// The next, up to the last.
+    #[default]
+    #[serde(alias = "sequential")]
+    Sequential,
+    /// The next, and after the last the first.
+    #[serde(alias = "repeat")]
+    Repeat,
+    /// The same again.
+    #[serde(alias = "repeat_one")]
+    RepeatOne,
+    /// Any that has not been played, until all have.
+    #[serde(alias = "shuffle")]
+    Shuffle,
+}
+
+/// A way of showing a player. It is for the window's owner to bring it about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all(serialize = "snake_case"))]
+#[non_exhaustive]
+pub enum ViewMode {
+    /// On the whole screen.
+    #[serde(alias = "fullscreen")]
+    Fullscreen,
+    /// As large as can be, with its surroundings still in view.
+    #[serde(alias = "theater")]
+    Theater,
+    /// Picture-in-picture: small, and above other windows.
+    #[serde(alias = "pip")]
+    Pip,
+}
+
 /// What opens a pop-up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all(serialize = "snake_case"))]

@@ -181,6 +181,13 @@ impl Checker<'_> {
         if let Some(fault) = size_fault(project.size) {
             fault_at(&["size"], fault.into());
         }
+        let is_main = |source: &super::VideoSource| Some(&source.file) == project.video.as_ref();
+        if !project.sources.is_empty() && !project.sources.iter().any(is_main) {
+            fault_at(
+                &["video"],
+                "`sources` takes the place of `video`; leave this out".into(),
+            );
+        }
         if project.video.is_none() && project.scenes.is_empty() {
             fault_at(
                 &["version"],

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Action, DisplayOptions, Group, Layer, Map, Mistakes, Object, Rule, Scene, Signature, Sourced,
-    SubtitleFile, Value, Widget, Written, object::TrackFile,
+    Action, DisplayOptions, Group, Layer, Map, Marker, Mistakes, Object, Rule, Scene, Signature,
+    Sourced, SubtitleFile, Value, Widget, Written, object::TrackFile,
 };
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -18,6 +18,14 @@ pub(crate) struct Project {
     pub video: Option<Sourced>,
     #[serde(default)]
     pub subtitles: Vec<SubtitleFile>,
+    /// Labelled files of the main video, to choose from and to fall back on.
+    #[serde(default)]
+    pub sources: Vec<VideoSource>,
+    pub poster: Option<Sourced>,
+    /// A WebVTT sprite sheet for the seek bar.
+    pub thumbnails: Option<Sourced>,
+    #[serde(default)]
+    pub markers: Vec<Marker>,
     /// The size that coordinates refer to.
     pub size: Option<(f32, f32)>,
     #[serde(default)]
@@ -75,6 +83,13 @@ impl Project {
     pub fn main_video(&self) -> Option<&Sourced> {
         (self.video.as_ref()).or_else(|| self.scenes.first()?.video.as_ref())
     }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct VideoSource {
+    pub label: String,
+    pub file: Sourced,
 }
 
 /// What a variable may hold.
@@ -187,7 +202,12 @@ impl Restrictions {
     /// Whether the action is blocked, by its own name or as another way to do a blocked thing.
     pub(crate) fn blocks(&self, action: &Action) -> bool {
         let also: &[&str] = match action {
-            Action::SeekBy(_) | Action::SeekSilently(_) | Action::SetRange(..) => &["seek"],
+            Action::SeekBy(_)
+            | Action::SeekToFraction(_)
+            | Action::SeekSilently(_)
+            | Action::SetRange(..) => &["seek"],
+            Action::ToggleSubtitles => &["select_track"],
+            Action::ToggleViewMode(_) => &["set_view_mode"],
             Action::StepForward | Action::StepBack => &["seek", "pause"],
             Action::NextScene | Action::PreviousScene | Action::Back => &["go_to"],
             Action::ChangeVolume(_) => &["set_volume"],

@@ -37,7 +37,11 @@ pub(crate) fn parse_project(file: &str, bytes: &[u8]) -> Result<Project, Mistake
     }
 
     let source = Source::new(file, decode_text(bytes));
-    let project = read_past_mistakes(&source).map(|(it, written)| Project { written, ..it });
+    let project = read_past_mistakes(&source).map(|(it, written): (Project, _)| Project {
+        written,
+        video: it.video.or_else(|| Some(it.sources.first()?.file.clone())),
+        ..it
+    });
     let version = match &project {
         Ok(project) => project.version,
         Err(_) => from_source::<Header>(&source).map_or(VERSION, |header| header.version),

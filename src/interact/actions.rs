@@ -11,15 +11,15 @@ use super::{
     rules::{Agenda, Delayed},
     scenes::{Heading, Story},
     script::{Context, Fault, weight},
+    shortcuts::Requests,
     stage::Stage,
+    steering::steer,
     variables::same,
 };
 use crate::{
     audio::Effect,
     document::{Action, Map, SoundOptions, Value, unknown},
-    playback::{
-        Destination, Inbox, Origin, Playback, Speaker, Status, UrlPolicy, VideoPlayer, events::*,
-    },
+    playback::{Destination, Inbox, Playback, Speaker, Status, UrlPolicy, VideoPlayer, events::*},
     time::{MediaTime, TimeSpec},
 };
 
@@ -56,6 +56,8 @@ impl Stage<'_> {
             if matches!(*action, Action::Track(..)) {
                 arguments.clear();
             }
+            let origin = self.own::<Inbox>().cause.origin;
+            Requests::note(&mut self.world.entity_mut(self.player), &action, origin);
             let event = Raised::action(action.name(), arguments);
             match *action {
                 Action::SeekSilently(_) => self.own_mut::<Inbox>().tell_host(event),
@@ -88,7 +90,7 @@ impl Stage<'_> {
             TogglePlay if status != Status::Playing => self.play(),
             Pause | TogglePlay if self.set_resuming(false) => {}
             Pause | TogglePlay => self.deck().pause(),
-            Seek(_) | SeekBy(_) | SeekSilently(_) | StepForward | StepBack => {
+            Seek(_) | SeekBy(_) | SeekToFraction(_) | SeekSilently(_) | StepForward | StepBack => {
                 let to = self
                     .seek_destination(action)
                     .ok_or("that is not a time".to_owned())?;
@@ -111,11 +113,17 @@ impl Stage<'_> {
             SelectTrack(kind, index) => self.deck().select_track(*kind, *index)?,
             SetFit(fit) => self.own_mut::<Playback>().fit = *fit,
             Capture => self.deck().capture(),
-            Load(_) if self.own::<Inbox>().cause.origin == Origin::Rule => {
-                Err("only the host or the viewer can load another source".to_owned())?;
+            ToggleSubtitles => self.deck().toggle_subtitles()?,
+            SetZoom(zoom) => self.own_mut::<Playback>().set_zoom(*zoom)?,
+            PanTo(x, y) => {
+                self.own_mut::<Playback>().view.centre =
+                    finite(*x, *y)?.clamp(Vec2::ZERO, Vec2::ONE);
             }
-            // The player is replaced once nothing is using it.
-            Load(_) => {}
+            Load(_) | Reload | Replace(_) | SelectSource(_) | SetViewMode(..)
+            | ToggleViewMode(_) | PlaylistNext | PlaylistPrevious | PlaylistJump(_)
+            | PlaylistAdd(..) | PlaylistRemove(_) | PlaylistClear | SetPlaylistMode(_) => {
+                steer(&mut self.world.entity_mut(self.player), action).transpose()?;
+            }
 
             Set(id, value) => self.set_variable(id, value.clone())?,
             Add(id, amount) => self.add_to_variable(id, *amount)?,
@@ -212,6 +220,7 @@ impl Stage<'_> {
                 + MediaTime::from_secs_f64(seconds))
             .max(MediaTime::ZERO)
             .into(),
+            Action::SeekToFraction(share) if !share.is_nan() => deck.time_at_fraction(share).into(),
             Action::StepForward => deck.frame_beside(1),
             Action::StepBack => deck.frame_beside(-1),
             _ => return None,

@@ -45,7 +45,8 @@ pub(super) struct Dialogs {
     pub queue: VecDeque<Dialog>,
     /// Those of a save, until its first frame is on screen.
     pub saved: Vec<(Action, Option<String>)>,
-    resume: bool,
+    /// Whether playback goes on after the last.
+    pub resume: bool,
 }
 
 fn built_in(kind: DialogKind, text: &str, options: &DialogOptions) -> Widget {

@@ -12,8 +12,8 @@ use super::{
     stage::Stage,
 };
 use crate::{
-    document::{Action, Contents, Ending, Location, Mistake, Sourced, Value, strings_in},
-    playback::{Arrival, Cause, Inbox, Item, Playback, Status, Transport},
+    document::{Action, Ending, Location, Mistake, Sourced, Value},
+    playback::{Arrival, Cause, Inbox, Item, Playback, Playlist, Status, Transport},
     time::MediaTime,
 };
 
@@ -36,22 +36,10 @@ impl Stage<'_> {
         let Some(Running(production)) = world.get(player) else {
             return Vec::new();
         };
-        let plugins = Contents::of(&production.project).plugins.into_iter();
-        let plugins = plugins.flat_map(|it| {
-            ["plugin.ron", "main.rhai"].map(|file| format!("plugins/{}/{file}", it.item.0))
-        });
-        let written = serde_json::to_value(&production.project).unwrap_or_default();
-        let names = strings_in([&written])
-            .into_iter()
-            .filter(|name| name.contains('.'))
-            .map(Into::into);
         let videos = (production.spans.iter().map(|span| &span.media)).chain([&production.main]);
-        let subtitles = videos.flat_map(|video| video.side_subtitles());
-        names
-            .chain(plugins)
-            .map(|name: String| production.location.sibling(&name))
-            .chain(subtitles.map(|it| it.location.clone()))
-            .collect()
+        let mut files = production.project.named_files(&production.location);
+        files.extend(videos.flat_map(|video| video.subtitle_files()));
+        files
     }
 
     pub fn progress(&self) -> Progress {
@@ -70,7 +58,8 @@ impl Stage<'_> {
             landing: jumped.map(|shown| {
                 (
                     format!(
-                        "{} {} {:?}",
+                        "{:?} {} {} {:?}",
+                        self.own::<Playlist>().current(),
                         shown.media.location(),
                         shown.frame.number,
                         self.counted_loops()

@@ -1,56 +1,20 @@
 //! The images, sounds and inset videos that a project names, loaded off the main thread.
 
-use std::{
-    collections::HashMap,
-    io::Cursor,
-    sync::{Arc, LazyLock},
-    thread,
-};
+use std::{collections::HashMap, io::Cursor, sync::Arc};
 
 use bevy::prelude::*;
-use crossbeam_channel::{Receiver, TryRecvError};
 use image::{ImageDecoder, RgbaImage, imageops};
-use resvg::{tiny_skia, usvg};
 
-use super::stage::Stage;
+use super::{job::Job, stage::Stage};
 use crate::{
     audio::Effect,
-    document::{Location, Mistake, decode_text, io_reason},
-    media::{Media, decode_sound},
+    document::{Location, Mistake, io_reason},
+    media::{Media, Region, Svg, decode_sound},
     playback::{Clock, VideoPlayer},
 };
 
 const MAX_IMAGE_SIDE: u32 = 16_384;
 const MAX_IMAGE_BYTES: u64 = 256 << 20;
-
-/// Work that blocks, on a thread of its own.
-pub(super) struct Job<T>(Receiver<T>);
-
-impl<T: Send + 'static> Job<T> {
-    pub fn start(work: impl FnOnce() -> T + Send + 'static) -> Self {
-        let (sender, receiver) = crossbeam_channel::bounded(1);
-        let thread = thread::Builder::new()
-            .name("kinomat load".into())
-            .stack_size(16 << 20);
-        // If no thread starts, the sender is dropped and `take` says so.
-        drop(thread.spawn(move || sender.send(work()).is_ok()));
-        Self(receiver)
-    }
-
-    /// The result, once.
-    pub fn take(&mut self, wait: bool) -> Result<Option<T>, String> {
-        let result = if wait {
-            self.0.recv().map_err(Into::into)
-        } else {
-            self.0.try_recv()
-        };
-        match result {
-            Ok(result) => Ok(Some(result)),
-            Err(TryRecvError::Empty) => Ok(None),
-            Err(TryRecvError::Disconnected) => Err("loading stopped unexpectedly".into()),
-        }
-    }
-}
 
 /// A kind of file that a project can name.
 pub(super) trait Loadable: Send + Sync + Sized + 'static {
@@ -143,11 +107,22 @@ impl Loadable for Media {
 /// A still image, which can be drawn sharp at any size.
 pub(crate) enum Art {
     Pixels(RgbaImage),
-    Vectors(Box<usvg::Tree>),
+    Vectors(Svg),
 }
 
 impl Loadable for Art {
     fn load(location: &Location) -> Result<Arc<Self>, String> {
+        Self::read(location).map(Arc::new)
+    }
+
+    fn shelf(files: &mut Files) -> &mut HashMap<String, Entry<Self>> {
+        &mut files.art
+    }
+}
+
+impl Art {
+    /// Blocks.
+    pub fn read(location: &Location) -> Result<Self, String> {
         let bytes = location
             .read(MAX_IMAGE_BYTES)
             .map_err(|error| io_reason(&error));
@@ -158,18 +133,13 @@ impl Loadable for Art {
                 }
                 other => other.to_string(),
             }),
-            Err(_) => Self::decode_vectors(&bytes),
+            Err(_) => Svg::parse(&bytes)
+                .unwrap_or_else(|| Err("it is not a PNG, JPEG or SVG image".into()))
+                .map(Self::Vectors),
         });
-        art.map(Arc::new)
-            .map_err(|reason| format!("{location}: {reason}"))
+        art.map_err(|reason| format!("{location}: {reason}"))
     }
 
-    fn shelf(files: &mut Files) -> &mut HashMap<String, Entry<Self>> {
-        &mut files.art
-    }
-}
-
-impl Art {
     fn decode_pixels(bytes: &[u8]) -> image::ImageResult<Self> {
         let mut limits = image::Limits::no_limits();
         (limits.max_image_width, limits.max_image_height) =
@@ -183,37 +153,10 @@ impl Art {
         Ok(Self::Pixels(image.into_rgba8()))
     }
 
-    fn decode_vectors(bytes: &[u8]) -> Result<Self, String> {
-        static FONTS: LazyLock<usvg::FontdbResolver> = LazyLock::new(|| {
-            usvg::FontdbResolver::new(|| {
-                let mut fonts = usvg::fontdb::Database::new();
-                fonts.load_system_fonts();
-                fonts
-            })
-        });
-
-        let text = decode_text(bytes);
-        let mut resolvers = usvg::Resolvers {
-            font: &*FONTS,
-            ..default()
-        };
-        // An image must not be a way to read other files.
-        resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
-        let options = usvg::Options {
-            max_depth: 64,
-            ..default()
-        };
-        match usvg::Tree::from_str(&text, &options, &resolvers) {
-            Ok(tree) => Ok(Self::Vectors(Box::new(tree))),
-            Err(error) if text.contains("<svg") => Err(error.to_string()),
-            Err(_) => Err("it is not a PNG, JPEG or SVG image".into()),
-        }
-    }
-
     pub fn size(&self) -> Vec2 {
         match self {
             Self::Pixels(image) => UVec2::from(image.dimensions()).as_vec2(),
-            Self::Vectors(tree) => Vec2::new(tree.size().width(), tree.size().height()),
+            Self::Vectors(svg) => svg.size().into(),
         }
     }
 
@@ -222,18 +165,7 @@ impl Art {
         match self {
             Self::Pixels(image) if size == image.dimensions().into() => image.to_vec(),
             Self::Pixels(image) => imageops::thumbnail(image, size.x, size.y).into_raw(),
-            Self::Vectors(tree) => {
-                let Some(mut pixels) = tiny_skia::Pixmap::new(size.x, size.y) else {
-                    return Vec::new();
-                };
-                let scale = size.as_vec2() / self.size();
-                resvg::render(
-                    tree,
-                    tiny_skia::Transform::from_scale(scale.x, scale.y),
-                    &mut pixels.as_mut(),
-                );
-                pixels.take_demultiplied()
-            }
+            Self::Vectors(svg) => svg.draw(Region::all_of(size.into())),
         }
     }
 }

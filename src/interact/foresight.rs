@@ -61,8 +61,8 @@ impl Stage<'_> {
                 Outcome::PlayOn => Onward::PlayOn,
                 Outcome::Go(scene, _) => Onward::Jump(opening(scene)),
                 Outcome::Repeat(_) => Onward::Jump(opening(scene)),
-                Outcome::End if deck.playback.looping => Onward::Jump(deck.beginning()),
-                Outcome::Hold | Outcome::End => Onward::Stop,
+                Outcome::End => deck.after_end().map_or(Onward::Stop, Onward::Jump),
+                Outcome::Hold => Onward::Stop,
             };
             let written = &production.project.scenes[scene];
             let options = written.choice.iter().flat_map(|choice| &choice.options);

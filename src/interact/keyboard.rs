@@ -8,6 +8,7 @@ use super::{
     displays::Displays,
     screen::{Binding, Owner, Screen, Spot, Target},
     script::as_text,
+    shortcuts,
     stage::Stage,
 };
 use crate::{
@@ -87,26 +88,6 @@ pub(crate) fn canonical_key(written: &str) -> Result<String, String> {
     Ok(names.chain([&*key]).collect::<Vec<_>>().join("+"))
 }
 
-/// Shortcuts, for keys that the project has no use for.
-#[derive(Component, Clone)]
-pub(crate) struct KeyBindings(Vec<(&'static str, Action)>);
-
-impl Default for KeyBindings {
-    fn default() -> Self {
-        Self(vec![
-            ("Space", Action::TogglePlay),
-            ("K", Action::TogglePlay),
-            ("Left", Action::SeekBy(-5.0)),
-            ("Right", Action::SeekBy(5.0)),
-            (",", Action::StepBack),
-            (".", Action::StepForward),
-            ("Up", Action::ChangeVolume(0.1)),
-            ("Down", Action::ChangeVolume(-0.1)),
-            ("M", Action::ToggleMute),
-        ])
-    }
-}
-
 #[derive(Component, Default)]
 pub(super) struct Focus {
     pub spot: Option<Spot>,
@@ -169,15 +150,8 @@ impl Stage<'_> {
             return;
         }
         self.raise(KeyPressed::with(key.into()));
-        let bindings = self
-            .world
-            .get::<KeyBindings>(self.player)
-            .filter(|_| !self.has_rule_for_key(key));
-        if let Some((_, action)) = bindings
-            .and_then(|it| it.0.iter().find(|(bound, _)| *bound == key))
-            .cloned()
-        {
-            self.own_mut::<Inbox>().push(Item::Action(action));
+        if !self.has_rule_for_key(key) {
+            shortcuts::press(&mut self.world.entity_mut(self.player), key);
         }
     }
 

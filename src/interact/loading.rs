@@ -1,26 +1,57 @@
-//! Takes a player from a source's name to a running project.
+//! Takes a player from the name of a source to a running project, and from one to the next.
+//!
+//! Whatever blocks is done by [`opening`], on a thread. The project that is running stays whole
+//! until its successor is ready, and the [`Transport`] stays even then, so the picture never goes
+//! away and the sound need not stop.
 
-use std::sync::Arc;
+mod handover;
+mod items;
+mod opening;
+mod reopening;
+mod watch;
 
-use bevy::{asset::LoadState, prelude::*};
+use bevy::prelude::*;
 
+pub(super) use self::{handover::Occasion, reopening::Reason};
+use self::{
+    items::Arrivals,
+    opening::{Choice, Stamps},
+    reopening::Reopening,
+    watch::Watch,
+};
 use super::{
-    Screen,
-    files::Job,
-    host::Extensions,
-    prepare::{Prepared, prepare},
-    production::{self, Parts, RunningState},
-    source::{self, AssetFolder, Found, Refusal, SceneFile},
+    Billing, Screen,
+    production::{Parts, RunningState},
 };
-use crate::{
-    document::Project,
-    playback::{Inbox, Playback, Source, Speaker, Ticker, Transport, VideoPlayer, events::*},
+use crate::playback::{
+    Clock, Deck, Inbox, Playback, Playlist, Speaker, Status, Ticker, Transport, VideoPlayer,
+    events::*,
 };
 
-#[derive(Component)]
-pub(super) enum Loading {
-    Reading(Found),
-    Preparing(Job<Result<Prepared, Refusal>>),
+/// All that a player knows about opening its sources.
+#[derive(Component, Default)]
+pub(super) struct Loader {
+    /// What is running, or last was.
+    current: Option<Current>,
+    arrivals: Arrivals,
+    reopening: Option<Reopening>,
+    watch: Option<Watch>,
+    /// What an action has asked for.
+    pub wish: Option<Reason>,
+}
+
+struct Current {
+    settings: VideoPlayer,
+    choice: Choice,
+    stamps: Stamps,
+    is_scene_file: bool,
+}
+
+/// One player, with its [`Loader`] taken out of the world.
+struct Handover<'a> {
+    world: &'a mut World,
+    player: Entity,
+    loader: &'a mut Loader,
 }
 
 /// Clears away what belonged to the old source, when a player is replaced or removed.
@@ -28,15 +59,11 @@ pub(super) fn unload(discard: On<Discard, VideoPlayer>, mut commands: Commands) 
     commands
         .entity(discard.entity)
         .queue_silenced(|mut player: EntityWorldMut| {
-            player
-                .despawn_related::<Parts>()
-                .remove::<(Loading, Transport, RunningState)>();
-            player.insert((Screen::default(), Ticker::default()));
-            if let Some(mut speaker) = player.get_mut::<Speaker>() {
-                speaker.reset();
-            }
+            empty(&mut player);
+            player.insert((Loader::default(), Playlist::default(), Ticker::default()));
             if let Some(mut inbox) = player.get_mut::<Inbox>() {
-                inbox.reset();
+                inbox.forget_source();
+                inbox.stamp = default();
             }
             let replacement = player.get::<VideoPlayer>().cloned();
             if let Some((mut playback, replacement)) = player.get_mut::<Playback>().zip(replacement)
@@ -46,93 +73,93 @@ pub(super) fn unload(discard: On<Discard, VideoPlayer>, mut commands: Commands) 
         });
 }
 
+fn empty(player: &mut EntityWorldMut) {
+    player
+        .despawn_related::<Parts>()
+        .remove::<(Transport, RunningState)>()
+        .insert((Screen::default(), Billing::default()));
+    if let Some(mut speaker) = player.get_mut::<Speaker>() {
+        speaker.reset();
+    }
+}
+
 pub(super) fn begin(
-    mut players: Query<(Entity, &VideoPlayer, &mut Playback, &mut Inbox), Changed<VideoPlayer>>,
-    folder: Res<AssetFolder>,
-    server: Res<AssetServer>,
-    mut commands: Commands,
+    mut players: Query<
+        (&VideoPlayer, &mut Playlist, &mut Playback, &mut Inbox),
+        Changed<VideoPlayer>,
+    >,
 ) {
-    for (entity, player, mut playback, mut inbox) in &mut players {
+    for (player, mut playlist, mut playback, mut inbox) in &mut players {
         playback.reset(player);
-        inbox.raise(SourceChanged::with(match &player.source {
-            Source::Named(name) => name.clone(),
-            Source::File(path) => path.display().to_string(),
-        }));
-        inbox.raise(LoadStarted::with());
-        match source::find(&player.source, &folder, &server) {
-            Ok(found) => drop(commands.entity(entity).insert(Loading::Reading(found))),
-            Err(refusal) => refuse(&mut playback, &mut inbox, refusal),
+        *playlist = Playlist::of(player);
+        if playlist.is_list {
+            inbox.raise(PlaylistChanged::with(None, None, playlist.len()));
+        } else {
+            announce(&mut inbox, player.source.to_string());
         }
     }
 }
 
-pub(super) fn proceed(
-    mut players: Query<(
-        Entity,
-        &VideoPlayer,
-        &mut Loading,
-        &mut Playback,
-        &mut Inbox,
-    )>,
-    scenes: Res<Assets<SceneFile>>,
-    server: Res<AssetServer>,
-    extensions: Res<Extensions>,
-    mut commands: Commands,
-) {
-    for (entity, player, mut loading, mut playback, mut inbox) in &mut players {
-        let outcome = match &mut *loading {
-            Loading::Reading(found) => match read_project(found, &scenes, &server) {
-                None => continue,
-                Some(Err(refusal)) => Err(refusal),
-                Some(Ok(project)) => {
-                    let (location, player) = (found.location.clone(), player.clone());
-                    let functions = extensions.functions.clone();
-                    let job = Job::start(move || prepare(location, project, &player, &functions));
-                    *loading = Loading::Preparing(job);
-                    continue;
-                }
-            },
-            Loading::Preparing(job) => match job.take(false) {
-                Ok(None) => continue,
-                Ok(Some(outcome)) => outcome,
-                Err(message) => Err(Refusal {
-                    kind: ErrorKind::Decode,
-                    message,
-                }),
-            },
-        };
-        commands.entity(entity).remove::<Loading>();
-        match outcome {
-            Ok(prepared) => {
-                commands.queue(move |world: &mut World| production::spawn(world, entity, prepared))
-            }
-            Err(refusal) => refuse(&mut playback, &mut inbox, refusal),
-        }
-    }
+fn announce(inbox: &mut Inbox, source: String) {
+    inbox.raise(SourceChanged::with(source));
+    inbox.raise(LoadStarted::with());
 }
 
-/// Nothing while the scene file is being read; no project for plain media.
-fn read_project(
-    found: &Found,
-    scenes: &Assets<SceneFile>,
-    server: &AssetServer,
-) -> Option<Result<Option<Arc<Project>>, Refusal>> {
-    let Some(handle) = &found.scene else {
-        return Some(Ok(None));
+pub(super) fn proceed(world: &mut World, players: &mut QueryState<(Entity, Ref<VideoPlayer>)>) {
+    // A player that has just been replaced has yet to `begin`.
+    let has_begun = |world: &World, player| {
+        (world.get::<Playlist>(player))
+            .is_some_and(|playlist| playlist.is_list || !playlist.is_empty())
     };
-    match (scenes.get(handle), server.load_state(handle)) {
-        (Some(SceneFile(project)), _) => Some(project.clone().map(Some)),
-        (None, LoadState::Failed(error)) => Some(Err(Refusal {
-            kind: ErrorKind::NotFound,
-            message: format!("{}: {error}", found.location),
-        })),
-        (None, _) => None,
+    for player in Vec::from_iter(players.iter(world).map(|(player, _)| player)) {
+        let loader = has_begun(world, player).then(|| world.get_mut::<Loader>(player));
+        let Some(mut loader) = loader.flatten().map(|it| std::mem::take(it.into_inner())) else {
+            continue;
+        };
+        let mut handover = Handover {
+            world,
+            player,
+            loader: &mut loader,
+        };
+        handover.proceed();
+        world.entity_mut(player).insert(loader);
     }
 }
 
-fn refuse(playback: &mut Playback, inbox: &mut Inbox, Refusal { kind, message }: Refusal) {
-    if kind == ErrorKind::Scene {
-        inbox.raise(ProjectError::with(message.clone()));
+impl Handover<'_> {
+    fn proceed(&mut self) {
+        self.take_setback();
+        self.follow_playlist();
+        self.follow_reopening();
+        self.look_ahead();
+        // The picture that is on screen waits for what is being opened.
+        let is_waiting =
+            self.own::<Playlist>().heading.is_some() || self.loader.reopening.is_some();
+        if is_waiting && self.own::<Playback>().status == Status::Loading {
+            let deck = self
+                .world
+                .entity_mut(self.player)
+                .into_components_mut::<Deck>();
+            deck.into_iter().for_each(|mut deck| deck.hold());
+        }
     }
-    playback.fail(inbox, kind, message);
+
+    fn own<C: Component>(&self) -> &C {
+        (self.world.get(self.player)).expect("`VideoPlayer` requires it")
+    }
+
+    fn own_mut<C: Component<Mutability = bevy::ecs::component::Mutable>>(&mut self) -> &mut C {
+        let component = self.world.get_mut::<C>(self.player);
+        component.expect("`VideoPlayer` requires it").into_inner()
+    }
+
+    fn raise(&mut self, event: Raised) {
+        self.own_mut::<Inbox>().raise(event);
+    }
+
+    /// Once its clock runs, a stepped player must not depend on how long a thread takes.
+    fn must_wait(&self) -> bool {
+        self.own::<VideoPlayer>().clock == Clock::Stepped
+            && self.world.entity(self.player).contains::<Transport>()
+    }
 }

@@ -27,6 +27,16 @@ pub(super) struct Moment {
 }
 
 impl Moment {
+    /// For a project that has yet to see a frame. One that takes over shows no transitions.
+    pub fn starting(clock: MediaTime, playback: &Playback, takes_over: bool) -> Self {
+        Self {
+            clock,
+            total_played: playback.played,
+            sought_at: takes_over.then_some(clock),
+            ..default()
+        }
+    }
+
     /// Whether what was written in `scene`, or else for the main video, applies now.
     pub fn covers(&self, scene: Option<usize>, active: Option<usize>) -> bool {
         if scene.is_some() {
@@ -42,6 +52,12 @@ pub(super) fn follow(mut players: Query<(&mut Moment, &Running, &Transport, &Pla
         let Some(shown) = transport.shown() else {
             continue;
         };
+        if !playback.status.has_picture() {
+            // The frame on screen may be another project's, and no time passes for this one.
+            (moment.arrival, moment.played, moment.elapsed) = default();
+            (moment.clock, moment.total_played) = (ticker.now, playback.played);
+            continue;
+        }
         let arrival = (shown.serial != moment.serial).then_some(shown.arrival);
         let is_seek = match arrival {
             Some(Arrival::Seek { .. }) => true,

@@ -11,6 +11,7 @@ use super::{
     preferences::InteractionDisabled,
     screen::{Owner, Screen, Spot, Target},
     script::Mode,
+    shortcuts,
     stage::Stage,
 };
 use crate::{
@@ -85,10 +86,21 @@ impl Pointer {
 
 impl Screen {
     /// Whether a click here would be taken by something that is drawn over the picture.
-    #[cfg(feature = "ui")]
     pub fn has_overlay_at(&self, point: Vec2) -> bool {
         self.target_at(point, true)
             .is_some_and(|target| !matches!(target.spot.owner, Owner::Object(_)))
+    }
+
+    /// Whether a click here is the project's.
+    #[cfg(feature = "ui")]
+    pub fn has_target_at(&self, point: Vec2) -> bool {
+        self.is_modal || self.target_at(point, true).is_some()
+    }
+
+    /// Whether there is nothing that a click could have been aimed at.
+    #[cfg(feature = "ui")]
+    pub fn is_bare(&self) -> bool {
+        !self.targets.iter().any(|it| it.takes_clicks)
     }
 
     fn target_at(&self, point: Vec2, for_click: bool) -> Option<&Target> {
@@ -107,6 +119,11 @@ pub(super) fn handle_input(
         .collect();
     for (player, (start, inputs), is_disabled) in all {
         let Some(mut stage) = Stage::of(world, player) else {
+            for input in inputs.iter().filter(|_| !is_disabled) {
+                if let Input::Key(key, _) = input {
+                    shortcuts::press(&mut world.entity_mut(player), key);
+                }
+            }
             continue;
         };
         if is_disabled {

@@ -29,8 +29,8 @@ use super::{
 use crate::{
     audio::Effect,
     document::{
-        Action, Contents, Known, Location, Mistake, Mistakes, Project, Sourced, Widget, check,
-        strings_in,
+        Action, Contents, Known, Location, MarkerShape, Mistake, Mistakes, Project, Sourced,
+        Widget, check, io_reason, strings_in,
     },
     media::{Media, Patience},
     playback::{Clock, Destination, VideoPlayer, events, events::ErrorKind, resolve_range},
@@ -82,11 +82,13 @@ impl Findings {
     /// Loads a scene file as a player would. Fails if the file itself cannot be read.
     #[cfg(feature = "cli")]
     pub fn of(location: &Location) -> Result<Self, String> {
-        use crate::document::{MAX_SCENE_BYTES, parse_project};
+        use crate::document::{Content, MAX_SCENE_BYTES, pack, parse_project};
 
         let mut findings = Self::default();
         let mut project = None;
-        if location.extension() == "ron" {
+        let packed = pack::open(location).map_err(|damage| damage.to_string())?;
+        let location = packed.as_ref().unwrap_or(location);
+        if Content::of(location) == Content::Scene {
             let bytes = (location.read(MAX_SCENE_BYTES))
                 .map_err(|error| Refusal::unreadable(location, &error).message)?;
             match parse_project(&location.to_string(), &bytes) {
@@ -178,6 +180,7 @@ fn examine(
         mistakes.note(canonical_key(key).map_err(|fault| Mistake::at(key, fault)));
     }
     let files = preload(&project, &contents, &location, mistakes);
+    look_for_extras(&project, &location, mistakes, warnings);
     let typesetter = Typesetter::new(&project.fonts, &location, mistakes);
 
     let mut videos = match is_scene_file {
@@ -275,6 +278,35 @@ fn examine(
         start,
         saved,
     })
+}
+
+/// The files that are only read once the controls or the viewer want them.
+fn look_for_extras(
+    project: &Project,
+    location: &Location,
+    mistakes: &mut Mistakes,
+    warnings: &mut Mistakes,
+) {
+    let fault = |name: &str| {
+        let file = location.sibling(name);
+        file.open()
+            .err()
+            .map(|error| format!("{file}: {}", io_reason(&error)))
+    };
+    for name in project.poster.iter().chain(&project.thumbnails) {
+        mistakes.note(fault(name).map_or(Ok(()), |it| Err(Mistake::at(name, it))));
+    }
+    for marker in &project.markers {
+        if let MarkerShape::Image(name) = &marker.shape
+            && let Some(message) = fault(name)
+        {
+            mistakes.push(project.written.mistake(None, &["markers", name], message));
+        }
+    }
+    // That one of them is missing is what the others are for.
+    for name in project.sources.iter().skip(1).map(|it| &it.file) {
+        warnings.note(fault(name).map_or(Ok(()), |it| Err(Mistake::at(name, it))));
+    }
 }
 
 fn preload(

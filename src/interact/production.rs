@@ -10,6 +10,7 @@ use super::{
     displays::Displays,
     files::Files,
     keyboard::Focus,
+    loading::Occasion,
     moment::Moment,
     objects::{Inviting, TrackedObject},
     overlays::{self, LayerState},
@@ -133,10 +134,53 @@ pub(super) type RunningState = (
     (Dialogs, Displays, Tracking, Pointer, Focus, Insets),
 );
 
-pub(super) fn spawn(world: &mut World, player: Entity, mut prepared: Prepared) {
-    let Some(settings) = world.get::<VideoPlayer>(player).cloned() else {
-        return;
-    };
+impl Prepared {
+    fn first_scene(&self) -> Option<usize> {
+        match &self.project.first_scene {
+            Some(id) => self.project.scenes.iter().position(|it| *it.id == **id),
+            None => (self.project.video.is_none() && !self.spans.is_empty()).then_some(0),
+        }
+    }
+
+    fn opening(&self) -> Destination {
+        let of_scene = self.first_scene().map(|it| self.spans[it].opening());
+        of_scene.unwrap_or(Destination::from(&self.main, MediaTime::ZERO))
+    }
+
+    /// Where playback begins, unless a save says otherwise.
+    pub fn first_jump(&self) -> Jump {
+        let range_start = (self.range.as_ref()).map(|it| Destination::from(&self.main, it.start));
+        match self.start.clone().or(range_start) {
+            Some(start) => Jump::new(start, Arrival::Start(None)),
+            None => Jump::new(self.opening(), Arrival::Start(self.first_scene())),
+        }
+    }
+
+    /// Takes videos that are open already in place of its own, so that their decoders can run on.
+    pub fn reuse(&mut self, open: impl Fn(&Media) -> Option<Arc<Media>>) {
+        let spans = self.spans.iter_mut().map(|span| &mut span.media);
+        for media in self
+            .videos
+            .values_mut()
+            .chain(spans)
+            .chain([&mut self.main])
+        {
+            *media = open(media).unwrap_or_else(|| media.clone());
+        }
+    }
+}
+
+/// `before` is how things stood, if the project takes over from another version of itself.
+pub(super) fn spawn(
+    world: &mut World,
+    player: Entity,
+    mut prepared: Prepared,
+    settings: &VideoPlayer,
+    occasion: Occasion,
+    before: Option<&Playback>,
+) {
+    let (first_scene, opening) = (prepared.first_scene(), prepared.opening());
+    let (mut first, keeps_position) = (prepared.first_jump(), prepared.start.is_none());
     // The tracks have been made from the keys, which can be very many.
     let scene_objects = prepared
         .project
@@ -218,22 +262,6 @@ pub(super) fn spawn(world: &mut World, player: Entity, mut prepared: Prepared) {
         rules.spawn(world, player, &id, (RuleState::default(), definition));
     }
 
-    let first_scene = match &project.first_scene {
-        Some(id) => scenes.index_of(id).ok(),
-        None => (project.video.is_none() && !spans.is_empty()).then_some(0),
-    };
-    let opening = first_scene.map_or(Destination::from(&main, MediaTime::ZERO), |it| {
-        spans[it].opening()
-    });
-    let range_start = prepared
-        .range
-        .as_ref()
-        .map(|range| Destination::from(&main, range.start));
-    let mut first = match prepared.start.or(range_start) {
-        Some(start) => Jump::new(start, Arrival::Start(None)),
-        None => Jump::new(opening.clone(), Arrival::Start(first_scene)),
-    };
-
     let dice = Dice::new(project.seed);
     let production = Arc::new(Production {
         location: prepared.location,
@@ -273,22 +301,37 @@ pub(super) fn spawn(world: &mut World, player: Entity, mut prepared: Prepared) {
     for (name, media) in prepared.videos {
         playback.add_video(name, media);
     }
+    before.into_iter().for_each(|it| playback.carry_over(it));
+    *stage.own_mut() = Moment::starting(stage.now(), stage.own(), before.is_some());
     let (info, duration) = (main.info(), main.duration());
     let title = stage.production.project.title.clone();
     let inbox = stage.own_mut::<Inbox>();
-    inbox.raise(Metadata::with(duration, info.width, info.height, false));
-    inbox.raise(SourceProgress::with(vec![(MediaTime::ZERO, duration)]));
-    if prepared.is_scene_file {
+    if occasion != Occasion::Reload {
+        inbox.raise(Metadata::with(duration, info.width, info.height, false));
+        inbox.raise(SourceProgress::with(vec![(MediaTime::ZERO, duration)]));
+    }
+    if prepared.is_scene_file && occasion == Occasion::Item {
         inbox.raise(ProjectLoaded::with(title));
     }
+    let (mut missing, is_restored) = (Vec::new(), prepared.saved.is_some());
     match prepared.saved {
         Some(saved) => {
             first = stage
-                .restore(saved, settings.start.is_none())
+                .restore(saved, keeps_position, &mut missing)
                 .unwrap_or(first)
         }
         None => stage.start_timers(),
     }
-    let transport = Transport::new(main, opening, first, &settings, stage.own());
+    match occasion {
+        Occasion::Item if is_restored => stage.raise(ProjectRestored::with(missing)),
+        Occasion::Reload => stage.raise(ProjectReloaded::with(missing)),
+        Occasion::Item | Occasion::OtherSource => {}
+    }
+    if stage.world.entity(player).contains::<Transport>() {
+        return stage
+            .deck()
+            .take_over(main, opening, first, settings.paused);
+    }
+    let transport = Transport::new(main, opening, first, settings, stage.own());
     world.entity_mut(player).insert(transport);
 }

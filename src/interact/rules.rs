@@ -17,10 +17,11 @@ use super::{
     scenes::Story,
     script::{Context, Fault},
     stage::Stage,
+    steering::{is_leaving, load_next, wait_for_source},
 };
 use crate::{
     document::{Action, Mistake, Project, Rule, Sourced, pattern_matches},
-    playback::{Arrival, Cause, Inbox, Item, Playback, Status, Transport, VideoPlayer, events::*},
+    playback::{Arrival, Cause, Inbox, Item, Transport, VideoPlayer, events::*},
     time::MediaTime,
 };
 
@@ -156,47 +157,13 @@ pub(super) fn react(world: &mut World, players: &mut QueryState<Entity, With<Vid
     for player in players.iter(world).collect::<Vec<_>>() {
         match Stage::of(world, player) {
             Some(mut stage) => stage.react(),
-            None => wait_for_source(world.entity_mut(player)),
+            None => drop(wait_for_source(world.entity_mut(player))),
         }
-    }
-}
-
-/// Until there is a picture, only `Load` is carried out. The rest waits, if there is hope.
-fn wait_for_source(mut player: EntityWorldMut) {
-    let has_failed = player
-        .get::<Playback>()
-        .is_some_and(|it| it.status == Status::Failed);
-    let Some(mut inbox) = player.get_mut::<Inbox>() else {
-        return;
-    };
-    let load =
-        (inbox.items.iter()).rposition(|(item, _)| matches!(item, Item::Action(Action::Load(_))));
-    if let Some(index) = load {
-        let last = inbox.items.drain(..=index).next_back();
-        if let Some((Item::Action(Action::Load(source)), _)) = last {
-            load_next(&mut player, source);
-        }
-    } else if has_failed {
-        for (item, _) in std::mem::take(&mut inbox.items) {
-            if let Item::Action(action) = item {
-                let message = "there is nothing to play".into();
-                inbox.tell_host(ActionFailed::with(action.name().into(), message));
-            }
-        }
-    }
-}
-
-fn load_next(player: &mut EntityWorldMut, source: String) {
-    if let Some(next) = player
-        .get::<VideoPlayer>()
-        .map(|current| current.followed_by(source))
-    {
-        player.insert(next);
     }
 }
 
 impl Stage<'_> {
-    fn react(&mut self) {
+    pub(super) fn react(&mut self) {
         if !std::mem::replace(&mut self.own_mut::<Agenda>().has_begun, true) {
             self.compute_variables(false);
             self.start_services();
@@ -215,6 +182,10 @@ impl Stage<'_> {
                 self.own_mut::<Inbox>().cause = cause;
                 if let Some(source) = self.handle(item) {
                     return load_next(&mut self.world.entity_mut(self.player), source);
+                }
+                if is_leaving(self.world.entity(self.player)) {
+                    self.own_mut::<Inbox>().cause = Cause::default();
+                    return self.own_mut::<Agenda>().end_update();
                 }
             }
             let depth = if round == 0 { 0 } else { deepest };

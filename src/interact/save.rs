@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    document::{Action, Map, Value, decode_text},
+    document::{Action, Map, Project, Value, decode_text},
     playback::VideoPlayer,
     time::{MediaTime, TimeRanges},
 };
@@ -103,6 +103,26 @@ pub(super) struct Saved {
     watched: BTreeMap<String, TimeRanges>,
     /// As text, since not every reader of JSON keeps 64 bits.
     dice: Option<String>,
+}
+
+impl Saved {
+    pub fn time(&self) -> Option<MediaTime> {
+        Some(self.position.as_ref()?.time)
+    }
+
+    /// Fits it to a version of its project that is to take over while it plays.
+    pub fn hand_on(&mut self, old: &Project, new: &Project) {
+        // The author's new first values show wherever the viewer has changed nothing.
+        self.variables
+            .retain(|id, value| old.variables.get(id) != Some(value));
+        let [from, to] = [old, new].map(|it| it.video.as_deref().unwrap_or_default());
+        if let Some(ranges) = self.watched.remove(from) {
+            self.watched.insert(to.into(), ranges);
+        }
+        if let Some(position) = self.position.as_mut().filter(|it| it.video == from) {
+            position.video = to.into();
+        }
+    }
 }
 
 #[derive(Default, Serialize, Deserialize)]

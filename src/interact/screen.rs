@@ -45,14 +45,32 @@ pub(crate) struct Screen {
     pub(super) targets: Vec<Target>,
     pub(super) placements: Vec<(Owner, OverlayPlacement)>,
     /// Whether a dialog keeps the pointer from all else.
-    pub(super) is_modal: bool,
+    pub is_modal: bool,
     /// Whether a click where the pointer is would do something.
     pub invites_click: bool,
+}
+
+impl Screen {
+    /// Whether the project draws anything of its own.
+    #[cfg(feature = "ui")]
+    pub fn has_overlays(&self) -> bool {
+        let is_drawn = |it: &Target| !matches!(it.spot.owner, Owner::Object(_));
+        !self.placements.is_empty() || self.targets.iter().any(is_drawn)
+    }
+
+    /// Stays drawn, but no longer refers to a project's entities.
+    pub(super) fn retire(&mut self) {
+        (self.targets, self.placements, self.is_modal) = default();
+    }
 }
 
 /// The part of the picture that the player shows, from 0 to 1. Overlays are kept within it.
 #[derive(Component, PartialEq)]
 pub(crate) struct Crop(pub Rect);
+
+/// How far down the picture the controls begin, from 0 to 1, while they are shown.
+#[derive(Component, Default, PartialEq)]
+pub(crate) struct Floor(pub Option<f32>);
 
 impl Default for Crop {
     fn default() -> Self {

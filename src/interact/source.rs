@@ -98,80 +98,76 @@ impl AssetLoader for SceneFileLoader {
     }
 }
 
-/// Where the default asset source lies on disk.
-#[derive(Resource)]
-pub(super) struct AssetFolder(PathBuf);
+/// Finds a source among the assets or on disk.
+#[derive(Resource, Clone)]
+pub(super) struct Finder {
+    /// Where the default asset source lies on disk.
+    folder: PathBuf,
+    server: AssetServer,
+}
 
-impl AssetFolder {
+impl Finder {
     pub fn of(app: &App) -> Self {
         let plugins = app.get_added_plugins::<AssetPlugin>();
         let folder = plugins.first().map_or("assets", |plugin| &plugin.file_path);
-        Self(FileAssetReader::get_base_path().join(folder))
+        Self {
+            folder: FileAssetReader::get_base_path().join(folder),
+            server: app.world().resource::<AssetServer>().clone(),
+        }
     }
-}
 
-/// A source that has been looked for.
-pub(super) struct Found {
-    pub location: Location,
-    /// Nothing if it is plain media.
-    pub scene: Option<Handle<SceneFile>>,
-}
+    pub fn locate(&self, source: &Source) -> Result<Location, Refusal> {
+        self.find(source).map(|(location, _)| location)
+    }
 
-pub(super) fn find(
-    source: &Source,
-    folder: &AssetFolder,
-    server: &AssetServer,
-) -> Result<Found, Refusal> {
-    let in_store = |id: AssetSourceId<'static>, path: &str| {
-        let asset = AssetPath::from_path_buf(path.into()).with_source(id.clone());
-        let store = AssetStore {
-            server: server.clone(),
-            id,
-            open: default(),
+    /// Has the asset system load it, if it is a scene file among the assets.
+    pub fn load_scene(&self, source: &Source) -> Option<Handle<SceneFile>> {
+        let (location, asset) = self.find(source).ok()?;
+        let asset = asset.filter(|it| location.extension() == "ron" && !it.is_unapproved())?;
+        Some(self.server.load(asset))
+    }
+
+    fn find(&self, source: &Source) -> Result<(Location, Option<AssetPath<'static>>), Refusal> {
+        let in_store = |id: AssetSourceId<'static>, path: &str| {
+            let asset = AssetPath::from_path_buf(path.into()).with_source(id.clone());
+            let store = AssetStore {
+                server: self.server.clone(),
+                id,
+                open: default(),
+            };
+            (Location::stored(Arc::new(store), path), Some(asset))
         };
-        (Location::stored(Arc::new(store), path), Some(asset))
-    };
-    let (location, asset) = match source {
-        Source::File(path) => (Location::file(path), None),
-        Source::Named(name) => match name.split_once("://") {
-            Some(("file", path)) => (Location::file(path), None),
-            Some((id, path))
-                if server
-                    .get_source(AssetSourceId::from(id.to_owned()))
-                    .is_ok() =>
-            {
-                in_store(id.to_owned().into(), path)
-            }
-            Some((id, _)) => {
-                return Err(Refusal {
-                    kind: ErrorKind::Unsupported,
-                    message: format!("{name}: `{id}://` sources cannot be played"),
-                });
-            }
-            None if Path::new(name).is_absolute() => (Location::file(name), None),
-            // On disk, media is read as it plays rather than whole.
-            None if folder.0.join(name).exists() => (
-                Location::file(folder.0.join(name)),
-                Some(AssetPath::from_path_buf(name.into())),
-            ),
-            None if Path::new(name).exists() => (Location::file(name), None),
-            None => (in_store(AssetSourceId::Default, name).0, None),
-        },
-    };
-    let scene =
-        (location.extension() == "ron").then(|| match asset.filter(|it| !it.is_unapproved()) {
-            Some(asset) => server.load(asset),
-            None => {
-                let location = location.clone();
-                server.add_async(async move {
-                    Ok::<_, io::Error>(match location.read(MAX_SCENE_BYTES) {
-                        Ok(bytes) => SceneFile::parse(&location.to_string(), &bytes),
-                        Err(error) => SceneFile(Err(Refusal::unreadable(&location, &error))),
-                    })
-                })
-            }
-        });
-    Ok(Found { location, scene })
+        let unsupported = |reason: String| Refusal {
+            kind: ErrorKind::Unsupported,
+            message: format!("{source}: {reason}"),
+        };
+        let of_scheme = |id: &str| unsupported(format!("`{id}://` sources cannot be played"));
+        Ok(match source {
+            Source::File(path) => (Location::file(path), None),
+            Source::List(_) => Err(unsupported("it cannot be an item of another".into()))?,
+            Source::Beside(list, name) => match name.split_once("://") {
+                Some((id, _)) => Err(of_scheme(id))?,
+                None => (list.sibling(name), None),
+            },
+            Source::Named(name) => match name.split_once("://") {
+                Some(("file", path)) => (Location::file(path), None),
+                Some((id, path)) => {
+                    match self.server.get_source(AssetSourceId::from(id.to_owned())) {
+                        Ok(_) => in_store(id.to_owned().into(), path),
+                        Err(_) => Err(of_scheme(id))?,
+                    }
+                }
+                None if Path::new(name).is_absolute() => (Location::file(name), None),
+                // On disk, media is read as it plays rather than whole.
+                None if self.folder.join(name).exists() => (
+                    Location::file(self.folder.join(name)),
+                    Some(AssetPath::from_path_buf(name.into())),
+                ),
+                None if Path::new(name).exists() => (Location::file(name), None),
+                None => (in_store(AssetSourceId::Default, name).0, None),
+            },
+        })
+    }
 }
 
 /// One of Bevy's asset sources. Its files are read whole, once for all who have them open.

@@ -2,9 +2,14 @@ use std::sync::Arc;
 
 use bevy::{ecs::component::Mutable, prelude::*};
 
-use super::production::{Production, Running};
+use super::{
+    objects::TrackedObject,
+    overlays::Appearances,
+    production::{Production, Running},
+    scenes::Story,
+};
 use crate::{
-    playback::{Deck, DeckItem, Inbox, Playback, Status, Ticker, events::Raised},
+    playback::{Deck, DeckItem, Inbox, Playback, Ticker, events::*},
     time::MediaTime,
 };
 
@@ -23,7 +28,7 @@ impl<'w> Stage<'w> {
     pub fn of(world: &'w mut World, player: Entity) -> Option<Self> {
         let status = world.get::<Playback>(player)?.status;
         let stage = Self::at_any_time(world, player);
-        stage.filter(|_| !matches!(status, Status::Loading | Status::Failed))
+        stage.filter(|_| status.has_picture())
     }
 
     pub(super) fn at_any_time(world: &'w mut World, player: Entity) -> Option<Self> {
@@ -77,6 +82,31 @@ impl<'w> Stage<'w> {
 
     pub(super) fn raise(&mut self, event: Raised) {
         self.own_mut::<Inbox>().raise(event);
+    }
+
+    /// Tells the host of the end of all that is on screen, before the project is despawned.
+    pub(super) fn take_leave(&mut self) {
+        let production = self.production.clone();
+        self.own_mut::<Inbox>().are_rules_deaf = true;
+        for &overlay in &production.overlays.all {
+            let shown = self
+                .part::<Appearances>(overlay)
+                .shown()
+                .map(|it| it.object);
+            for object in Vec::from_iter(shown) {
+                self.raise_for_overlay(OverlayHidden::with, overlay, object, None);
+            }
+        }
+        for &object in &production.objects.all {
+            let object = self.part::<TrackedObject>(object);
+            if object.shape().is_some() {
+                self.raise(object.describe(ObjectExited::with));
+            }
+        }
+        if let Some(scene) = self.own::<Story>().active {
+            let id = production.project.scenes[scene].id.to_string();
+            self.raise(SceneExited::with(id, SceneReason::Playback, None));
+        }
     }
 
     pub(super) fn now(&self) -> MediaTime {

@@ -80,6 +80,15 @@ impl Index {
         self.scanned.lock().totals
     }
 
+    /// For a file that needs no scan.
+    pub fn set_totals(&self, duration: MediaTime, frames: u64) {
+        self.scanned.lock().totals = Some(Totals {
+            duration,
+            frames,
+            cut_short: false,
+        });
+    }
+
     pub fn covers(&self, time: MediaTime) -> bool {
         self.scanned.lock().covers(time)
     }

@@ -4,9 +4,38 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::time::MediaTime;
+
+/// What sort of thing a source is, going by its content.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum MediaKind {
+    /// Moving pictures, with or without sound.
+    #[default]
+    Video,
+    /// Only sound, perhaps with a cover.
+    Audio,
+    /// One picture.
+    Image,
+    /// Pages, each of which is a frame.
+    Document,
+}
+
+/// A chapter of a media file. It lasts until the next.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Chapter {
+    /// When it starts.
+    pub start: MediaTime,
+    /// Its name, which may be empty.
+    pub title: String,
+}
+
 /// Everywhere in this module, a track's number is its place in one of these lists.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct MediaInfo {
+    pub kind: MediaKind,
     pub container: String,
     /// As displayed: after pixel aspect and rotation.
     pub width: u32,
@@ -20,6 +49,7 @@ pub(crate) struct MediaInfo {
     pub subtitles: Vec<MediaTrack>,
     pub default_video: usize,
     pub default_audio: Option<usize>,
+    pub chapters: Vec<Chapter>,
 }
 
 /// A video, audio or subtitle track of a media file.

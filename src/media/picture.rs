@@ -18,7 +18,7 @@ use ffmpeg_next::{Rational, format::Pixel, frame};
 
 use self::storage::Storage;
 pub(super) use self::{color::ColorTags, geometry::Geometry, prepare::Preparer};
-use super::{Transfer, raw, tone::NOMINAL_PEAK};
+use super::{Transfer, filter::Filter, raw, tone::NOMINAL_PEAK};
 
 /// The most pixels that a picture may have along a side.
 pub(super) const MAX_SIDE: u32 = 16_384;
@@ -115,13 +115,53 @@ impl Picture {
 
     /// What a file with only sound shows.
     pub(super) fn blank() -> Option<Self> {
-        let mut frame = frame::Video::new(Pixel::RGBA, 16, 9);
-        raw::plane(&frame, 0)?;
-        frame.data_mut(0).as_chunks_mut().0.fill([18, 18, 22, 255]);
+        let pixels = [18, 18, 22, 255].repeat(16 * 9);
+        Some(Self::of_rgba([16, 9], &pixels, false)?.displayed_at((1280, 720)))
+    }
+
+    /// From sRGB bytes with straight alpha.
+    pub(super) fn of_rgba(
+        [width, height]: [u32; 2],
+        pixels: &[u8],
+        has_alpha: bool,
+    ) -> Option<Self> {
+        let mut frame = frame::Video::new(Pixel::RGBA, width, height);
+        let (_, stride) = raw::plane(&frame, 0)?;
+        let rows = pixels.chunks_exact(width as usize * 4);
+        for (row, room) in rows.zip(frame.data_mut(0).chunks_mut(stride)) {
+            room[..row.len()].copy_from_slice(row);
+        }
         let mut picture = Self::new(frame, Geometry::upright(Rational(1, 1)), NOMINAL_PEAK)?;
-        picture.display_size = (1280, 720);
-        picture.conversion.has_alpha = false;
+        picture.conversion.has_alpha = has_alpha;
         Some(picture)
+    }
+
+    pub(super) fn displayed_at(self, display_size: (u32, u32)) -> Self {
+        Self {
+            display_size,
+            ..self
+        }
+    }
+
+    /// The same picture, stored in fewer pixels.
+    pub(super) fn shrunk(&self, factor: f32) -> Option<Self> {
+        let side = |side: u32| ((side as f32 * factor).round() as u32).max(2);
+        let (width, height) = (side(self.frame.width()), side(self.frame.height()));
+        let format = self.frame.format().descriptor()?.name();
+        // With equal ranges the samples keep their meaning, whichever range they are in.
+        let chain =
+            format!("scale={width}:{height}:flags=area:in_range=tv:out_range=tv,format={format}");
+        let (mut filter, mut frame) =
+            (Filter::video(&self.frame, &chain).ok()?, self.frame.clone());
+        filter.push(&mut frame).ok()?;
+        filter.pull(&mut frame).then_some(())?;
+        self.storage.planes(&frame)?;
+        Some(Self {
+            frame,
+            storage: self.storage,
+            conversion: self.conversion.clone(),
+            display_size: self.display_size,
+        })
     }
 
     /// In the order that the [`Layout`] gives.
@@ -147,7 +187,6 @@ impl Picture {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::media::filter::Filter;
 
     fn picture(frame: frame::Video) -> Picture {
         Picture::new(frame, Geometry::upright(Rational(1, 1)), NOMINAL_PEAK).unwrap()

@@ -10,11 +10,12 @@ use ffmpeg_next::{
 };
 
 use super::{
-    ColorInfo, MediaError, MediaErrorKind, MediaInfo, MediaTrack, Picture,
+    Chapter, ColorInfo, MediaError, MediaErrorKind, MediaInfo, MediaKind, MediaTrack, Picture,
     decoder::{Decoder, codec_name, find_codec, unsupported_codec},
     demux::{open_input, read_packet},
     picture::{ColorTags, Geometry, MAX_SIDE, Preparer},
     raw,
+    sheets::{PAGE_TIME, Sheets},
     track::{DEFAULT_PERIOD, Track},
 };
 use crate::{document::Location, time::MediaTime};
@@ -34,7 +35,9 @@ pub(super) struct Probe {
     pub audio: Vec<Track>,
     pub subtitles: Vec<Track>,
     /// What to show if there is no video.
-    pub still: Option<Arc<Picture>>,
+    pub still: Option<Sheets>,
+    #[cfg_attr(not(feature = "ui"), expect(dead_code, reason = "for the controls"))]
+    pub has_cover: bool,
     /// The duration according to the header, which may be a guess.
     pub duration: MediaTime,
     /// A time that some track of the file must reach unless it was cut short.
@@ -47,8 +50,20 @@ pub(super) struct Probe {
 
 impl Probe {
     pub fn read(location: &Location) -> Result<Self, MediaError> {
+        if let Some((sheets, format)) = Sheets::read(location)? {
+            return Ok(Self::of_sheets(location, sheets, format));
+        }
         let mut input = open_input(location)?;
         let mut probe = Self::from_header(location, &input)?;
+        if is_image_format(&input) {
+            if let Some(picture) = only_picture(location, &mut input)? {
+                let (sheets, format) = (Sheets::Pixels(picture.into()), &probe.info.container);
+                let mut image = Self::of_sheets(location, sheets, format.trim_end_matches("_pipe"));
+                (image.info.color, image.info.video) = (probe.info.color, probe.info.video);
+                return Ok(image);
+            }
+            input = open_input(location)?;
+        }
         let origin = match probe.info.has_picture {
             true => probe.study_video(&mut input),
             false => probe.study_sound(&mut input),
@@ -65,7 +80,41 @@ impl Probe {
             listed.details += &format!(", {rate} fps");
         }
         probe.read_duration(&input, origin);
+        probe.info.chapters = chapters(&input, origin);
         Ok(probe)
+    }
+
+    fn of_sheets(location: &Location, sheets: Sheets, format: &str) -> Self {
+        let (width, height) = sheets.display_size(0);
+        Self {
+            location: location.clone(),
+            info: MediaInfo {
+                kind: match format {
+                    "pdf" => MediaKind::Document,
+                    _ => MediaKind::Image,
+                },
+                container: format.into(),
+                width,
+                height,
+                frame_rate: frame_rate(PAGE_TIME),
+                has_picture: true,
+                ..Default::default()
+            },
+            video: Vec::new(),
+            audio: Vec::new(),
+            subtitles: Vec::new(),
+            duration: PAGE_TIME.scaled(sheets.count() as f64),
+            still: Some(sheets),
+            has_cover: false,
+            promised_end: None,
+            may_break: false,
+            indexes_only_video: false,
+        }
+    }
+
+    /// The pages, if it is an image or a document.
+    pub fn pages(&self) -> Option<&Sheets> {
+        self.still.as_ref().filter(|_| self.info.has_picture)
     }
 
     pub fn main_video(&self) -> Option<&Track> {
@@ -86,8 +135,11 @@ impl Probe {
     }
 
     pub fn period(&self) -> MediaTime {
-        self.main_video()
-            .map_or(DEFAULT_PERIOD, |track| track.period)
+        match (self.main_video(), self.pages()) {
+            (Some(track), _) => track.period,
+            (None, Some(_)) => PAGE_TIME,
+            (None, None) => DEFAULT_PERIOD,
+        }
     }
 
     fn from_header(location: &Location, input: &Input) -> Result<Self, MediaError> {
@@ -125,6 +177,7 @@ impl Probe {
         Ok(Self {
             location: location.clone(),
             info: MediaInfo {
+                kind: main.map_or(MediaKind::Audio, |_| MediaKind::Video),
                 container: container.into(),
                 width,
                 height,
@@ -136,11 +189,13 @@ impl Probe {
                 subtitles: describe_all(&subtitles),
                 default_video: default_video.unwrap_or(0),
                 default_audio,
+                chapters: Vec::new(),
             },
             video: tracks(&video),
             audio: tracks(&audio),
             subtitles: tracks(&subtitles),
-            still,
+            still: still.map(Sheets::Pixels),
+            has_cover: input.streams().any(|it| is_cover(&it)),
             duration: MediaTime::ZERO,
             promised_end: None,
             may_break: matches!(container, "mpegts" | "mpeg"),
@@ -247,16 +302,62 @@ fn choose(tracks: &[MediaTrack]) -> Option<usize> {
 /// The cover art, or else a plain picture.
 fn still(location: &Location, input: &Input) -> Option<Arc<Picture>> {
     let cover = input.streams().filter(is_cover).find_map(|stream| {
-        let mut packet = raw::attached_picture(&stream).map(Packet::copy);
-        let mut frame = frame::Video::empty();
-        let mut decoder = Decoder::open(location, &stream).ok()?;
-        decoder.decode(&mut frame, || packet.take()).then_some(())?;
-        let mut preparer = Preparer::new(&stream);
-        preparer.push(MediaTime::ZERO, frame);
-        preparer.finish();
-        Some(preparer.pop()?.1)
+        decode_one(
+            location,
+            &stream,
+            Packet::copy(raw::attached_picture(&stream)?),
+        )
     });
     cover.or_else(Picture::blank).map(Arc::new)
+}
+
+fn decode_one(location: &Location, stream: &Stream, packet: Packet) -> Option<Picture> {
+    let (mut packet, mut frame) = (Some(packet), frame::Video::empty());
+    let mut decoder = Decoder::open(location, stream).ok()?;
+    decoder.decode(&mut frame, || packet.take()).then_some(())?;
+    let mut preparer = Preparer::new(stream);
+    preparer.push(MediaTime::ZERO, frame);
+    preparer.finish();
+    Some(preparer.pop()?.1)
+}
+
+fn is_image_format(input: &Input) -> bool {
+    let format = input.format();
+    let is_avif = raw::major_brand(input).as_deref() == Some("avif");
+    is_avif
+        || format.name().ends_with("_pipe")
+        || ["image2", "gif", "apng"].contains(&format.name())
+}
+
+/// The picture of an image file, unless it is an animation.
+fn only_picture(location: &Location, input: &mut Input) -> Result<Option<Picture>, MediaError> {
+    let damaged = || MediaErrorKind::Decode.error(location, "the image is damaged");
+    let packet = read_packet(input).ok_or_else(damaged)?;
+    let first = packet.stream();
+    let stream = input.stream(first).ok_or_else(damaged)?;
+    let picture = decode_one(location, &stream, packet).ok_or_else(damaged)?;
+    // Cameras append a depth map or a clip to a JPEG, which does not make it a film.
+    let most = if input.format().name() == "jpeg_pipe" {
+        4
+    } else {
+        0
+    };
+    let others = std::iter::from_fn(|| read_packet(input)).filter(|it| it.stream() == first);
+    Ok((others.take(most + 1).count() <= most).then_some(picture))
+}
+
+fn chapters(input: &Input, origin: MediaTime) -> Vec<Chapter> {
+    let chapter = |chapter: ffmpeg_next::Chapter| {
+        let base = chapter.time_base();
+        let start = MediaTime::from_units(chapter.start(), base.0.into(), base.1.into());
+        Chapter {
+            start: (start - origin).max(MediaTime::ZERO),
+            title: raw::chapter_title(&chapter).unwrap_or_default(),
+        }
+    };
+    let mut chapters: Vec<_> = input.chapters().map(chapter).collect();
+    chapters.sort_by_key(|chapter| chapter.start);
+    chapters
 }
 
 /// A decoder that is never opened: the wrapper's way to read a stream's parameters.

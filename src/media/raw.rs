@@ -8,7 +8,7 @@
 use std::{ffi::CStr, ops::Deref, ptr, slice, sync::Once};
 
 use ffmpeg_next::{
-    Packet, Rational, Stream, Subtitle, codec, decoder, ffi,
+    Chapter, Packet, Rational, Stream, Subtitle, codec, decoder, ffi,
     format::{Pixel, context::Input},
     frame, log,
     packet::Ref,
@@ -84,9 +84,27 @@ pub(super) fn sample_rate(stream: &Stream) -> u32 {
 
 /// A metadata entry. The wrapper's own getter takes it for UTF-8 unchecked.
 pub(super) fn tag(stream: &Stream, name: &CStr) -> Option<String> {
-    // SAFETY: the dictionary is null or lives as long as the stream, and its values are C strings.
+    // SAFETY: the dictionary is null or lives as long as the stream.
+    unsafe { entry((*stream.as_ptr()).metadata, name) }
+}
+
+pub(super) fn chapter_title(chapter: &Chapter) -> Option<String> {
+    // SAFETY: the dictionary is null or lives as long as the chapter.
+    unsafe { entry((*chapter.as_ptr()).metadata, c"title") }
+}
+
+pub(super) fn major_brand(input: &Input) -> Option<String> {
+    // SAFETY: the dictionary is null or lives as long as the input.
+    unsafe { entry((*input.as_ptr()).metadata, c"major_brand") }
+}
+
+/// # Safety
+///
+/// The dictionary must be null or alive.
+unsafe fn entry(dictionary: *const ffi::AVDictionary, name: &CStr) -> Option<String> {
+    // SAFETY: the caller vouches for the dictionary, whose values are C strings.
     let value = unsafe {
-        let entry = ffi::av_dict_get((*stream.as_ptr()).metadata, name.as_ptr(), ptr::null(), 0);
+        let entry = ffi::av_dict_get(dictionary, name.as_ptr(), ptr::null(), 0);
         CStr::from_ptr(entry.as_ref()?.value)
     };
     Some(value.to_string_lossy().into_owned())

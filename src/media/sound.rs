@@ -4,6 +4,8 @@ mod buffer;
 mod reader;
 mod resample;
 mod tempo;
+#[cfg(feature = "ui")]
+mod waveform;
 
 use std::sync::Arc;
 
@@ -11,6 +13,8 @@ use crossbeam_channel::{Receiver, Sender};
 use ffmpeg_next::frame;
 
 pub(crate) use self::buffer::SoundBuffer;
+#[cfg(feature = "ui")]
+pub(crate) use self::waveform::Waveform;
 use self::{buffer::Filler, reader::SoundReader, tempo::Tempo};
 use super::{Media, MediaError, MediaErrorKind, filter::Filter, sync};
 use crate::{document::Location, time::MediaTime};

@@ -6,8 +6,8 @@ use std::sync::{
 };
 
 use super::{
-    MediaError, MediaErrorKind, MediaInfo, Patience, SideSubtitles, index::Index, probe::Probe,
-    scan, track::Track,
+    MediaError, MediaErrorKind, MediaInfo, Patience, Picture, Region, SideSubtitles, index::Index,
+    probe::Probe, scan, track::Track,
 };
 use crate::{
     document::{Location, Mistake},
@@ -52,7 +52,10 @@ impl Media {
             video.map(|track| track.clock),
             video.map(Track::start).unwrap_or_default(),
         ));
-        scan::start(probe.clone(), &index);
+        match probe.pages() {
+            Some(pages) => index.set_totals(probe.duration, pages.count()),
+            None => scan::start(probe.clone(), &index),
+        }
         Ok(Arc::new(Self {
             probe,
             index,
@@ -62,7 +65,11 @@ impl Media {
         }))
     }
 
-    pub fn side_subtitles(&self) -> &[SideSubtitles] {
+    pub fn subtitle_files(&self) -> Vec<Location> {
+        Vec::from_iter(self.side_subtitles.iter().map(|it| it.location.clone()))
+    }
+
+    pub(super) fn side_subtitles(&self) -> &[SideSubtitles] {
         &self.side_subtitles
     }
 
@@ -160,6 +167,28 @@ impl Media {
         };
         wait_for_frame(number);
         self.index.start_of(number)
+    }
+
+    /// Whether it is an image or a document.
+    pub fn has_pages(&self) -> bool {
+        self.probe.pages().is_some()
+    }
+
+    /// Whether it is sound with a picture of its own.
+    #[cfg(feature = "ui")]
+    pub fn has_cover(&self) -> bool {
+        self.probe.has_cover
+    }
+
+    /// A part of a page, drawn for the size at which it is shown, and the part that it covers.
+    /// Nothing if the page's frame is as good. Blocks.
+    pub fn redraw(&self, page: u64, region: Region) -> Option<(Picture, Region)> {
+        self.probe.pages()?.redraw(page, region)
+    }
+
+    /// Whether the scan has found less than the header promised.
+    pub fn is_cut_short(&self) -> bool {
+        self.index.totals().is_some_and(|totals| totals.cut_short)
     }
 
     pub(super) fn probe(&self) -> &Probe {

@@ -179,8 +179,8 @@ struct Worker {
 impl Worker {
     fn run(self, track: usize) {
         let (media, patience) = (self.media.clone(), self.patience);
-        let outcome = match self.media.probe().still.clone() {
-            Some(picture) => self.serve(StillReader::new(media, picture, patience)),
+        let outcome = match &self.media.probe().still {
+            Some(_) => self.serve(StillReader::new(media, patience)),
             None => VideoReader::open(media, track, patience).and_then(|reader| self.serve(reader)),
         };
         self.queue.update(|queue| queue.failure = outcome.err());

@@ -121,8 +121,10 @@ fn asks_about_boundary(inbox: &Inbox) -> bool {
 
 pub(super) fn settle(mut players: Query<Deck>) {
     for mut deck in &mut players {
-        if matches!(deck.playback.status, Status::Loading | Status::Failed) {
-            continue;
+        match deck.playback.status {
+            Status::Playing => {}
+            Status::Paused | Status::Ended => deck.halt(),
+            _ => continue,
         }
         deck.start();
         deck.prefetch();

@@ -24,7 +24,7 @@ impl DeckItem<'_, '_> {
             return;
         }
         self.playback.status = Status::Playing;
-        if !std::mem::replace(&mut self.transport.has_played, true) {
+        if !std::mem::replace(&mut self.playback.has_played, true) {
             self.inbox.raise(FirstPlay::with());
         }
         self.inbox.raise(Played::with());
@@ -61,7 +61,7 @@ impl DeckItem<'_, '_> {
         if self.playback.looping {
             return self.jump(Jump::new(self.beginning(), Arrival::Loop));
         }
-        self.halt();
+        // The sound is only stopped once it is clear that no other item follows.
         self.set_buffering(false);
         self.playback.status = Status::Ended;
         self.inbox.raise(Ended::with());
@@ -237,6 +237,36 @@ impl DeckItem<'_, '_> {
         }
         self.inbox.raise(TrackSwitched::with(kind, index));
         Ok(())
+    }
+
+    pub fn toggle_subtitles(&mut self) -> Result<(), String> {
+        let playback = &mut *self.playback;
+        if let Some(track) = playback.selected_track(TrackKind::Subtitle) {
+            playback.last_subtitle = Some(track);
+            return self.select_track(TrackKind::Subtitle, None);
+        }
+        let tracks = playback.tracks(TrackKind::Subtitle);
+        let marked = tracks.iter().position(|it| it.default);
+        let mut likeliest = playback
+            .last_subtitle
+            .into_iter()
+            .chain(marked)
+            .chain(0..tracks.len());
+        let track = likeliest.find(|&track| tracks.get(track).is_some_and(|it| it.supported));
+        self.select_track(
+            TrackKind::Subtitle,
+            Some(track.ok_or("there are no subtitles")?),
+        )
+    }
+
+    /// The time that lies a share of the way through the range, or else the video.
+    pub fn time_at_fraction(&self, fraction: f64) -> MediaTime {
+        let (media, _) = self.heading();
+        let whole = self
+            .range_in(&media)
+            .unwrap_or(MediaTime::ZERO..MediaTime::MAX);
+        whole.start
+            + (whole.end.min(media.duration()) - whole.start).scaled(fraction.clamp(0.0, 1.0))
     }
 
     pub fn capture(&mut self) {

@@ -238,6 +238,43 @@ events! {
         /// Whether the player has stopped for good.
         fatal: bool,
     }
+    /// fullscreen has been entered or left.
+    FullscreenChanged = "player:fullscreen",
+    /// picture-in-picture has been entered or left.
+    PipChanged = "player:pip",
+    /// theater mode has been entered or left.
+    TheaterChanged = "player:theater",
+    /// the viewer has begun to use the controls, or has left them alone for a while.
+    UserActivityChanged = "player:user_active" => {
+        /// Whether it now holds.
+        on: bool,
+    }
+    /// one of an item's sources has failed, and another is tried.
+    SourceFallback = "source:fallback" => {
+        /// The index of the one that failed.
+        from: usize,
+        /// The index of the other.
+        to: usize,
+        /// The file and the cause, in words.
+        message: String,
+    }
+    /// the playlist has been given all its items, or cleared.
+    PlaylistChanged = "playlist:change",
+    /// another item plays.
+    PlaylistItemChanged = "playlist:item",
+    /// an item has been added.
+    PlaylistItemAdded = "playlist:add",
+    /// an item has been taken out.
+    PlaylistItemRemoved = "playlist:remove",
+    /// the last item has ended.
+    PlaylistEnded = "playlist:end" => {
+        /// The item that it is about.
+        index: Option<usize>,
+        /// The item that played before.
+        previous: Option<usize>,
+        /// How many items there are now.
+        count: usize,
+    }
     /// the player has been given a source.
     SourceChanged = "source:change" => {
         /// As it was named.
@@ -282,8 +319,10 @@ events! {
         message: String,
     }
     /// playback has been taken up from a save.
-    ProjectRestored = "project:restore" => {
-        /// What the save holds that the project no longer has a place for.
+    ProjectRestored = "project:restore",
+    /// a new version of the project has taken over.
+    ProjectReloaded = "project:reload" => {
+        /// What the project no longer has a place for.
         missing: Vec<String>,
     }
 

@@ -108,10 +108,10 @@ impl Inbox {
     }
 
     /// Forgets the old source, but not the actions that wait for the new one.
-    pub fn reset(&mut self) {
+    pub fn forget_source(&mut self) {
         self.items
             .retain(|(item, _)| matches!(item, Item::Action(_)));
-        (self.cause, self.stamp, self.are_rules_deaf) = default();
+        (self.cause, self.are_rules_deaf) = default();
     }
 }
 

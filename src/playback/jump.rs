@@ -1,7 +1,13 @@
 //! Seeks, loops and cuts.
 
-use super::{DeckItem, Destination, Origin, Status, events::*, reel::Reel, transport::Leg};
-use crate::{document::TrackKind, media::Decoded, time::MediaTime};
+use std::sync::Arc;
+
+use super::{DeckItem, Destination, Onward, Origin, Status, events::*, reel::Reel, transport::Leg};
+use crate::{
+    document::TrackKind,
+    media::{Decoded, Media},
+    time::MediaTime,
+};
 
 /// How playback came to a frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,6 +97,42 @@ impl DeckItem<'_, '_> {
         transport.jump = Some(jump);
     }
 
+    /// Goes on with another project. Its first frame follows the one on screen as after any cut.
+    pub fn take_over(&mut self, main: Arc<Media>, opening: Destination, first: Jump, paused: bool) {
+        let transport = &mut *self.transport;
+        (transport.main, transport.opening, transport.starts_paused) = (main, opening, paused);
+        (transport.stop, transport.onward, transport.alarm) = (None, Onward::PlayOn, None);
+        (transport.successor, transport.has_failed) = (None, false);
+        transport.subtitling.forget_all_but(&transport.main);
+        let is_steady = transport.jump.take().is_none();
+        let is_there = |shown: &&mut super::Shown| {
+            is_steady
+                && Arc::ptr_eq(&shown.media, &first.to.media)
+                && shown.frame.start == first.to.time()
+        };
+        match transport.shown.as_mut().filter(is_there) {
+            Some(shown) => {
+                (shown.serial, shown.arrival) = (shown.serial + 1, first.arrival);
+                self.playback.status = self.playback.interrupted.take().unwrap_or(Status::Paused);
+            }
+            None => {
+                (transport.known_duration, transport.reported_damage) = (MediaTime::ZERO, None);
+                self.jump(first);
+            }
+        }
+    }
+
+    /// Where playback goes by itself after the end.
+    pub fn after_end(&self) -> Option<Destination> {
+        let successor = self
+            .transport
+            .successor
+            .as_ref()
+            .filter(|it| it.follows_end);
+        let looping = self.playback.looping.then(|| self.beginning());
+        looping.or(successor.map(|it| it.opening.clone()))
+    }
+
     /// Completes the jump if it is due and its frame is there. Returns whether it did.
     pub(super) fn land(&mut self) -> bool {
         let now = self.ticker.now;
@@ -126,7 +168,7 @@ impl DeckItem<'_, '_> {
             .map(|clock| self.leg_from(clock, entry, false));
         self.playback.seeking = false;
         if matches!(jump.arrival, Arrival::Start(_)) {
-            self.playback.status = Status::Paused;
+            (self.playback.status, self.playback.interrupted) = (Status::Paused, None);
         }
         self.show_next(jump.arrival, entry);
         self.announce(jump.arrival);
@@ -152,7 +194,7 @@ impl DeckItem<'_, '_> {
         };
         self.halt();
         match failure {
-            Some((kind, message)) => self.playback.fail(&mut self.inbox, kind, message),
+            Some((kind, message)) => self.break_down(kind, message),
             None if self.playback.status == Status::Playing => self.set_buffering(true),
             None => {}
         }
@@ -169,7 +211,7 @@ impl DeckItem<'_, '_> {
                 ] {
                     self.inbox.raise(event());
                 }
-                if !self.player.paused {
+                if !self.transport.starts_paused {
                     self.play();
                 }
             }

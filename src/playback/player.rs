@@ -1,10 +1,10 @@
-use std::path::PathBuf;
+use std::{fmt, path::PathBuf, sync::Arc};
 
 use bevy::prelude::*;
 
-use super::{Clock, Inbox, Playback, Speaker, Ticker};
+use super::{Clock, Inbox, Playback, Playlist, Speaker, Ticker};
 use crate::{
-    document::{Fit, Part, Patch, Value},
+    document::{Fit, Listed, Location, Part, Patch, PlaylistMode, Value},
     time::TimeSpec,
 };
 
@@ -16,9 +16,16 @@ use crate::{
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(opaque, Component, Debug)]
 #[component(immutable)]
-#[require(Playback, Inbox, Ticker, Speaker)]
+#[require(Playback, Playlist, Inbox, Ticker, Speaker)]
 pub struct VideoPlayer {
     pub(crate) source: Source,
+    /// With their labels. If there are any, the first is `source`.
+    pub(crate) alternatives: Vec<(String, Source)>,
+    pub(crate) title: Option<String>,
+    pub(crate) poster: Option<String>,
+    pub(crate) thumbnails: Option<String>,
+    pub(crate) mode: PlaylistMode,
+    pub(crate) watches: bool,
     pub(crate) clock: Clock,
     pub(crate) paused: bool,
     pub(crate) looping: bool,
@@ -40,6 +47,38 @@ pub(crate) enum Source {
     /// An asset path or a file path, whichever exists.
     Named(String),
     File(PathBuf),
+    /// What a playlist file means by a name.
+    Beside(Location, String),
+    List(Arc<[VideoPlayer]>),
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Named(name) | Self::Beside(_, name) => name.fmt(f),
+            Self::File(path) => path.display().fmt(f),
+            Self::List(_) => f.write_str("a playlist"),
+        }
+    }
+}
+
+/// A player with nothing to play.
+impl Default for VideoPlayer {
+    fn default() -> Self {
+        Self::of(Source::List([].into()))
+    }
+}
+
+impl From<&str> for VideoPlayer {
+    fn from(source: &str) -> Self {
+        Self::new(source)
+    }
+}
+
+impl From<String> for VideoPlayer {
+    fn from(source: String) -> Self {
+        Self::new(source)
+    }
 }
 
 /// What [`OpenUrl`](crate::Action::OpenUrl) does.
@@ -56,7 +95,7 @@ pub enum UrlPolicy {
 }
 
 impl VideoPlayer {
-    /// A player of a scene file (`.ron`) or of any media, by asset path or file path.
+    /// A player of a scene file, an `.m3u` playlist or any media, by asset path or file path.
     pub fn new(source: impl Into<String>) -> Self {
         Self::of(Source::Named(source.into()))
     }
@@ -66,9 +105,48 @@ impl VideoPlayer {
         Self::of(Source::File(path.into()))
     }
 
-    fn of(source: Source) -> Self {
+    /// A player of several items in turn, without gaps. None is looked at before it is next.
+    ///
+    /// An item can be a `VideoPlayer` with its own start, range, title and the like. The clock,
+    /// the volume and the other settings of the player as a whole are those of the list.
+    ///
+    /// ```
+    /// # use kinomat::{PlaylistMode, VideoPlayer};
+    /// VideoPlayer::playlist(["intro.mp4", "lesson.ron"]).with_playlist_mode(PlaylistMode::Repeat);
+    /// ```
+    pub fn playlist(items: impl IntoIterator<Item: Into<Self>>) -> Self {
+        Self::of(Source::List(items.into_iter().map(Into::into).collect()))
+    }
+
+    /// A player of one item that has several sources, each with a label for the viewer to choose
+    /// it by. It plays the first, and another if that fails.
+    ///
+    /// ```
+    /// # use kinomat::VideoPlayer;
+    /// VideoPlayer::from_sources([("1080p", "film.mp4"), ("480p", "film-small.mp4")]);
+    /// ```
+    pub fn from_sources(
+        sources: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        let alternatives: Vec<_> = (sources.into_iter())
+            .map(|(label, source)| (label.into(), Source::Named(source.into())))
+            .collect();
+        let first = alternatives.first().map(|(_, it)| Self::of(it.clone()));
+        Self {
+            alternatives,
+            ..first.unwrap_or_default()
+        }
+    }
+
+    pub(crate) fn of(source: Source) -> Self {
         Self {
             source,
+            alternatives: Vec::new(),
+            title: None,
+            poster: None,
+            thumbnails: None,
+            mode: PlaylistMode::default(),
+            watches: false,
             clock: Clock::default(),
             paused: false,
             looping: false,
@@ -86,14 +164,79 @@ impl VideoPlayer {
         }
     }
 
-    /// A player of another source that keeps what the host decided for the player as a whole.
-    pub(crate) fn followed_by(&self, source: String) -> Self {
+    /// This item, with what the host decided for a player as a whole.
+    pub(crate) fn within(&self, whole: &Self) -> Self {
         Self {
-            clock: self.clock,
-            fit: self.fit,
-            urls: self.urls,
-            prefetch_bytes: self.prefetch_bytes,
-            ..Self::new(source)
+            clock: whole.clock,
+            fit: whole.fit,
+            urls: whole.urls,
+            prefetch_bytes: whole.prefetch_bytes,
+            watches: whole.watches,
+            ..self.clone()
+        }
+    }
+
+    pub(crate) fn of_entries(file: &Location, entries: Vec<Listed>) -> Vec<Self> {
+        let item = |entry: Listed| Self {
+            title: entry.title,
+            ..Self::of(Source::Beside(file.clone(), entry.reference))
+        };
+        entries.into_iter().map(item).collect()
+    }
+
+    /// As the first of a list, takes what the list was told about how to begin.
+    pub(crate) fn begin_like(&mut self, list: &Self) {
+        (self.start, self.range) = (list.start.or(self.start), list.range.or(self.range));
+        self.save = list.save.clone().or(self.save.take());
+        self.subtitles.extend(list.subtitles.iter().cloned());
+    }
+
+    pub(crate) fn title(&self) -> String {
+        self.title.clone().unwrap_or_else(|| {
+            let source = self.source.to_string();
+            source.rsplit(['/', '\\']).next().unwrap_or_default().into()
+        })
+    }
+
+    /// Sets the name that controls show, instead of the project's title or the file's name.
+    #[must_use]
+    pub fn with_title(self, title: impl Into<String>) -> Self {
+        Self {
+            title: Some(title.into()),
+            ..self
+        }
+    }
+
+    /// Sets an image that controls show until playback first starts, and over sound alone.
+    #[must_use]
+    pub fn with_poster(self, image: impl Into<String>) -> Self {
+        Self {
+            poster: Some(image.into()),
+            ..self
+        }
+    }
+
+    /// Sets a WebVTT sprite sheet for the seek bar's previews.
+    #[must_use]
+    pub fn with_thumbnails(self, file: impl Into<String>) -> Self {
+        Self {
+            thumbnails: Some(file.into()),
+            ..self
+        }
+    }
+
+    /// Sets what follows the end of an item.
+    #[must_use]
+    pub fn with_playlist_mode(self, mode: PlaylistMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// [Reloads](crate::Action::Reload) a project whenever one of its files is saved.
+    #[must_use]
+    pub fn watching(self) -> Self {
+        Self {
+            watches: true,
+            ..self
         }
     }
 

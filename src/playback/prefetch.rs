@@ -22,7 +22,7 @@ impl DeckItem<'_, '_> {
         Some(match (stop, &self.transport.onward) {
             (Some(stop), Onward::Jump(destination)) => (stop, Some(destination.clone())),
             (Some(stop), Onward::Stop) => (stop, None),
-            _ => (end, self.playback.looping.then(|| self.beginning())),
+            _ => (end, self.after_end()),
         })
     }
 
@@ -34,6 +34,7 @@ impl DeckItem<'_, '_> {
             .into_iter()
             .chain(&looping)
             .chain(&self.transport.foreseen)
+            .chain(self.transport.successor.as_ref().map(|it| &it.opening))
         {
             let fits = bytes + place.standby_bytes() <= self.player.prefetch_bytes;
             if fits && places.len() < MOST_REELS && !places.contains(place) {

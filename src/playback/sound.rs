@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 
-use super::{Clock, Deck, DeckItem, Playback, VideoPlayer, transport::Leg};
+use super::{Clock, Deck, DeckItem, Playback, Transport, VideoPlayer, transport::Leg};
 use crate::{
     audio::{Channel, Clip, Effect, Mixer, Programme, sample_at},
     document::SoundOptions,
@@ -57,14 +57,14 @@ impl Speaker {
 
 pub(super) fn open_channels(
     mut mixer: ResMut<Mixer>,
-    mut players: Query<(&VideoPlayer, &Playback, &mut Speaker)>,
+    mut players: Query<(&VideoPlayer, &Playback, Option<&Transport>, &mut Speaker)>,
 ) {
-    for (player, playback, mut speaker) in &mut players {
+    for (player, playback, transport, mut speaker) in &mut players {
         let Speaker { channel, effects } = &mut *speaker;
         let volume = if playback.muted { 0.0 } else { playback.volume };
-        let mut videos = playback.videos.values();
-        let has_sound =
-            !effects.is_empty() || videos.any(|it| it.media.info().default_audio.is_some());
+        let next = transport.and_then(|it| Some(&it.successor.as_ref()?.opening.media));
+        let mut videos = playback.videos.values().map(|it| &it.media).chain(next);
+        let has_sound = !effects.is_empty() || videos.any(|it| it.info().default_audio.is_some());
         if player.clock == Clock::Stepped && !mixer.is_recording() {
             *channel = None;
         } else if has_sound && channel.is_none() {

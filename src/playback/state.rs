@@ -6,10 +6,10 @@ use std::{
 
 use bevy::prelude::*;
 
-use super::subtitles::SubtitleChoice;
+use super::{Recourse, Setback, subtitles::SubtitleChoice, view::View};
 use crate::{
-    document::{Fit, TrackKind},
-    media::{Cue, Media, MediaTrack},
+    document::{Fit, TrackKind, ViewMode},
+    media::{Chapter, Cue, Media, MediaKind, MediaTrack},
     time::{MediaTime, TimeRanges},
 };
 
@@ -19,7 +19,7 @@ pub(super) const RATES: RangeInclusive<f64> = 0.25..=4.0;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[non_exhaustive]
 pub enum Status {
-    /// It has no picture yet.
+    /// It waits for the first picture of a source.
     #[default]
     Loading,
     /// It plays, or will as soon as it can.
@@ -30,6 +30,14 @@ pub enum Status {
     Ended,
     /// Its source cannot be played; [`Playback::error`] says why.
     Failed,
+    /// It has nothing to play.
+    Empty,
+}
+
+impl Status {
+    pub(crate) fn has_picture(self) -> bool {
+        matches!(self, Self::Playing | Self::Paused | Self::Ended)
+    }
 }
 
 /// How a [`VideoPlayer`](super::VideoPlayer) stands. Change it with an [`Action`](crate::Action).
@@ -38,6 +46,22 @@ pub enum Status {
 pub struct Playback {
     pub(crate) status: Status,
     pub(crate) error: Option<String>,
+    pub(crate) reload_error: Option<String>,
+    /// What the status was before the source failed or began to be replaced.
+    pub(crate) interrupted: Option<Status>,
+    #[reflect(ignore)]
+    pub(crate) recourse: Recourse,
+    #[reflect(ignore)]
+    pub(crate) setback: Option<Setback>,
+    pub(crate) sources: Vec<String>,
+    pub(crate) source: usize,
+    #[reflect(ignore)]
+    pub(crate) view: View,
+    #[reflect(ignore)]
+    pub(crate) modes: Vec<ViewMode>,
+    pub(crate) has_played: bool,
+    /// The subtitle track that was last turned off.
+    pub(crate) last_subtitle: Option<usize>,
     pub(crate) frame: u64,
     #[reflect(ignore)]
     pub(crate) time: MediaTime,
@@ -121,6 +145,16 @@ impl Default for Playback {
         Self {
             status: Status::Loading,
             error: None,
+            reload_error: None,
+            interrupted: None,
+            recourse: Recourse::Nothing,
+            setback: None,
+            sources: Vec::new(),
+            source: 0,
+            view: View::default(),
+            modes: Vec::new(),
+            has_played: false,
+            last_subtitle: None,
             frame: 0,
             time: MediaTime::ZERO,
             position: MediaTime::ZERO,
@@ -155,6 +189,46 @@ impl Playback {
     /// Why it [failed](Status::Failed).
     pub fn error(&self) -> Option<&str> {
         self.error.as_deref()
+    }
+
+    /// Why the last [reload](crate::Action::Reload) left the version before it running.
+    pub fn reload_error(&self) -> Option<&str> {
+        self.reload_error.as_deref()
+    }
+
+    /// What sort of thing is on screen.
+    pub fn kind(&self) -> Option<MediaKind> {
+        Some(self.media.as_ref()?.info().kind)
+    }
+
+    /// The nominal number of frames a second of the video on screen.
+    pub fn frame_rate(&self) -> f64 {
+        self.media.as_ref().map_or(0.0, |it| it.info().frame_rate)
+    }
+
+    /// How many frames or pages it has. For a video, this is known once the file has been scanned.
+    pub fn frame_count(&self) -> Option<u64> {
+        self.media.as_ref()?.frame_count()
+    }
+
+    /// The chapters of its file.
+    pub fn chapters(&self) -> &[Chapter] {
+        self.media.as_ref().map_or(&[], |it| &it.info().chapters)
+    }
+
+    /// The parts of it that are at hand. A local file is there whole.
+    pub fn buffered_ranges(&self) -> Vec<Range<MediaTime>> {
+        Vec::from_iter(self.media.as_ref().map(|it| MediaTime::ZERO..it.duration()))
+    }
+
+    /// The labels of the item's sources, if it has several.
+    pub fn sources(&self) -> &[String] {
+        &self.sources
+    }
+
+    /// Which of [those](Self::sources) is playing.
+    pub fn selected_source(&self) -> Option<usize> {
+        (self.source < self.sources.len()).then_some(self.source)
     }
 
     /// The number of the frame on screen, from 0.
@@ -314,7 +388,45 @@ impl Playback {
             rate: within(player.rate, RATES).unwrap_or(self.rate),
             looping: player.looping,
             fit: player.fit,
+            modes: self.modes.clone(),
             ..default()
         };
+    }
+
+    /// Keeps only what belongs to the player rather than to what it plays.
+    pub(crate) fn empty(&mut self) {
+        *self = Self {
+            status: Status::Empty,
+            volume: self.volume,
+            muted: self.muted,
+            rate: self.rate,
+            looping: self.looping,
+            fit: self.fit,
+            audio_offset: self.audio_offset,
+            modes: self.modes.clone(),
+            frames_shown: self.frames_shown,
+            frames_dropped: self.frames_dropped,
+            ..default()
+        };
+    }
+
+    /// Makes way for another project behind the frame on screen. Returns how things stood.
+    pub(crate) fn begin_item(&mut self) -> Self {
+        let before = self.clone();
+        self.empty();
+        self.status = Status::Loading;
+        (self.media, self.size) = (before.media.clone(), before.size);
+        (self.frame, self.time, self.position) = (before.frame, before.time, before.position);
+        // The next item has been decoded ahead with these tracks.
+        self.selection = before.selection.clone();
+        (self.subtitle, self.cues) = (before.subtitle.clone(), before.cues.clone());
+        before
+    }
+
+    /// Takes back what a reload or another source of the same item should not change.
+    pub(crate) fn carry_over(&mut self, before: &Self) {
+        (self.range, self.selection) = (before.range.clone(), before.selection.clone());
+        (self.view, self.played) = (before.view, before.played);
+        (self.has_played, self.interrupted) = (before.has_played, before.interrupted);
     }
 }

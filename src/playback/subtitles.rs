@@ -64,8 +64,15 @@ pub(super) struct Subtitling {
     warned_of: Vec<Arc<Media>>,
 }
 
+impl Subtitling {
+    /// Lets go of the videos of a project that is over.
+    pub fn forget_all_but(&mut self, kept: &Arc<Media>) {
+        self.warned_of.retain(|it| Arc::ptr_eq(it, kept));
+    }
+}
+
 pub(super) fn follow(mut players: Query<Deck>) {
-    for mut deck in &mut players {
+    for mut deck in (players.iter_mut()).filter(|it| it.playback.status.has_picture()) {
         deck.warn_of_skipped_cues();
         if let Some(showing) = deck.look_up_cues() {
             deck.transport.subtitling.settled_until = showing.until;

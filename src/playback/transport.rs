@@ -5,8 +5,8 @@ use std::sync::Arc;
 use bevy::{ecs::query::QueryData, prelude::*};
 
 use super::{
-    Arrival, Clock, Destination, Inbox, Item, Jump, Playback, Speaker, Status, Ticker, VideoPlayer,
-    events::*, reel::Reel, subtitles::Subtitling,
+    Arrival, Clock, Destination, Inbox, Item, Jump, Playback, Recourse, Speaker, Ticker,
+    VideoPlayer, events::*, reel::Reel, subtitles::Subtitling,
 };
 use crate::{
     media::{Decoded, Frame, Media, MediaError, MediaErrorKind, SoundBuffer},
@@ -58,6 +58,13 @@ pub(crate) enum Onward {
     Jump(Destination),
 }
 
+/// The next item of a playlist, which has been opened.
+pub(crate) struct Successor {
+    pub opening: Destination,
+    /// Whether it plays by itself after the end.
+    pub follows_end: bool,
+}
+
 /// A player's decoders and its place in them. It exists once the source is open.
 #[derive(Component)]
 pub(crate) struct Transport {
@@ -76,7 +83,10 @@ pub(crate) struct Transport {
     pub(super) at_boundary: bool,
     /// Whether the frame in `shown` has yet to be announced as on screen.
     pub(super) is_fresh: bool,
-    pub(super) has_played: bool,
+    pub(super) starts_paused: bool,
+    /// Whether the reel cannot go on.
+    pub has_failed: bool,
+    pub successor: Option<Successor>,
     pub(super) known_duration: MediaTime,
     pub(super) reported_damage: Option<String>,
     pub(super) subtitling: Subtitling,
@@ -110,7 +120,9 @@ impl Transport {
             queued: None,
             at_boundary: false,
             is_fresh: false,
-            has_played: false,
+            starts_paused: player.paused,
+            has_failed: false,
+            successor: None,
             known_duration: MediaTime::ZERO,
             reported_damage: None,
             subtitling: Subtitling::default(),
@@ -153,6 +165,7 @@ impl Transport {
                     .filter(|&alarm| changeover - alarm > STILL)
                     .unwrap_or(changeover)
             }
+            (_, Some(shown)) if shown.media.has_pages() => now + STILL.scaled(0.2),
             (_, Some(shown)) => now + shown.media.frame_duration(),
             (_, None) => now,
         }
@@ -215,7 +228,7 @@ impl DeckItem<'_, '_> {
 
     /// Does the next thing that is due. Returns whether there was one.
     pub(super) fn step(&mut self) -> bool {
-        if self.playback.status == Status::Failed {
+        if self.transport.has_failed {
             return false;
         }
         if self.transport.jump.is_some() {
@@ -369,6 +382,12 @@ impl DeckItem<'_, '_> {
         }
     }
 
+    pub(super) fn break_down(&mut self, kind: ErrorKind, message: String) {
+        self.halt();
+        self.transport.has_failed = true;
+        self.playback.suffer(&mut self.inbox, kind, message);
+    }
+
     /// Says what was wrong with a file once all that could be played of it has been.
     fn report_damage(&mut self) {
         if !self
@@ -387,6 +406,10 @@ impl DeckItem<'_, '_> {
         }) = self.transport.reel.video.peek()
         {
             let message = damage.to_string();
+            let is_cut_short = self.transport.reel.destination.media.is_cut_short();
+            if is_cut_short && self.playback.recourse == Recourse::OtherSource {
+                return self.break_down(ErrorKind::Decode, message);
+            }
             if self
                 .transport
                 .reported_damage
@@ -398,16 +421,6 @@ impl DeckItem<'_, '_> {
                     .raise(PlayerError::with(ErrorKind::Decode, message, false));
             }
         }
-    }
-}
-
-impl Playback {
-    /// Stops for good.
-    pub(crate) fn fail(&mut self, inbox: &mut Inbox, kind: ErrorKind, message: String) {
-        self.status = Status::Failed;
-        (self.seeking, self.buffering) = (false, false);
-        self.error = Some(message.clone());
-        inbox.raise(PlayerError::with(kind, message, true));
     }
 }
 

@@ -45,6 +45,13 @@ impl PictureArea {
         Rect::from_corners(a, b)
     }
 
+    /// The whole picture on the screen. It may reach beyond the node.
+    pub fn picture_rect(&self) -> Rect {
+        let corners = [self.picture.min, self.picture.max];
+        let [a, b] = corners.map(|corner| self.node_to_screen.transform_point2(corner));
+        Rect::from_corners(a, b)
+    }
+
     /// The part of the node that the picture covers.
     pub(super) fn visible(&self) -> Rect {
         self.picture
@@ -78,8 +85,13 @@ pub(super) fn fit(
             Fit::Contain => size * ratios.min_element(),
             Fit::Cover => size * ratios.max_element(),
             Fit::Fill => size * ratios,
-        };
-        let corner = ((room - shown.round()) / 2.0).floor();
+        } * playback.view.zoom as f32;
+        // Along a side on which the picture overflows, it can be moved as far as its edge.
+        let slack = room - shown.round();
+        let panned = (room / 2.0 - shown.round() * playback.view.centre)
+            .max(slack)
+            .min(Vec2::ZERO);
+        let corner = Vec2::select(slack.cmplt(Vec2::ZERO), panned, slack / 2.0).floor();
         let camera = camera.get().and_then(|camera| cameras.get(camera).ok());
         let viewport = camera
             .and_then(Camera::physical_viewport_rect)

@@ -10,6 +10,7 @@ use bevy::{
 
 use super::{
     PictureArea,
+    detail::Detail,
     figures::{Pool, Sheet},
     material::{PictureMaterial, Pipeline},
     textures::Textures,
@@ -17,7 +18,7 @@ use super::{
 use crate::{
     document::Rgba,
     interact::{Drawn, Figure, Screen, Surface},
-    playback::{Transport, VideoPlayer},
+    playback::{Clock, Transport, VideoPlayer},
 };
 
 /// The number of the main video among those that a player shows.
@@ -40,6 +41,7 @@ pub(super) struct Canvas {
     picture: Pool,
     layers: HashMap<Entity, BlendedLayer>,
     textures: Textures,
+    detail: Detail,
 }
 
 /// A layer is drawn to a texture first if it is to be blended as a whole.
@@ -95,6 +97,7 @@ impl Canvas {
             picture: root(-1),
             layers: HashMap::new(),
             textures: default(),
+            detail: default(),
         }
     }
 
@@ -111,7 +114,13 @@ impl Canvas {
         let shown = world
             .get::<Transport>(player)
             .and_then(Transport::shown)
-            .map(|it| it.frame.picture.clone());
+            .map(|shown| {
+                let wait = world
+                    .get::<VideoPlayer>(player)
+                    .is_some_and(|it| it.clock == Clock::Stepped);
+                let own = || (shown.frame.picture.clone(), Rect::new(0.0, 0.0, 1.0, 1.0));
+                self.detail.of(shown, &area, wait).unwrap_or_else(own)
+            });
         let visible = if shown.is_some() {
             area.visible()
         } else {
@@ -137,7 +146,7 @@ impl Canvas {
         self.frame.begin(world, within_border(whole), in_pixels);
         if !shown
             .as_ref()
-            .is_some_and(|picture| picture.conversion().has_alpha)
+            .is_some_and(|(picture, _)| picture.conversion().has_alpha)
         {
             for bar in bars(whole, visible) {
                 self.frame.add(
@@ -157,7 +166,7 @@ impl Canvas {
 
         self.picture
             .begin(world, within_border(visible), in_picture);
-        if let Some(picture) = shown.filter(|_| !visible.is_empty()) {
+        if let Some((picture, place)) = shown.filter(|_| !visible.is_empty()) {
             let video = Figure::Picture {
                 surface: Surface::Frame(picture, MAIN_VIDEO),
                 opacity: 1.0,
@@ -166,7 +175,10 @@ impl Canvas {
             };
             self.picture.add(
                 world,
-                &Drawn::plain(Rect::from_corners(Vec2::ZERO, size), video),
+                &Drawn::plain(
+                    Rect::from_corners(place.min * size, place.max * size),
+                    video,
+                ),
                 &mut self.textures,
             );
             for run in drawn.chunk_by(|a, b| a.blending == b.blending) {

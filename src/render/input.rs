@@ -22,15 +22,26 @@ use crate::{
 #[derive(Resource)]
 pub(super) struct LastClicked(Entity);
 
-/// The part of a player that its controls cover.
+/// The parts of a player that its controls cover, on the screen.
 ///
 /// egui tells picking about them an update late, which would misplace a tap or a quick click.
 #[derive(Component, Default)]
 pub(crate) struct Shield {
-    /// On the screen. Overlays still take the pointer there.
-    pub rect: Rect,
-    /// Whether picking is about to report the controls instead of the player.
+    /// Overlays still take the pointer there.
+    pub yielding: Vec<Rect>,
+    /// Menus and panels, which lie over everything.
+    pub solid: Vec<Rect>,
+    /// Whether picking is about to report the yielding parts instead of the player.
     pub has_pointer: bool,
+    /// Whether the viewer is typing into the controls.
+    pub has_keys: bool,
+}
+
+impl Shield {
+    fn lets_through(&self, at: Vec2, has_overlay: bool) -> bool {
+        let covers = |rects: &[Rect]| rects.iter().any(|rect| rect.contains(at));
+        !covers(&self.solid) && (has_overlay || !covers(&self.yielding))
+    }
 }
 
 pub(super) fn read_pointers(
@@ -49,8 +60,9 @@ pub(super) fn read_pointers(
                 || (hovered.get(pointer)).is_some_and(|hits| hits.contains_key(&player))
         };
         let to_picture = |at: Vec2| {
-            let is_shielded = shield.is_some_and(|it| !it.rect.is_empty() && it.rect.contains(at));
-            (area.to_picture(at)).filter(|&point| !is_shielded || screen.has_overlay_at(point))
+            (area.to_picture(at)).filter(|&point| {
+                shield.is_none_or(|it| it.lets_through(at, screen.has_overlay_at(point)))
+            })
         };
         let mut point = before.get(&player).copied();
         let mut move_to = |inputs: &mut Inputs, next: Option<Vec2>| {
@@ -105,7 +117,7 @@ pub(super) fn read_keys(
     focus: Option<Res<InputFocus>>,
     last_clicked: Option<Res<LastClicked>>,
     windows: Query<(), With<Window>>,
-    mut players: Query<(Entity, &mut Inputs), With<PictureArea>>,
+    mut players: Query<(Entity, &mut Inputs, Option<&Shield>), With<PictureArea>>,
     mut held: Local<HashSet<KeyCode>>,
 ) {
     let mut inputs = Vec::new();
@@ -135,8 +147,10 @@ pub(super) fn read_keys(
         .filter(|&player| players.contains(player));
     let player = focused
         .or(clicked)
-        .or(players.single().ok().map(|(player, _)| player));
-    if let Some((_, mut waiting)) = player.and_then(|player| players.get_mut(player).ok()) {
+        .or(players.single().ok().map(|(player, ..)| player));
+    if let Some((_, mut waiting, shield)) = player.and_then(|player| players.get_mut(player).ok())
+        && !shield.is_some_and(|it| it.has_keys)
+    {
         waiting.queue.append(&mut inputs);
     }
 }

@@ -7,6 +7,7 @@ mod embedding;
 mod inspecting;
 mod interaction;
 mod packing;
+mod player;
 mod playing;
 mod subtitles;
 mod support;

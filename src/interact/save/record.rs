@@ -13,72 +13,75 @@ use crate::{
 impl Players<'_, '_> {
     /// The viewer's progress. Nothing until the player is ready.
     pub fn save(&self, player: Entity) -> Option<Save> {
-        let (running, playback, preferences, story, _, instances, dice) =
-            self.running.get(player).ok()?;
-        let production = &running.0;
-        let scene_id = |scene: usize| production.project.scenes[scene].id.to_string();
-        let position = Some(self.position(player)?).filter(|_| playback.status != Status::Ended);
-        let saved = match preferences.limit_storage {
+        let (_, playback, preferences, ..) = self.running.get(player).ok()?;
+        let mut saved = match preferences.limit_storage {
             true => Saved {
                 version: VERSION,
-                position,
+                position: Some(self.position(player, false)?),
                 ..default()
             },
-            false => Saved {
-                version: VERSION,
-                position,
-                path: story.path.iter().copied().map(scene_id).collect(),
-                visits: collect(&production.scenes, &self.scenes, |it| {
-                    Some(it.visits).filter(|&n| n > 0)
-                }),
-                variables: (collect(&production.variables, &self.variables, |it| {
-                    Some(it.value.clone())
-                })
-                .into_iter())
-                .filter(|(id, _)| production.project.variables.contains_key(id))
-                .collect(),
-                kinds: (production.project.variables.iter())
-                    .map(|(id, first)| (id.clone(), kind_of(first).into()))
-                    .collect(),
-                timers: collect(&production.timers, &self.timers, |it| {
-                    Some(SavedTimer {
-                        running: it.running,
-                        elapsed: it.elapsed,
-                    })
-                }),
-                fired: collect(&production.rules, &self.rules, |it| {
-                    it.is_spent.then_some(())
-                })
-                .into_keys()
-                .collect(),
-                layers: collect(&production.layers, &self.layers, |it| it.switched),
-                overlays: collect(&production.overlays, &self.overlays, |it| {
-                    let (position, size) = (it.position.map(Into::into), it.size.map(Into::into));
-                    (*it != OverlayState::default()).then_some(SavedOverlay {
-                        shown: it.forced,
-                        position,
-                        size,
-                    })
-                }),
-                hidden_objects: collect(&production.objects, &self.objects, |it| {
-                    it.hidden_by_action
-                }),
-                plugins: instances.states(),
-                watched: playback
-                    .videos
-                    .iter()
-                    .map(|(name, it)| (name.clone(), it.ranges.clone()))
-                    .collect(),
-                dice: Some(dice.state().to_string()),
-            },
+            false => self.progress(player)?,
         };
+        saved.position.take_if(|_| playback.status == Status::Ended);
         serde_json::to_value(saved).ok().map(Save)
     }
 
+    /// All of it, whatever the viewer allows to be stored.
+    pub(in crate::interact) fn progress(&self, player: Entity) -> Option<Saved> {
+        let (running, playback, _, story, _, instances, dice) = self.running.get(player).ok()?;
+        let production = &running.0;
+        let scene_id = |scene: usize| production.project.scenes[scene].id.to_string();
+        let position = Some(self.position(player, true)?);
+        Some(Saved {
+            version: VERSION,
+            position,
+            path: story.path.iter().copied().map(scene_id).collect(),
+            visits: collect(&production.scenes, &self.scenes, |it| {
+                Some(it.visits).filter(|&n| n > 0)
+            }),
+            variables: (collect(&production.variables, &self.variables, |it| {
+                Some(it.value.clone())
+            })
+            .into_iter())
+            .filter(|(id, _)| production.project.variables.contains_key(id))
+            .collect(),
+            kinds: (production.project.variables.iter())
+                .map(|(id, first)| (id.clone(), kind_of(first).into()))
+                .collect(),
+            timers: collect(&production.timers, &self.timers, |it| {
+                Some(SavedTimer {
+                    running: it.running,
+                    elapsed: it.elapsed,
+                })
+            }),
+            fired: collect(&production.rules, &self.rules, |it| {
+                it.is_spent.then_some(())
+            })
+            .into_keys()
+            .collect(),
+            layers: collect(&production.layers, &self.layers, |it| it.switched),
+            overlays: collect(&production.overlays, &self.overlays, |it| {
+                let (position, size) = (it.position.map(Into::into), it.size.map(Into::into));
+                (*it != OverlayState::default()).then_some(SavedOverlay {
+                    shown: it.forced,
+                    position,
+                    size,
+                })
+            }),
+            hidden_objects: collect(&production.objects, &self.objects, |it| it.hidden_by_action),
+            plugins: instances.states(),
+            watched: playback
+                .videos
+                .iter()
+                .map(|(name, it)| (name.clone(), it.ranges.clone()))
+                .collect(),
+            dice: Some(dice.state().to_string()),
+        })
+    }
+
     /// Where playback is, or where it is about to be.
-    fn position(&self, player: Entity) -> Option<Position> {
-        let (running, playback, preferences, story, decision, ..) =
-            self.running.get(player).ok()?;
+    fn position(&self, player: Entity, is_whole: bool) -> Option<Position> {
+        let (running, playback, _, story, decision, ..) = self.running.get(player).ok()?;
         let (production, transport) = (&running.0, self.transports.get(player).ok()?);
         let shown = transport.shown()?;
         let (media, time, scene) = match transport.pending() {
@@ -101,7 +104,7 @@ impl Players<'_, '_> {
             into_scene: time - scene.map_or(time, |scene| production.spans[scene].time.start),
             ..default()
         };
-        if transport.pending().is_some() || preferences.limit_storage {
+        if transport.pending().is_some() || !is_whole {
             return Some(place);
         }
         let choice = scene.and_then(|scene| production.project.scenes[scene].choice.as_ref());

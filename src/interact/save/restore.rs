@@ -19,7 +19,7 @@ use crate::{
         timers::TimerState,
         variables::Variable,
     },
-    playback::{Arrival, Destination, Jump, Playback, events::ProjectRestored},
+    playback::{Arrival, Destination, Jump, Playback},
 };
 
 impl Stage<'_> {
@@ -28,9 +28,9 @@ impl Stage<'_> {
         &mut self,
         saved: Saved,
         keeps_position: bool,
+        missing: &mut Vec<String>,
     ) -> Option<Jump> {
         let production = self.production.clone();
-        let mut missing = Vec::new();
         let mut find = |roll: &Roll, id: &str| {
             let part = roll.get(id);
             missing.extend(part.is_none().then(|| format!("{} `{id}`", roll.kind)));
@@ -126,10 +126,9 @@ impl Stage<'_> {
         let jump = saved
             .position
             .filter(|_| keeps_position)
-            .and_then(|it| self.return_to(it, &mut missing));
+            .and_then(|it| self.return_to(it, missing));
         missing.sort();
         missing.dedup();
-        self.raise(ProjectRestored::with(missing));
         jump
     }
 

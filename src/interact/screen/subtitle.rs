@@ -67,6 +67,9 @@ impl Composer<'_, '_> {
     fn rect_for(&self, place: Placement, size: Vec2, line_height: f32, taken: &[Rect]) -> Rect {
         let mut room = self.safe_area();
         room.max.y = self.visible.max.y - ABOVE_CONTROLS * self.unit;
+        if let super::Floor(Some(floor)) = self.stage.own() {
+            room.max.y = room.max.y.min(floor * self.screen.size.y);
+        }
         let anchor = Vec2::from(place.anchor);
         let inward = if anchor.y > 0.5 { -1.0 } else { 1.0 };
         let usual = room.min + room.size() * anchor;

@@ -1,5 +1,7 @@
 //! The video shader's work, on the CPU.
 
+use rayon::prelude::*;
+
 use super::{Layout, Picture, Plane};
 use crate::media::tone::{dot, to_display};
 
@@ -9,9 +11,10 @@ impl Picture {
         let (width, height) = self.display_size;
         let planes = self.planes();
         let stored = [self.frame.width() as f32, self.frame.height() as f32];
-        let mut rgba = Vec::with_capacity(width as usize * height as usize * 4);
-        for y in 0..height {
-            for x in 0..width {
+        let mut rgba = vec![0; width as usize * height as usize * 4];
+        let rows = rgba.par_chunks_mut(width as usize * 4);
+        rows.enumerate().for_each(|(y, row)| {
+            for (x, pixel) in row.as_chunks_mut().0.iter_mut().enumerate() {
                 let shown = [
                     (x as f32 + 0.5) / width as f32,
                     (y as f32 + 0.5) / height as f32,
@@ -19,9 +22,9 @@ impl Picture {
                 ];
                 let [u, v] = self.conversion.orientation.map(|row| dot(row, shown));
                 let color = self.color_at(&planes, [u * stored[0], v * stored[1]]);
-                rgba.extend(color.map(|value| (value * 255.0).round() as u8));
+                *pixel = color.map(|value| (value * 255.0).round() as u8);
             }
-        }
+        });
         rgba
     }
 

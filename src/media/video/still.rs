@@ -1,26 +1,24 @@
-//! Frames of one unchanging picture, for a file that has only sound.
+//! Frames of pictures that stand still: pages, or the cover of a file that has only sound.
 
 use std::sync::Arc;
 
 use super::{Decoded, Frame, Reader};
 use crate::{
-    media::{Media, MediaError, Patience, Picture},
+    media::{Media, MediaError, MediaErrorKind, Patience},
     time::MediaTime,
 };
 
 pub(super) struct StillReader {
     media: Arc<Media>,
-    picture: Arc<Picture>,
     patience: Patience,
     /// Nothing after the last frame.
     next: Option<u64>,
 }
 
 impl StillReader {
-    pub fn new(media: Arc<Media>, picture: Arc<Picture>, patience: Patience) -> Self {
+    pub fn new(media: Arc<Media>, patience: Patience) -> Self {
         Self {
             media,
-            picture,
             patience,
             next: Some(0),
         }
@@ -48,6 +46,11 @@ impl Reader for StillReader {
                 damage: self.media.damage(0),
             };
         };
+        let sheets = self.media.probe().still.as_ref();
+        let Some(picture) = sheets.and_then(|sheets| sheets.picture(number)) else {
+            let reason = format!("page {} cannot be drawn", number + 1);
+            return Decoded::Failed(MediaErrorKind::Decode.error(self.media.location(), reason));
+        };
         let period = self.media.frame_duration();
         let start = period.scaled(number as f64);
         let duration = self.duration_near(start + period);
@@ -58,7 +61,7 @@ impl Reader for StillReader {
             start,
             end: duration.clamp(start + MediaTime::TICK, start + period),
             is_last,
-            picture: self.picture.clone(),
+            picture,
         })
     }
 }

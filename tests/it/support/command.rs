@@ -34,6 +34,12 @@ impl Folder {
             .current_dir(&self.0)
             .stdin(Stdio::null());
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+            .env("HOME", self.0.path())
+            .env("LC_ALL", "C.UTF-8")
+            .env_remove("XDG_CONFIG_HOME");
+        // Compiled shaders are kept there.
+        command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
         command.env("XDG_STATE_HOME", self.path("state"));
         command.env("ALSA_CONFIG_PATH", self.path("alsa.conf"));
         command

@@ -93,6 +93,13 @@ impl<'a> Desktop<'a> {
 
     /// Opens a window with `scale` pixels of the screen for each logical one.
     pub fn open_scaled(&self, arguments: &str, scale: u32) -> Window<'_> {
+        let mut window = self.start(arguments, scale);
+        window.next("player:ready");
+        window
+    }
+
+    /// Does not wait for anything to play.
+    pub fn start(&self, arguments: &str, scale: u32) -> Window<'_> {
         let folder = self.folder;
         folder.write("events.jsonl", "");
         // A shell's background jobs ignore interrupts, and so would their children.
@@ -105,13 +112,22 @@ impl<'a> Desktop<'a> {
             .env("WINIT_X11_SCALE_FACTOR", scale.to_string())
             .env("PULSE_COOKIE", folder.path("cookie"))
             .stderr(File::create(folder.path("stderr")).unwrap());
-        let mut window = Window {
+        Window {
             desktop: self,
             process: Process::start(&mut command),
             heard: 0,
-        };
-        window.next("player:ready");
-        window
+        }
+    }
+
+    /// What has been copied, as a MIME type.
+    pub fn clipboard(&self, kind: &str) -> Vec<u8> {
+        let mut command =
+            (self.folder).command("xclip", &format!("-o -selection clipboard -t {kind}"));
+        command
+            .env("DISPLAY", &self.display)
+            .output()
+            .unwrap()
+            .stdout
     }
 
     #[track_caller]
@@ -196,6 +212,28 @@ impl Window<'_> {
     fn on_window(&self, command: &str) {
         let search = "search --sync --onlyvisible --class kinomat";
         self.desktop.xdotool(&format!("{search} {command}"));
+    }
+
+    /// Left, top, width and height.
+    pub fn geometry(&self) -> Vec<u32> {
+        let query = "search --sync --onlyvisible --class kinomat getwindowgeometry --shell %1";
+        let mut command = self.desktop.folder.command("xdotool", query);
+        let output = command
+            .env("DISPLAY", &self.desktop.display)
+            .output()
+            .unwrap();
+        let text = String::from_utf8(output.stdout).unwrap();
+        let values = text
+            .lines()
+            .filter_map(|line| line.split_once('=')?.1.parse().ok());
+        values.skip(1).take(4).collect()
+    }
+
+    pub fn open_files(&self) -> Vec<std::path::PathBuf> {
+        let handles = fs::read_dir(format!("/proc/{}/fd", self.process.0.id())).unwrap();
+        handles
+            .filter_map(|it| it.ok()?.path().read_link().ok())
+            .collect()
     }
 
     pub fn resident_megabytes(&self) -> u64 {

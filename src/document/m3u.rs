@@ -1,0 +1,92 @@
+//! Playlist files.
+
+use super::{Location, Mistake, read_text};
+
+const MAX_BYTES: u64 = 16 << 20;
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Listed {
+    /// A path, perhaps relative to the playlist, or a URL.
+    pub reference: String,
+    pub title: Option<String>,
+}
+
+/// Looks at none of the files that it lists.
+pub(crate) fn read_m3u(location: &Location) -> Result<Vec<Listed>, Mistake> {
+    parse(&read_text(location, MAX_BYTES)?)
+        .map_err(|reason| Mistake::new(format!("{location}: {reason}")))
+}
+
+fn parse(text: &str) -> Result<Vec<Listed>, &'static str> {
+    let (mut entries, mut title) = (Vec::new(), None);
+    for line in text.split(['\n', '\r']).map(str::trim) {
+        if after(line, "#EXT-X-").is_some() {
+            return Err("it is an HLS stream, which cannot be played");
+        } else if let Some(facts) = after(line, "#EXTINF:") {
+            title = title_in(facts);
+        } else if !line.is_empty() && !line.starts_with('#') {
+            let unquoted = line.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+            let line = unquoted.unwrap_or(line);
+            entries.push(Listed {
+                reference: after(line, "file://").map_or_else(|| line.into(), path_of_url),
+                title: title.take(),
+            });
+        }
+    }
+    match entries.is_empty() {
+        true => Err("it lists nothing to play"),
+        false => Ok(entries),
+    }
+}
+
+fn after<'a>(line: &'a str, prefix: &str) -> Option<&'a str> {
+    let (start, rest) = line.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
+}
+
+/// What follows the first comma that is not within an attribute's quotes.
+fn title_in(facts: &str) -> Option<String> {
+    let mut is_quoted = false;
+    let (_, title) = facts.split_once(|letter| {
+        is_quoted ^= letter == '"';
+        letter == ',' && !is_quoted
+    })?;
+    Some(title.trim().to_owned()).filter(|title| !title.is_empty())
+}
+
+fn path_of_url(url: &str) -> String {
+    let url = after(url, "localhost").unwrap_or(url);
+    let has_drive = matches!(url.as_bytes(), [b'/', _, b':', ..]);
+    let mut parts = url[usize::from(has_drive)..].split('%');
+    let mut bytes = Vec::from(parts.next().unwrap_or_default());
+    for part in parts {
+        match part.get(..2).map(|digits| u8::from_str_radix(digits, 16)) {
+            Some(Ok(byte)) => bytes.extend([byte].into_iter().chain(part[2..].bytes())),
+            _ => bytes.extend([b'%'].into_iter().chain(part.bytes())),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_titles_quotes_and_file_urls() {
+        let text = "#extm3u\r#EXTINF:-1 group=\"a, b\", One, two \r\"one 50%.mp4\"\r\r\
+                    FILE:///films/caf%C3%A9%20100%.mp4\rfile:///C:/a.mp4";
+        let entries = parse(text).unwrap();
+        let pairs = entries
+            .iter()
+            .map(|it| (&*it.reference, it.title.as_deref()));
+        assert_eq!(
+            Vec::from_iter(pairs),
+            [
+                ("one 50%.mp4", Some("One, two")),
+                ("/films/café 100%.mp4", None),
+                ("C:/a.mp4", None),
+            ]
+        );
+    }
+}

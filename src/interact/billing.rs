@@ -1,0 +1,61 @@
+//! What controls show of the item that is playing, besides its state.
+
+use std::{ops::Range, sync::Arc};
+
+use bevy::prelude::*;
+
+use super::{prepare::Prepared, source::Finder};
+use crate::{
+    document::{Location, Marker, Restrictions},
+    media::Media,
+    playback::{Source, VideoPlayer},
+    time::MediaTime,
+};
+
+#[derive(Component, Default)]
+#[cfg_attr(
+    not(feature = "ui"),
+    expect(dead_code, reason = "only the controls read it")
+)]
+pub(crate) struct Billing {
+    pub title: String,
+    pub poster: Option<Location>,
+    /// A WebVTT file whose cues are parts of images.
+    pub thumbnails: Option<Location>,
+    pub markers: Vec<Marker>,
+    /// The video that markers and thumbnails are of, and the file that images lie beside.
+    pub main: Option<(Arc<Media>, Location)>,
+    pub scenes: Vec<(Arc<Media>, Range<MediaTime>, String)>,
+    pub restrictions: Restrictions,
+    /// Whether a click on the picture may be a miss rather than a wish to pause.
+    pub has_objects: bool,
+}
+
+impl Billing {
+    pub(super) fn of(prepared: &Prepared, settings: &VideoPlayer, finder: &Finder) -> Self {
+        let project = &prepared.project;
+        let file = |given: &Option<String>, written: &Option<crate::document::Sourced>| {
+            let given = given
+                .clone()
+                .and_then(|it| finder.locate(&Source::Named(it)).ok());
+            given.or_else(|| Some(prepared.location.sibling(written.as_ref()?)))
+        };
+        let scenes = (project.scenes.iter().zip(&prepared.spans)).map(|(scene, span)| {
+            let name = scene.label.clone().unwrap_or_default();
+            (span.media.clone(), span.time.clone(), name)
+        });
+        Self {
+            title: match settings.title.is_none() && !project.title.is_empty() {
+                true => project.title.clone(),
+                false => settings.title(),
+            },
+            poster: file(&settings.poster, &project.poster),
+            thumbnails: file(&settings.thumbnails, &project.thumbnails),
+            markers: project.markers.clone(),
+            main: Some((prepared.main.clone(), prepared.location.clone())),
+            scenes: scenes.collect(),
+            restrictions: project.restrictions.clone(),
+            has_objects: !prepared.tracks.is_empty(),
+        }
+    }
+}

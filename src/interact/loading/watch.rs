@@ -1,0 +1,47 @@
+//! Notices when a project's files are saved.
+//!
+//! It looks rather than subscribes: that works for files that do not exist yet, for editors that
+//! save by renaming, and on network drives.
+
+use std::{thread, time::Duration};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+
+use super::opening::{Stamps, stamp};
+
+const INTERVAL: Duration = Duration::from_millis(120);
+
+pub(super) struct Watch {
+    changed: Receiver<()>,
+    /// Dropping it ends the thread.
+    _alive: Sender<()>,
+}
+
+impl Watch {
+    /// Nothing if there are no files on disk.
+    pub fn start(known: Stamps) -> Option<Self> {
+        known.first_key_value()?;
+        let ((tell, changed), (alive, dropped)) =
+            (crossbeam_channel::bounded(1), crossbeam_channel::bounded(0));
+        let look = move || {
+            let mut last = known.clone();
+            while dropped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                let now: Stamps = known.keys().map(|it| (it.clone(), stamp(it))).collect();
+                // A file that is still being written would only give an error.
+                if now != known && now == last {
+                    return tell.send(()).unwrap_or_default();
+                }
+                last = now;
+            }
+        };
+        let thread = thread::Builder::new().name("kinomat watch".into());
+        thread.spawn(look).ok().map(|_| Self {
+            changed,
+            _alive: alive,
+        })
+    }
+
+    pub fn has_seen_change(&self) -> bool {
+        !self.changed.is_empty()
+    }
+}

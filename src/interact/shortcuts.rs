@@ -1,0 +1,192 @@
+//! Keys that control the player, where the project has no use for them.
+
+use bevy::prelude::*;
+
+use super::canonical_key;
+use crate::{
+    document::{Action, ViewMode},
+    playback::{Inbox, Item, Origin, Playback},
+};
+
+/// What a key does.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Shortcut {
+    /// Runs an action as the viewer.
+    Action(Action),
+    /// Seeks by so many seek steps, or turns one page.
+    Skip(f64),
+    /// Takes the next speed of the list.
+    Faster,
+    /// Takes the speed before.
+    Slower,
+    /// Enlarges the picture by a factor.
+    Zoom(f64),
+    /// Closes a menu, or else leaves fullscreen or picture-in-picture.
+    Dismiss,
+    /// Shows or hides the list of keys.
+    Help,
+    /// Shows or hides the inspector.
+    Inspector,
+    /// Ends the app, if the controls own its window.
+    Quit,
+}
+
+impl From<Action> for Shortcut {
+    fn from(action: Action) -> Self {
+        Self::Action(action)
+    }
+}
+
+/// A key that [`KeyBindings`] does not know.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownKey(String);
+
+/// The keys that control a player. A text field, a choice and the project's own rules come first.
+///
+/// ```
+/// # use kinomat::{Action, KeyBindings};
+/// let mut keys = KeyBindings::default();
+/// keys.bind("Ctrl+R", Action::Reload)?;
+/// keys.unbind("Q")?;
+/// # Ok::<(), kinomat::UnknownKey>(())
+/// ```
+#[derive(Component, Clone, Debug, PartialEq)]
+pub struct KeyBindings {
+    keys: Vec<(String, Shortcut)>,
+    /// The controls' own, if there are any.
+    pub(crate) seek_step: f64,
+    pub(crate) speeds: Vec<f64>,
+}
+
+impl Default for KeyBindings {
+    fn default() -> Self {
+        use {
+            crate::document::Action::*,
+            Shortcut::{Dismiss, Faster, Help, Inspector, Quit, Skip, Slower, Zoom},
+        };
+
+        let act = Shortcut::Action;
+        let keys = [
+            ("Space", act(TogglePlay)),
+            ("K", act(TogglePlay)),
+            ("Left", Skip(-0.5)),
+            ("Right", Skip(0.5)),
+            ("J", Skip(-1.0)),
+            ("Shift+Left", Skip(-1.0)),
+            ("L", Skip(1.0)),
+            ("Shift+Right", Skip(1.0)),
+            (",", act(StepBack)),
+            (".", act(StepForward)),
+            ("Home", act(SeekToFraction(0.0))),
+            ("End", act(SeekToFraction(1.0))),
+            ("<", Slower),
+            (">", Faster),
+            ("PageUp", Skip(-6.0)),
+            ("PageDown", Skip(6.0)),
+            ("Shift+P", act(PlaylistPrevious)),
+            ("Shift+N", act(PlaylistNext)),
+            ("Up", act(ChangeVolume(0.1))),
+            ("Down", act(ChangeVolume(-0.1))),
+            ("M", act(ToggleMute)),
+            ("C", act(ToggleSubtitles)),
+            ("F", act(ToggleViewMode(ViewMode::Fullscreen))),
+            ("T", act(ToggleViewMode(ViewMode::Theater))),
+            ("P", act(ToggleViewMode(ViewMode::Pip))),
+            ("+", Zoom(1.25)),
+            ("=", Zoom(1.25)),
+            ("-", Zoom(0.8)),
+            ("Escape", Dismiss),
+            ("?", Help),
+            ("F12", Inspector),
+            ("Q", Quit),
+        ];
+        let named = keys.map(|(key, shortcut)| (key.to_owned(), shortcut));
+        let tenths = (0..10).map(|it| (it.to_string(), act(SeekToFraction(f64::from(it) / 10.0))));
+        Self {
+            keys: named.into_iter().chain(tenths).collect(),
+            ..Self::none()
+        }
+    }
+}
+
+impl KeyBindings {
+    /// No key does anything.
+    pub fn none() -> Self {
+        Self {
+            keys: Vec::new(),
+            seek_step: 10.0,
+            speeds: vec![0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0],
+        }
+    }
+
+    /// Has a key, such as `"K"` or `"Shift+Left"`, do this instead of what it did.
+    pub fn bind(&mut self, key: &str, shortcut: impl Into<Shortcut>) -> Result<(), UnknownKey> {
+        self.unbind(key)?;
+        self.keys
+            .push((canonical_key(key).map_err(UnknownKey)?, shortcut.into()));
+        Ok(())
+    }
+
+    /// Has a key do nothing.
+    pub fn unbind(&mut self, key: &str) -> Result<(), UnknownKey> {
+        let key = canonical_key(key).map_err(UnknownKey)?;
+        self.keys.retain(|(bound, _)| *bound != key);
+        Ok(())
+    }
+
+    /// Each key with what it does.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Shortcut)> {
+        self.keys.iter().map(|(key, shortcut)| (&**key, shortcut))
+    }
+
+    /// The action that a shortcut comes to as things stand, unless it is one for the controls.
+    pub(crate) fn action_of(&self, shortcut: &Shortcut, playback: &Playback) -> Option<Action> {
+        let speeds = self.speeds.iter().copied();
+        let has_pages = playback.media.as_ref().is_some_and(|it| it.has_pages());
+        let or_same = |rate: Option<f64>| Action::SetRate(rate.unwrap_or(playback.rate));
+        Some(match *shortcut {
+            Shortcut::Action(ref action) => action.clone(),
+            Shortcut::Skip(..0.0) if has_pages => Action::StepBack,
+            Shortcut::Skip(_) if has_pages => Action::StepForward,
+            Shortcut::Skip(steps) => Action::SeekBy(steps * self.seek_step),
+            Shortcut::Faster => or_same(speeds.filter(|&it| it > playback.rate).reduce(f64::min)),
+            Shortcut::Slower => or_same(speeds.filter(|&it| it < playback.rate).reduce(f64::max)),
+            Shortcut::Zoom(factor) => Action::SetZoom(playback.zoom() * factor),
+            _ => return None,
+        })
+    }
+}
+
+/// What the viewer has done that a player's controls answer. They empty it.
+#[derive(Component, Default)]
+pub(crate) struct Requests {
+    pub shortcuts: Vec<Shortcut>,
+    /// The viewer's own, which have been carried out.
+    pub actions: Vec<Action>,
+}
+
+impl Requests {
+    pub(super) fn note(player: &mut EntityWorldMut, action: &Action, origin: Origin) {
+        if let Some(mut requests) = player
+            .get_mut::<Self>()
+            .filter(|_| origin == Origin::Viewer)
+        {
+            requests.actions.push(action.clone());
+        }
+    }
+}
+
+pub(super) fn press(player: &mut EntityWorldMut, key: &str) -> Option<()> {
+    let (bindings, playback) = (player.get::<KeyBindings>()?, player.get::<Playback>()?);
+    let (_, shortcut) = bindings.iter().find(|(bound, _)| *bound == key)?;
+    match (bindings.action_of(shortcut, playback), shortcut.clone()) {
+        (Some(action), _) => {
+            let gesture = (Item::Action(action), crate::playback::Cause::GESTURE);
+            player.get_mut::<Inbox>()?.items.push_back(gesture);
+        }
+        (None, shortcut) => player.get_mut::<Requests>()?.shortcuts.push(shortcut),
+    }
+    Some(())
+}

@@ -1,0 +1,115 @@
+//! Posters, markers and sprite sheets as egui textures, read off the main thread.
+
+use std::collections::HashMap;
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, ColorImage, Context, TextureHandle, TextureId, TextureOptions, pos2};
+
+use crate::{
+    document::Location,
+    interact::{Art, Job},
+    media::{Decoded, Media, Patience, SeekTarget, VideoStream},
+};
+
+pub(super) const WHOLE: egui::Rect = egui::Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+/// Images that are not on screen are let go beyond this many.
+const MOST_KEPT: usize = 8;
+
+enum Texture {
+    Loading(Job<Result<(ColorImage, Vec2), String>>),
+    /// With the size of the file's own picture.
+    Ready(TextureHandle, Vec2),
+    Failed,
+}
+
+#[derive(Default)]
+pub(super) struct Images {
+    /// With the pass that last wanted each.
+    textures: HashMap<Location, (Texture, u64)>,
+    /// Looking for a file by its name goes to the disk.
+    named: HashMap<String, Location>,
+    pass: u64,
+}
+
+impl Images {
+    pub fn begin_pass(&mut self) {
+        self.pass += 1;
+        if self.textures.len() > MOST_KEPT {
+            self.textures.retain(|_, (_, used)| *used + 1 >= self.pass);
+        }
+    }
+
+    /// A marker's image, by the name that a project has for it.
+    pub fn named(
+        &mut self,
+        context: &Context,
+        base: &Location,
+        name: &str,
+    ) -> Option<(TextureId, egui::Vec2)> {
+        let file = self
+            .named
+            .entry(name.into())
+            .or_insert_with(|| base.sibling(name))
+            .clone();
+        self.get(context, &file, 64.0)
+    }
+
+    /// A texture with no side longer than `most`, and the size of the file's own picture.
+    pub fn get(
+        &mut self,
+        context: &Context,
+        file: &Location,
+        most: f32,
+    ) -> Option<(TextureId, egui::Vec2)> {
+        let (texture, used) = self.textures.entry(file.clone()).or_insert_with(|| {
+            let (file, most) = (
+                file.clone(),
+                most.min(context.input(|it| it.max_texture_side) as f32),
+            );
+            (Texture::Loading(Job::start(move || read(&file, most))), 0)
+        });
+        *used = self.pass;
+        if let Texture::Loading(job) = texture {
+            *texture = match job.take(false).transpose()?.flatten() {
+                Ok((image, size)) => Texture::Ready(
+                    context.load_texture(file.to_string(), image, TextureOptions::LINEAR),
+                    size,
+                ),
+                Err(message) => {
+                    warn!("{message}");
+                    Texture::Failed
+                }
+            };
+        }
+        match texture {
+            Texture::Ready(handle, size) => Some((handle.id(), egui::vec2(size.x, size.y))),
+            _ => None,
+        }
+    }
+}
+
+fn read(file: &Location, most: f32) -> Result<(ColorImage, Vec2), String> {
+    let art = Art::read(file).or_else(|message| through_ffmpeg(file).ok_or(message))?;
+    let scale = match (&art, most / art.size().max_element()) {
+        (Art::Pixels(_), scale) => scale.min(1.0),
+        (Art::Vectors(_), scale) => scale,
+    };
+    let size = (art.size() * scale).round().as_uvec2().max(UVec2::ONE);
+    let image = ColorImage::from_rgba_unmultiplied(
+        [size.x as usize, size.y as usize],
+        &art.rasterize(size),
+    );
+    Ok((image, art.size()))
+}
+
+/// WebP, AVIF and the like.
+fn through_ffmpeg(file: &Location) -> Option<Art> {
+    let start = SeekTarget::At(default());
+    let mut frames = VideoStream::start(Media::open(file).ok()?, 0, start, Patience::Brief);
+    frames.wait();
+    let Decoded::Frame(frame) = frames.pop()? else {
+        return None;
+    };
+    let (width, height) = frame.picture.display_size();
+    image::RgbaImage::from_raw(width, height, frame.picture.to_rgba()).map(Art::Pixels)
+}
