@@ -64,7 +64,7 @@ pub(crate) use scene::{
 pub use sourced::Code;
 pub(crate) use sourced::{Position, Sourced};
 #[cfg(feature = "cli")]
-pub(crate) use steps::{Step, read_steps};
+pub(crate) use steps::{Button, Instant, Step, read_steps};
 pub(crate) use widget::{Align, Look, Style, Widget};
 pub(crate) use written::Written;
 

@@ -15,7 +15,11 @@ mod driving;
 mod files;
 mod foresight;
 mod host;
+#[cfg(feature = "ui")]
+mod inspect;
 mod job;
+#[cfg(feature = "cli")]
+mod journal;
 mod keyboard;
 mod loading;
 mod moment;
@@ -26,6 +30,8 @@ mod pointer;
 mod preferences;
 mod prepare;
 mod production;
+#[cfg(feature = "cli")]
+mod replay;
 mod rules;
 mod save;
 mod scenes;
@@ -45,18 +51,24 @@ use bevy::prelude::*;
 pub(crate) use billing::Billing;
 pub(crate) use files::Art;
 pub use host::{KinomatAppExt, OverlayPlacement, Players};
+#[cfg(feature = "ui")]
+pub(crate) use inspect::{Edition, Fact, Firing, Ground, Lane, LaneKind, Trace, Traced, Verdict};
 pub(crate) use job::Job;
+#[cfg(feature = "cli")]
+pub(crate) use journal::{Deed, Entry, Journal, keep_journals};
 pub(crate) use keyboard::canonical_key;
 pub use objects::TrackedObject;
 pub(crate) use pointer::{Input, Inputs};
 pub use preferences::{HostRestrictions, InteractionDisabled, Preferences};
 #[cfg(feature = "cli")]
 pub(crate) use prepare::{Findings, Flow, Stop};
+#[cfg(feature = "cli")]
+pub(crate) use replay::follow_recordings;
 pub use save::{Save, SaveError};
 pub(crate) use screen::{Crop, Drawn, Figure, Floor, Role, Screen, Surface, Typeface, Warp};
 pub(crate) use shortcuts::Requests;
 pub use shortcuts::{KeyBindings, Shortcut, UnknownKey};
-#[cfg(feature = "cli")]
+#[cfg(feature = "ui")]
 pub(crate) use stage::Stage;
 
 use crate::playback::{FollowFrame, KinomatSystems, RunRules, Settle, VideoPlayer};

@@ -46,11 +46,11 @@ pub(crate) use sheets::Region;
 pub(crate) use sound::Waveform;
 pub(crate) use sound::{SAMPLE_RATE, Sample, SoundBuffer, SoundStream, decode_sound};
 pub(crate) use source::Media;
+#[cfg(feature = "ui")]
+pub(crate) use subtitles::read_webvtt;
 pub(crate) use subtitles::{
     Cue, Emphasis, Placement, Showing, SideSubtitles, Subtitles, subtitles_beside,
 };
-#[cfg(feature = "ui")]
-pub(crate) use subtitles::{RawCue, read_webvtt};
 pub(crate) use svg::Svg;
 #[cfg(feature = "ui")]
 pub(crate) use thumbnails::{Thumbnail, Thumbnails};

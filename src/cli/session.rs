@@ -1,5 +1,7 @@
 //! What `play`, `run` and `render` share: one player, its events, its steps and its save.
 
+mod record;
+
 use std::{
     fs::File,
     io::{self, Read, Write},
@@ -16,6 +18,8 @@ use bevy::{
 };
 use clap::ValueEnum;
 
+use record::Recorder;
+
 use super::{
     Failure, Outcome, bad_input,
     idle::IdleWatch,
@@ -26,7 +30,7 @@ use super::{
 use crate::{
     KinomatPlugins, Playback, PlayerEvent, Preferences, Status, VideoPlayer,
     document::{Content, Location, read_steps},
-    interact::{KeyBindings, Stage},
+    interact::{Journal, KeyBindings, Stage, follow_recordings},
 };
 
 #[derive(clap::Args, Default)]
@@ -34,6 +38,9 @@ pub(super) struct Options {
     /// Act as the viewer in this steps file does
     #[arg(long, value_name = "STEPS")]
     pub input: Option<PathBuf>,
+    /// Write what the viewer does as a steps file, which `kinomat run --input` replays
+    #[arg(long, value_name = "STEPS", conflicts_with = "resume")]
+    record: Option<PathBuf>,
     /// Show subtitles from a WebVTT, SRT or ASS file; repeat it to offer several
     #[arg(long, value_name = "FILE")]
     subtitles: Vec<PathBuf>,
@@ -43,6 +50,17 @@ pub(super) struct Options {
     /// The viewer's preferences
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     prefer: Vec<Preference>,
+}
+
+impl Options {
+    /// The command that runs a source without a window, as these options have it.
+    fn run_command(&self, source: &Path) -> String {
+        let subtitles = (self.subtitles.iter()).map(|it| format!(" --subtitles {}", it.display()));
+        let preferences = (self.prefer.iter().filter_map(ValueEnum::to_possible_value))
+            .map(|it| format!(" --prefer {}", it.get_name()));
+        let flags: String = subtitles.chain(preferences).collect();
+        format!("kinomat run {}{flags}", source.display())
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -75,6 +93,7 @@ pub(super) struct Session {
     cursor: MessageCursor<PlayerEvent>,
     log: Log,
     save_file: Option<SaveFile>,
+    recorder: Option<Recorder>,
     is_ready: bool,
     is_empty: bool,
 }
@@ -90,7 +109,11 @@ impl Session {
         let steps = options.input.as_ref().map(|path| {
             read_steps(&Location::file(path)).and_then(|steps| Viewer::new(path, steps))
         });
-        let viewer = steps.transpose().map_err(bad_input)?;
+        let mut viewer = steps.transpose().map_err(bad_input)?;
+        if let Some(viewer) = &mut viewer {
+            viewer.set_up(&mut player);
+            follow_recordings(app);
+        }
         let inputs: Vec<_> = options
             .input
             .iter()
@@ -116,11 +139,15 @@ impl Session {
             high_contrast: prefers(Preference::HighContrast),
             ..default()
         };
+        let player = (app
+            .world_mut()
+            .spawn((player, preferences, KeyBindings::default())))
+        .id();
+        let recorder = (options.record.as_ref())
+            .map(|path| Recorder::start(app, player, path, &options.run_command(source)));
         Ok(Self {
-            player: app
-                .world_mut()
-                .spawn((player, preferences, KeyBindings::default()))
-                .id(),
+            player,
+            recorder: recorder.transpose()?,
             inputs,
             viewer,
             idle: default(),
@@ -174,6 +201,11 @@ impl Session {
             it.name == "action:load" || it.name == "playlist:item" && !it.data["previous"].is_null()
         };
         self.save_file.take_if(|_| self.events.iter().any(is_other));
+        if let Some(recorder) = &mut self.recorder
+            && !recorder.follow(world, self.player, &self.events, &self.inputs)?
+        {
+            self.recorder = None;
+        }
         self.events
             .iter()
             .filter_map(warning_of)
@@ -184,7 +216,9 @@ impl Session {
     }
 
     pub fn act(&mut self, world: &mut World) -> Outcome {
-        let Some(mut stage) = Stage::of(world, self.player) else {
+        // While it is being recorded, a step can take several updates.
+        let is_busy = (world.get::<Journal>(self.player)).is_some_and(Journal::is_busy);
+        let Some(mut stage) = Stage::of(world, self.player).filter(|_| !is_busy) else {
             return Ok(());
         };
         self.idle.follow(&stage, &self.events);
@@ -203,6 +237,9 @@ impl Session {
     }
 
     pub fn finish(&mut self, world: &mut World) -> Outcome {
+        if let Some(recorder) = self.recorder.take() {
+            recorder.finish(world, self.player)?;
+        }
         self.save_file
             .as_mut()
             .map_or(Ok(()), |save_file| save_file.write(world, self.player))

@@ -9,8 +9,8 @@ use bevy::math::Vec2;
 
 use super::{Failure, Outcome, bad_input, idle::IdleWatch};
 use crate::{
-    MediaTime, PlayerEvent,
-    document::{Known, Mistake, Sourced, Step, pattern_matches},
+    Clock, MediaTime, PlayerEvent, VideoPlayer,
+    document::{Button, Instant, Known, Mistake, Sourced, Step, pattern_matches},
     events::{self, ClickButton},
     interact::{Input, Stage, canonical_key},
 };
@@ -25,6 +25,12 @@ pub(super) struct Viewer {
     heard: VecDeque<String>,
     /// Whether the last step has yet to take effect.
     is_acting: bool,
+    /// Whether playback can be held at the instants of a recording.
+    is_stepped: bool,
+    /// Whether it is being held.
+    is_holding: bool,
+    /// For how many updates it has stood still short of such an instant.
+    stalls: u32,
 }
 
 impl Viewer {
@@ -51,7 +57,27 @@ impl Viewer {
             wait_until: None,
             heard: VecDeque::new(),
             is_acting: true,
+            is_stepped: false,
+            is_holding: false,
+            stalls: 0,
         })
+    }
+
+    /// Makes the player begin as the steps say.
+    pub fn set_up(&mut self, player: &mut VideoPlayer) {
+        self.is_stepped = player.clock == Clock::Stepped;
+        if let Some(&Step::Begin {
+            start,
+            paused,
+            looping,
+            muted,
+            volume,
+            rate,
+        }) = self.steps.front()
+        {
+            (player.start, player.paused, player.looping) = (start, paused, looping);
+            (player.muted, player.volume, player.rate) = (muted, volume, rate);
+        }
     }
 
     pub fn is_done(&self) -> bool {
@@ -82,7 +108,7 @@ impl Viewer {
                 );
             }
         }
-        self.is_acting &= stage.progress().is_seeking;
+        self.is_acting &= stage.progress().is_seeking && !self.is_holding;
         while !self.is_acting
             && let Some(step) = self.steps.front().cloned()
             && self.take(&step, stage, idle)?
@@ -91,7 +117,51 @@ impl Viewer {
             self.taken += 1;
             *idle = IdleWatch::default();
         }
+        if self.is_done() {
+            self.release(stage);
+        }
         Ok(())
+    }
+
+    fn release(&mut self, stage: &mut Stage) {
+        if std::mem::take(&mut self.is_holding) {
+            stage.play_freely();
+        }
+    }
+
+    /// Returns whether playback has come to an instant of a recording.
+    fn reach(&mut self, goal: Instant, stage: &mut Stage) -> Outcome<bool> {
+        /// A scene that holds at its end takes an update to see that it may go on.
+        const MOST_STALLS: u32 = 4;
+
+        let now = stage.instant();
+        let has_come = (now.frames, now.is_at_end) >= (goal.frames, goal.is_at_end);
+        if !self.is_stepped {
+            return Ok(has_come && now.clock >= goal.clock || now.frames > goal.frames);
+        }
+        self.is_holding = has_come;
+        if has_come {
+            stage.hold_at(goal.clock);
+            // Delays and timers get an update to see the new time.
+            (self.is_acting, self.stalls) = (now.clock < goal.clock, 0);
+            return Ok(true);
+        }
+        stage.head_for(goal);
+        self.stalls = if stage.progress().is_still {
+            self.stalls + 1
+        } else {
+            0
+        };
+        if self.stalls > MOST_STALLS {
+            let (file, step) = (self.file.display(), self.taken + 1);
+            return Err(Failure::Unmet(format!(
+                "{file}: step {step} comes after {} frames, but playback stands still after {}, on {}",
+                goal.frames,
+                now.frames,
+                stage.place_in_words()
+            )));
+        }
+        Ok(false)
     }
 
     /// Returns whether the step is over.
@@ -106,7 +176,23 @@ impl Viewer {
                 .chain(clicks.flatten())
                 .collect()
         };
+        if let Step::Wait(_) | Step::WaitFor(_) = step {
+            self.release(stage);
+        }
         let inputs: Vec<Input> = match step {
+            Step::Begin { .. } => return Ok(true),
+            &Step::At(frames, clock) | &Step::AtEndOf(frames, clock) => {
+                let is_at_end = matches!(step, Step::AtEndOf(..));
+                self.heard.clear();
+                return self.reach(
+                    Instant {
+                        frames,
+                        is_at_end,
+                        clock,
+                    },
+                    stage,
+                );
+            }
             Step::Wait(seconds) => {
                 let now = stage.progress().clock;
                 let until = *self
@@ -152,6 +238,11 @@ impl Viewer {
                 Vec::new()
             }
             &Step::Hover(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 0),
+            Step::Leave => vec![Input::Leave],
+            &Step::Press(x, y, it) => vec![Input::Move(Vec2::new(x, y)), Input::Press(it.into())],
+            &Step::Release(x, y, it) => {
+                vec![Input::Move(Vec2::new(x, y)), Input::Release(it.into())]
+            }
             &Step::Click(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 1),
             &Step::DoubleClick(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 2),
             &Step::RightClick(x, y) => clicks(Vec2::new(x, y), ClickButton::Right, 1),
@@ -182,5 +273,15 @@ impl Viewer {
         self.heard.clear();
         self.is_acting = true;
         Ok(true)
+    }
+}
+
+impl From<Button> for ClickButton {
+    fn from(button: Button) -> Self {
+        match button {
+            Button::Left => Self::Left,
+            Button::Right => Self::Right,
+            Button::Middle => Self::Middle,
+        }
     }
 }

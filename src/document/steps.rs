@@ -3,12 +3,31 @@
 use serde::Deserialize;
 
 use super::{Action, Location, MAX_SCENE_BYTES, Mistake, Sourced, read_text, reader::from_ron};
+use crate::time::{MediaTime, TimeSpec};
 
 #[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) enum Step {
+    /// How playback begins. It can only be the first.
+    Begin {
+        start: Option<TimeSpec>,
+        #[serde(default)]
+        paused: bool,
+        #[serde(default)]
+        looping: bool,
+        muted: Option<bool>,
+        volume: Option<f64>,
+        rate: Option<f64>,
+    },
+    /// A count of frames and a time of the clock, as [`Instant`] has them.
+    At(u64, MediaTime),
+    AtEndOf(u64, MediaTime),
     Wait(f64),
     WaitFor(Sourced),
     Hover(f32, f32),
+    Leave,
+    Press(f32, f32, #[serde(default)] Button),
+    Release(f32, f32, #[serde(default)] Button),
     Click(f32, f32),
     RightClick(f32, f32),
     DoubleClick(f32, f32),
@@ -19,18 +38,50 @@ pub(crate) enum Step {
     Expect(Sourced),
 }
 
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+pub(crate) enum Button {
+    #[default]
+    Left,
+    Right,
+    Middle,
+}
+
+/// A moment of one run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Instant {
+    /// How many frames playback has come to, with those that were dropped or shown again.
+    pub frames: u64,
+    /// Whether the last of them has been played to the end of its scene or video.
+    pub is_at_end: bool,
+    pub clock: MediaTime,
+}
+
+impl Step {
+    fn fault(&self, is_first: bool) -> Option<&'static str> {
+        let is_bearable = |seconds: f64| (0.0..1e6).contains(&seconds);
+        match self {
+            Self::Begin { .. } if !is_first => Some("is a `Begin`, which must come first"),
+            Self::Wait(seconds) if !is_bearable(*seconds) => {
+                Some("must wait from 0 to a million seconds")
+            }
+            Self::At(frames, clock) | Self::AtEndOf(frames, clock)
+                if *frames > 100_000_000 || !is_bearable(clock.as_secs_f64()) =>
+            {
+                Some("must be within a hundred million frames and a million seconds")
+            }
+            _ => None,
+        }
+    }
+}
+
 pub(crate) fn read_steps(location: &Location) -> Result<Vec<Step>, Mistake> {
     let steps: Vec<Step> = from_ron(
         &location.to_string(),
         &read_text(location, MAX_SCENE_BYTES)?,
     )?;
-    let endless =
-        |step: &Step| matches!(step, Step::Wait(seconds) if !(0.0..1e6).contains(seconds));
-    match steps.iter().position(endless) {
-        Some(index) => Err(Mistake::new(format!(
-            "{location}: step {} must wait from 0 to a million seconds",
-            index + 1
-        ))),
+    let fault = |(step, number): (&Step, usize)| Some((number, step.fault(number == 1)?));
+    match steps.iter().zip(1..).find_map(fault) {
+        Some((number, fault)) => Err(Mistake::new(format!("{location}: step {number} {fault}"))),
         None => Ok(steps),
     }
 }

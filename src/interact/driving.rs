@@ -122,6 +122,10 @@ impl Stage<'_> {
             .map_err(|fault| fault.mistake)
     }
 
+    pub fn value(&mut self, expression: &Sourced) -> Option<Value> {
+        self.evaluate(expression, &Context::default()).ok()
+    }
+
     /// Has the stepped clock stop at a time that lies within a long still.
     pub fn wake_at(&mut self, clock: MediaTime) {
         self.own_mut::<Agenda>().appointment = Some(clock);

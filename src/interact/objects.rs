@@ -192,6 +192,18 @@ impl Track {
         Self(keys)
     }
 
+    /// The times at which it has a shape.
+    #[cfg(feature = "ui")]
+    pub fn presence(&self) -> Vec<std::ops::Range<MediaTime>> {
+        let stretches = self.0.split_inclusive(|key| key.shape.is_none());
+        let span = |keys: &[Keyframe]| {
+            let start = keys.first().filter(|key| key.shape.is_some())?.time;
+            let absence = keys.last().filter(|key| key.shape.is_none());
+            Some(start..absence.map_or(MediaTime::MAX, |key| key.time))
+        };
+        stretches.filter_map(span).collect()
+    }
+
     fn at(&self, time: MediaTime) -> Option<(Shape, f32)> {
         let index = self
             .0

@@ -34,7 +34,7 @@ pub(super) struct OverlayState {
 #[derive(Component)]
 pub(super) struct OverlayFacts {
     pub layer: Entity,
-    during: Option<Range<MediaTime>>,
+    pub during: Option<Range<MediaTime>>,
     /// Whether a rule or a pop-up has a use for the pointer over it.
     pub wants_clicks: bool,
     pub wants_hover: bool,
@@ -106,7 +106,7 @@ impl Stage<'_> {
         Ok(())
     }
 
-    fn is_active(&self, layer: Entity) -> bool {
+    pub(super) fn is_active(&self, layer: Entity) -> bool {
         let written = self.part::<Definition<Layer>>(layer).written.active;
         self.part::<LayerState>(layer)
             .switched

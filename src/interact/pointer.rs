@@ -37,6 +37,8 @@ pub(crate) enum Input {
 #[derive(Component, Default)]
 pub(crate) struct Inputs {
     pub queue: Vec<Input>,
+    /// Keeps what moves under a still pointer from being hovered, for recordings.
+    pub(super) is_hover_held: bool,
     /// Where the pointer was left. It is followed also while the player is deaf or loading.
     resting: Option<Vec2>,
 }
@@ -54,7 +56,7 @@ impl Inputs {
 }
 
 impl Input {
-    fn moves(&self, from: Option<Vec2>) -> Option<Vec2> {
+    pub(super) fn moves(&self, from: Option<Vec2>) -> Option<Vec2> {
         match *self {
             Self::Move(point) => Some(point),
             Self::Leave => None,
@@ -126,6 +128,7 @@ pub(super) fn handle_input(
             }
             continue;
         };
+        let is_hover_held = stage.own::<Inputs>().is_hover_held && inputs.is_empty();
         if is_disabled {
             let pointer = stage.own_mut::<Pointer>();
             (pointer.position, pointer.press) = (None, None);
@@ -135,7 +138,9 @@ pub(super) fn handle_input(
             stage.focus_dialog();
             inputs.into_iter().for_each(|input| stage.take_input(input));
         }
-        stage.update_hover();
+        if !is_hover_held || stage.own::<Focus>().is_shown {
+            stage.update_hover();
+        }
     }
 }
 

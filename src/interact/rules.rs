@@ -9,6 +9,8 @@ use bevy::prelude::*;
 use agenda::MAX_DEPTH;
 pub(super) use agenda::{Agenda, Delayed};
 
+#[cfg(feature = "ui")]
+use super::Verdict;
 use super::{
     keyboard::canonical_key,
     moment::Moment,
@@ -212,6 +214,8 @@ impl Stage<'_> {
 
     /// Returns the source that is to replace this one, if the item asks for that.
     fn handle(&mut self, item: Item) -> Option<String> {
+        #[cfg(feature = "ui")]
+        self.trace(&item);
         match item {
             Item::Action(action) => {
                 let done = self.perform(&action, &Context::default());
@@ -227,6 +231,7 @@ impl Stage<'_> {
     }
 
     fn dispatch(&mut self, event: &PlayerEvent) {
+        self.own_mut::<Agenda>().clock_uses += u64::from(event.name.starts_with("timer:"));
         let production = self.production.clone();
         let object = match event.name.split(':').next() {
             Some("object" | "display") => &event.data["id"],
@@ -273,6 +278,8 @@ impl Stage<'_> {
         let rule = self.part::<RuleDefinition>(entity).rule.clone();
         let state = self.part::<RuleState>(entity);
         if state.stopped || state.is_spent && rule.once {
+            #[cfg(feature = "ui")]
+            self.trace_rule(&rule, Verdict::Spent);
             return;
         }
         let context = Context {
@@ -286,11 +293,14 @@ impl Stage<'_> {
             .map_or(Ok(true), |when| self.test(when, &context));
         let outcome = condition.and_then(|holds| {
             if !holds {
-                return Ok(());
+                return Ok(false);
             }
             self.part_mut::<RuleState>(entity).is_spent = rule.once;
             self.as_rule(|stage| stage.perform_all(&rule.then, &context))
+                .map(|()| true)
         });
+        #[cfg(feature = "ui")]
+        self.trace_rule(&rule, Verdict::of(&outcome));
         if let Err(fault) = outcome {
             self.blame(&context, fault);
         }

@@ -2,6 +2,8 @@
 
 mod api;
 mod confine;
+#[cfg(feature = "ui")]
+mod console;
 mod lending;
 mod library;
 mod lint;

@@ -15,8 +15,6 @@ mod tests;
 
 use std::sync::Arc;
 
-#[cfg(feature = "ui")]
-pub(crate) use blocks::RawCue;
 pub(crate) use cue::{Cue, Emphasis, Placement};
 #[cfg(feature = "ui")]
 pub(crate) use file::read_webvtt;

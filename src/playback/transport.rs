@@ -153,6 +153,14 @@ impl Transport {
         self.queued.as_ref().or(self.jump.as_ref())
     }
 
+    /// Makes all that is due on the clock come sooner, when the clock is set back by as much.
+    #[cfg(feature = "cli")]
+    pub fn hasten(&mut self, by: MediaTime) {
+        if let Some(leg) = &mut self.leg {
+            leg.clock = leg.clock - by;
+        }
+    }
+
     /// When the stepped clock next has something to do.
     pub(super) fn next_due(&self, now: MediaTime) -> MediaTime {
         match (&self.leg, &self.shown) {

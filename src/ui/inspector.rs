@@ -1,30 +1,238 @@
 //! The inspector: what a running project holds and does, for its author.
 
-use bevy::prelude::*;
-use bevy_egui::{EguiContexts, EguiPrimaryContextPass, egui};
+mod boxes;
+mod console;
+mod log;
+mod look;
+mod state;
+mod statistics;
+mod timeline;
+mod tracker;
 
-use crate::playback::Playback;
+use bevy::prelude::{
+    App, Commands, Component, Entity, On, Query, Real, Remove, Res, Time, Update, With, World,
+};
+use bevy_egui::{
+    EguiContext, EguiPrimaryContextPass, PrimaryEguiContext,
+    egui::{Align, Context, Id, Label, Layout, Pos2, Rect, RichText, Ui, pos2, vec2},
+};
+use egui_phosphor::regular as icon;
+
+use super::pane::from_screen;
+use crate::{
+    interact::{Stage, Trace},
+    render::PictureArea,
+};
+
+const GAP: f32 = 8.0;
+const PANEL_SIZE: [f32; 2] = [340.0, 440.0];
+const FOLDED_HEIGHT: f32 = 38.0;
+const TIMELINE_HEIGHT: f32 = 148.0;
 
 /// Shows the inspector for a [`VideoPlayer`](crate::VideoPlayer). Remove it to close it.
+///
+/// It can change variables, run scripts and add objects to the scene file, so it is for authors.
 #[derive(Component, Clone, Debug, Default)]
+#[require(Desk, Trace)]
 #[non_exhaustive]
 pub struct Inspector {}
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show);
+    app.add_observer(close)
+        .add_systems(Update, time_updates)
+        .add_systems(EguiPrimaryContextPass, show);
 }
 
-fn show(
-    mut contexts: EguiContexts,
-    players: Query<(Entity, &Playback), With<Inspector>>,
-) -> Result {
-    let context = contexts.ctx_mut()?;
-    for (player, playback) in &players {
-        egui::Window::new("Inspector")
-            .id(egui::Id::new(("kinomat inspector", player)))
-            .show(context, |ui| {
-                ui.label(format!("Frame {}", playback.frame()));
-            });
+/// What an open inspector keeps from one pass to the next.
+#[derive(Component, Default)]
+struct Desk {
+    tab: Tab,
+    is_folded: bool,
+    is_on_the_left: bool,
+    hides_boxes: bool,
+    hides_timeline: bool,
+    state: state::Editor,
+    log: log::Filter,
+    console: console::Console,
+    statistics: statistics::Statistics,
+    timeline: timeline::Timeline,
+    tracker: tracker::Tracker,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Tab {
+    #[default]
+    State,
+    Events,
+    Console,
+    Statistics,
+    /// Only where there is no room for it beside the panel.
+    Timeline,
+}
+
+/// A player's place on egui's screen.
+struct Canvas<'a> {
+    context: &'a Context,
+    id: Id,
+    area: PictureArea,
+    rect: Rect,
+}
+
+impl Canvas<'_> {
+    fn to_screen(&self, point: bevy::math::Vec2) -> Pos2 {
+        Pos2::from(self.area.to_screen(point).to_array()) / self.context.zoom_factor()
     }
-    Ok(())
+
+    fn to_picture(&self, point: Pos2) -> Option<bevy::math::Vec2> {
+        let point = point * self.context.zoom_factor();
+        self.area.to_picture((point.x, point.y).into())
+    }
+}
+
+fn close(removal: On<Remove, Inspector>, mut commands: Commands) {
+    commands
+        .entity(removal.entity)
+        .try_remove::<(Desk, Trace)>();
+}
+
+fn time_updates(time: Option<Res<Time<Real>>>, mut desks: Query<&mut Desk>) {
+    for mut desk in &mut desks {
+        let elapsed = time.as_ref().map(|time| time.delta()).unwrap_or_default();
+        desk.statistics.note(elapsed);
+    }
+}
+
+/// The console runs scripts, which need the whole world.
+fn show(world: &mut World) {
+    let mut players = world.query_filtered::<(Entity, &PictureArea), With<Desk>>();
+    let players: Vec<_> = players
+        .iter(world)
+        .map(|(it, area)| (it, area.clone()))
+        .collect();
+    let mut contexts = world.query_filtered::<&mut EguiContext, With<PrimaryEguiContext>>();
+    let Ok(context) = contexts
+        .single_mut(world)
+        .map(|mut it| it.get_mut().clone())
+    else {
+        return;
+    };
+    for (player, area) in players {
+        let canvas = Canvas {
+            context: &context,
+            id: Id::new(("kinomat inspector", player)),
+            rect: from_screen(&context, area.screen_rect()),
+            area,
+        };
+        let desk = world
+            .get_mut::<Desk>(player)
+            .map(|mut it| std::mem::take(&mut *it));
+        let Some(mut desk) = desk else { continue };
+        if let Some(mut stage) = Stage::of(world, player) {
+            desk.show(&canvas, &mut stage);
+        }
+        if let Some(mut kept) = world.get_mut::<Desk>(player) {
+            *kept = desk;
+        }
+    }
+}
+
+impl Desk {
+    fn show(&mut self, canvas: &Canvas, stage: &mut Stage) {
+        if !self.hides_boxes {
+            boxes::show(canvas, stage);
+        }
+        self.tracker.show(canvas, stage, self.is_on_the_left);
+
+        let is_roomy = canvas.rect.width() >= 720.0 && canvas.rect.height() >= 520.0;
+        let mut room = canvas.rect.shrink(GAP);
+        // The player's controls lie along the bottom.
+        room.max.y -= if is_roomy { 76.0 } else { 56.0 };
+        if room.width() < 160.0 || room.height() < FOLDED_HEIGHT {
+            return;
+        }
+        if is_roomy && self.tab == Tab::Timeline {
+            self.tab = Tab::State;
+        }
+        if is_roomy && !self.hides_timeline && !self.is_folded {
+            let rect = room.with_min_y(room.max.y - TIMELINE_HEIGHT);
+            room.max.y = rect.min.y - GAP;
+            look::panel(canvas, "timeline", rect, |ui| self.timeline.show(ui, stage));
+        }
+        let width = PANEL_SIZE[0].min((room.width() * 0.6).max(280.0));
+        let height = if self.is_folded {
+            FOLDED_HEIGHT
+        } else {
+            PANEL_SIZE[1]
+        };
+        let size = vec2(width, height).min(room.size());
+        let left = if self.is_on_the_left {
+            room.min.x
+        } else {
+            room.max.x - size.x
+        };
+        let rect = Rect::from_min_size(pos2(left, room.min.y), size);
+        look::panel(canvas, "panel", rect, |ui| {
+            ui.horizontal(|ui| self.heading(ui, stage, is_roomy));
+            if !self.is_folded {
+                ui.horizontal(|ui| self.tabs(ui, is_roomy));
+                ui.add_space(2.0);
+                self.page(ui, stage);
+            }
+        });
+    }
+
+    fn heading(&mut self, ui: &mut Ui, stage: &Stage, is_roomy: bool) {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            let fold = if self.is_folded {
+                icon::CARET_DOWN
+            } else {
+                icon::CARET_UP
+            };
+            self.is_folded ^= look::tool(ui, fold, "Fold or unfold", false);
+            self.is_on_the_left ^= look::tool(ui, icon::ARROWS_LEFT_RIGHT, "Change sides", false);
+            if is_roomy {
+                let is_on = !self.hides_timeline;
+                self.hides_timeline ^= look::tool(ui, icon::FILM_STRIP, "Timeline", is_on);
+            }
+            let advice = "Boxes. Drag one on the picture to follow a new object";
+            self.hides_boxes ^= look::tool(ui, icon::BOUNDING_BOX, advice, !self.hides_boxes);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.spacing_mut().item_spacing.x = GAP;
+                ui.label(RichText::new("Inspector").size(14.0).color(look::BRIGHT));
+                let playback = stage.playback();
+                let place = format!("{}f · {:.2} s", playback.frame, playback.time.as_secs_f64());
+                ui.add(Label::new(look::code(place, look::DIM)).truncate());
+            });
+        });
+    }
+
+    fn tabs(&mut self, ui: &mut Ui, is_roomy: bool) {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        if !is_roomy {
+            ui.spacing_mut().button_padding.x = 4.0;
+        }
+        let tabs = [
+            (Tab::State, "State"),
+            (Tab::Events, "Events"),
+            (Tab::Console, "Console"),
+            (Tab::Statistics, "Stats"),
+        ];
+        let timeline = (!is_roomy).then_some((Tab::Timeline, "Timeline"));
+        for (tab, name) in tabs.into_iter().chain(timeline) {
+            if ui.selectable_value(&mut self.tab, tab, name).clicked() {
+                self.console.wants_focus = tab == Tab::Console;
+            }
+        }
+    }
+
+    fn page(&mut self, ui: &mut Ui, stage: &mut Stage) {
+        ui.push_id(self.tab as u8, |ui| match self.tab {
+            Tab::State => self.state.show(ui, stage),
+            Tab::Events => self.log.show(ui, stage),
+            Tab::Console => self.console.show(ui, stage),
+            Tab::Statistics => self.statistics.show(ui, stage),
+            Tab::Timeline => self.timeline.show(ui, stage),
+        });
+    }
 }

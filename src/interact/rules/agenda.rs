@@ -28,6 +28,8 @@ pub(in crate::interact) struct Agenda {
     pub(super) has_begun: bool,
     /// A time on the clock that a steps file waits for.
     pub appointment: Option<MediaTime>,
+    /// How often a delay or a timer has begun or ended, which a recording must note.
+    pub clock_uses: u64,
 }
 
 pub(in crate::interact) enum Delayed {
@@ -113,6 +115,7 @@ impl Stage<'_> {
             delayed.partition_point(|it| it.0 <= due),
             (due, work, context.clone()),
         );
+        self.own_mut::<Agenda>().clock_uses += 1;
         Ok(())
     }
 
@@ -133,6 +136,7 @@ impl Stage<'_> {
         let due: Vec<_> = delayed
             .drain(..delayed.partition_point(|it| it.0 <= now))
             .collect();
+        self.own_mut::<Agenda>().clock_uses += due.len() as u64;
         for (_, work, context) in due {
             if context
                 .rule

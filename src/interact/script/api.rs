@@ -28,7 +28,7 @@ pub(super) const NAMES: [&str; 8] = [
 
 /// Something whose fields are looked up in the world when they are asked for.
 #[derive(Clone, Copy, PartialEq)]
-enum View {
+pub(super) enum View {
     Variables,
     Timers,
     Player,
@@ -115,7 +115,7 @@ fn register_views(engine: &mut Engine) {
         });
 }
 
-fn look_up(stage: &Stage, view: View, name: &str) -> Result<Value, String> {
+pub(super) fn look_up(stage: &Stage, view: View, name: &str) -> Result<Value, String> {
     match view {
         View::Variables => stage.variable(name).cloned(),
         View::Timers => stage.timer_value(name).map(Into::into),

@@ -53,8 +53,11 @@ pub(super) const PREFERENCES: Fields = Fields(&[
 impl Fields {
     pub fn find(&self, name: &str) -> Result<fn(&Stage) -> Value, String> {
         let field = self.0.iter().find(|(own, _)| *own == name);
-        (field.map(|(_, read)| *read))
-            .ok_or_else(|| unknown("field", name, self.0.iter().map(|(name, _)| name)))
+        (field.map(|(_, read)| *read)).ok_or_else(|| unknown("field", name, self.names()))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.0.iter().map(|(name, _)| *name)
     }
 }
 
