@@ -9,7 +9,7 @@ use std::{
 use tempfile::NamedTempFile;
 
 use super::{Failure, Outcome};
-use crate::document::{Object, decode_text, edit::write_track_file};
+use crate::document::{Object, decode_text, draft_in, edit::write_track_file};
 
 pub(super) fn cannot_write(path: &Path, error: impl std::fmt::Display) -> Failure {
     Failure::BadInput(format!("{}: it cannot be written: {error}", path.display()))
@@ -23,16 +23,7 @@ pub(super) struct Draft {
 
 impl Draft {
     pub fn new(path: &Path) -> Outcome<Self> {
-        let folder = path
-            .parent()
-            .filter(|it| *it != "")
-            .unwrap_or(Path::new("."));
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".kinomat-");
-        // The mode of any new file, rather than that of a private one.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let file = fs::create_dir_all(folder).and_then(|()| builder.tempfile_in(folder));
+        let file = draft_in(path.parent().unwrap_or(path));
         Ok(Self {
             file: file.map_err(|error| cannot_write(path, error))?,
             path: path.into(),

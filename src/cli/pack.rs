@@ -5,19 +5,19 @@ use std::path::{Path, PathBuf};
 use super::{
     Outcome, bad_input,
     output::{Draft, cannot_write, print, refuse_overwrite},
-    session::loaded_media,
 };
 use crate::{
     document::{
-        Contents, Location, MAX_SCENE_BYTES, io_reason,
+        Content, Contents, Location, MAX_SCENE_BYTES, io_reason,
         pack::{self, Bundle, Pack},
         parse_project, strings_in,
     },
-    media::{Encoder, Media},
+    interact::Findings,
+    media::{Encoder, Media, subtitles_beside},
     tracking::import_tracks_with_sources,
 };
 
-/// What the data of a track file may name. It can come from anywhere, and so cannot name just any file.
+/// What the data of a track file may name. It can come from anywhere, so not just any file.
 const MEDIA_EXTENSIONS: [&str; 11] = [
     "png", "jpg", "jpeg", "svg", "wav", "mp3", "ogg", "flac", "m4a", "mp4", "webm",
 ];
@@ -53,6 +53,10 @@ pub(super) fn pack(arguments: &Arguments) -> Outcome {
     pack::write(&bundle, &video, draft.file.as_file_mut())
         .and_then(|()| draft.file.as_file().sync_all())
         .map_err(|error| cannot_write(output, error))?;
+    load(&Location::file(draft.file.path())).map_err(|mistakes| {
+        let advice = "would not play; name what it lacks with --include";
+        bad_input(format!("{mistakes}\n{}: it {advice}", output.display()))
+    })?;
     draft.keep()?;
     let paths = bundle.video_paths.iter().chain(bundle.files.keys());
     print(&String::from_iter(paths.map(|path| format!("{path}\n"))))
@@ -61,13 +65,13 @@ pub(super) fn pack(arguments: &Arguments) -> Outcome {
 fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
     let location = Location::file(scene);
     let refuse = |reason: &str| bad_input(format!("{location}: {reason}"));
-    if location.extension() != "ron" {
+    if Content::of(&location) != Content::Scene {
         return Err(refuse(
             "it is not a scene file; `kinomat new` writes one for a video",
         ));
     }
     // What does not load here would not load for a viewer either.
-    loaded_media(scene)?;
+    load(&location).map_err(bad_input)?;
     let bytes = (location.read(MAX_SCENE_BYTES)).map_err(|error| refuse(&io_reason(&error)))?;
     let project = parse_project(&location.to_string(), &bytes)
         .and_then(|it| it.flawless())
@@ -79,6 +83,16 @@ fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
     let data = strings_in(objects.iter().flat_map(|it| it.item.data.values()));
     let is_media = |name: &&str| MEDIA_EXTENSIONS.contains(&&*Location::file(name).extension());
     more.extend(data.into_iter().filter(is_media).map(Into::into));
+    let scene_videos = project.scenes.iter().flat_map(|scene| &scene.video);
+    for video in project.video.iter().chain(scene_videos) {
+        let folder = &video[..video.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
+        let subtitles = subtitles_beside(&location.sibling(video));
+        more.extend(
+            subtitles
+                .iter()
+                .map(|it| format!("{folder}{}", it.file_name())),
+        );
+    }
     for name in included {
         let file = location.sibling(name);
         if !file.as_file().is_some_and(Path::exists) {
@@ -87,6 +101,15 @@ fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
         more.push(name.clone());
     }
     Bundle::gather(scene, &project, &more).map_err(bad_input)
+}
+
+/// Loads a scene file or a pack as a player would.
+fn load(scene: &Location) -> Result<(), String> {
+    let mistakes = Findings::of(scene)?.mistakes;
+    mistakes
+        .is_empty()
+        .then_some(())
+        .ok_or_else(|| mistakes.to_string())
 }
 
 /// The video as MP4, in a file beside the `output` that is gone when it is dropped.

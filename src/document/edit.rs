@@ -14,7 +14,7 @@ use self::{
     outline::Brackets,
     splice::{Gap, splice},
 };
-use super::{Contents, Key, Mistake, Object, Project, decode_text, parse_project};
+use super::{Contents, Key, Mistake, Object, Project, decode_text, draft_in, parse_project};
 
 const INDENT: &str = "    ";
 
@@ -123,9 +123,7 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), Mistake> {
         if permissions.readonly() {
             return Err(io::Error::other("it is read-only"));
         }
-        let mut draft = tempfile::Builder::new()
-            .prefix(".kinomat-")
-            .tempfile_in(path.parent().unwrap_or(&path))?;
+        let mut draft = draft_in(path.parent().unwrap_or(&path))?;
         draft.write_all(bytes)?;
         draft.as_file().set_permissions(permissions)?;
         draft.as_file().sync_all()?;
@@ -166,7 +164,7 @@ mod tests {
     #[test]
     fn a_list_is_made_in_the_scene_that_is_named() {
         let text = r##"#![enable(implicit_some)] /* ( /* ( */ */ (version: 1, title: r#"")"#,
-            variables: {"objects": ['(']}, objects: [],
+            variables: {"objects": ["("]}, objects: [],
             scenes: [(id: "a", objects: []), Scene(id: "b"), (id: "c")])"##;
         let project = parse_project("a.ron", added(text, Some("b")).as_bytes()).unwrap();
         let counts = project.scenes.iter().map(|scene| scene.objects.len());

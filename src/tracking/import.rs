@@ -84,7 +84,7 @@ fn read(reading: &mut Reading) -> Result<Vec<Object>, Fault> {
     let names = FORMATS.map(|format| format.name);
     let stated = reading::choice("format", &reading.options.format, &names)?;
     if let Ok(inside) = reading.location().list() {
-        return match folder::track_file_in(reading, &inside) {
+        return match folder::track_file_in(&inside) {
             Some(name) => read(reading.descend(&name)?),
             None => ultralytics::read_folder(reading, &inside),
         };

@@ -4,20 +4,12 @@ mod following;
 mod formats;
 mod tables;
 
-use std::{fs, sync::LazyLock};
-
 use crate::support::{Clip, Folder};
 
 /// A folder with [`Clip::PLAIN`] as `clip.mp4`, and these files.
 fn folder_with(files: &[(&str, &str)]) -> Folder {
-    static CLIP: LazyLock<Vec<u8>> = LazyLock::new(|| {
-        let folder = Folder::new();
-        Clip::PLAIN.write(&folder, "clip.mp4");
-        fs::read(folder.path("clip.mp4")).unwrap()
-    });
-
     let folder = Folder::new();
-    folder.write("clip.mp4", &*CLIP);
+    Clip::PLAIN.write(&folder, "clip.mp4");
     for (name, text) in files {
         folder.write(name, text);
     }

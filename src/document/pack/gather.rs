@@ -73,7 +73,8 @@ impl Search {
     fn consider(&mut self, text: &str) {
         if text.len() <= LONGEST_NAME && self.tried.insert(text.into()) {
             // Most text is ids and words, which are not worth a search for other spellings.
-            if text.contains(['.', '/', '\\']) || self.folder.join(text).is_file() {
+            let is_name = text.contains(['.', '/', '\\']) || self.folder.join(text).is_file();
+            if is_name && !may_be_private(text) {
                 self.add(text, 0);
             }
             for name in self.fillings(text) {
@@ -184,6 +185,12 @@ impl Search {
             files,
         })
     }
+}
+
+/// Keys and settings lie outside a project and have no extension. Mere text must not ship them.
+fn may_be_private(name: &str) -> bool {
+    let path = PathBuf::from(name.replace('\\', "/"));
+    path.extension().is_none() && (path.has_root() || climb(&path) > 0)
 }
 
 /// How many folders a path rises above its start.

@@ -1,6 +1,11 @@
 //! Copies the streams of any media file into an MP4 file, without decoding them.
 
-use std::{fs::File, path::Path};
+use std::{
+    fs::File,
+    io::{self, Read, Seek, SeekFrom, Write},
+    ops::Range,
+    path::Path,
+};
 
 use ffmpeg_next::{
     Dictionary, Error, Stream, codec, encoder,
@@ -10,6 +15,7 @@ use ffmpeg_next::{
         stream::Disposition,
     },
     media::Type,
+    packet::side_data,
 };
 
 use super::unwritable;
@@ -26,8 +32,8 @@ use crate::{
 /// Returns the codecs of the tracks that MP4 has no place for, which are never video or sound.
 pub(super) fn remux(source: &Media, path: &Path) -> Result<Vec<String>, MediaError> {
     let refuse = |reason: &str| {
-        let (file, stem) = (source.location(), source.location().stem());
-        let advice = format!("convert it first, as with `ffmpeg -i {file} {stem}.mp4`");
+        let file = source.location();
+        let advice = format!("convert it first, as with `ffmpeg -i {file} converted.mp4`");
         let reason = format!("it cannot become MP4 without re-encoding, as {reason}; {advice}");
         MediaErrorKind::Unsupported.error(file, reason)
     };
@@ -62,6 +68,14 @@ pub(super) fn remux(source: &Media, path: &Path) -> Result<Vec<String>, MediaErr
         _ => refuse("its packets or their times do not suit MP4"),
     })?;
     drop(output);
+    for (stream, place) in input.streams().zip(places) {
+        let matrix = stream
+            .side_data()
+            .find(|it| it.kind() == side_data::Type::DisplayMatrix);
+        if let Some((matrix, place)) = matrix.zip(place) {
+            set_matrix(path, place, matrix.data()).map_err(|error| unwritable(path, error))?;
+        }
+    }
     match Media::open(&Location::file(path)) {
         Ok(copy) if keeps_time(source, &copy) => Ok(left_out),
         _ => Err(refuse("its frames would not keep their times")),
@@ -117,6 +131,51 @@ fn copy_packets(
     output.write_trailer()
 }
 
+/// Writes a track's rotation into its header. How FFmpeg takes one differs between its versions.
+fn set_matrix(path: &Path, track: usize, matrix: &[u8]) -> io::Result<()> {
+    /// The matrix, and after it the width and the height, end the header.
+    const FROM_END: u64 = 36 + 8;
+
+    let mut file = File::options().read(true).write(true).open(path)?;
+    let mut within = 0..file.metadata()?.len();
+    for (name, index) in [(b"moov", 0), (b"trak", track), (b"tkhd", 0)] {
+        within = find_box(&mut file, within, name, index)?;
+    }
+    file.seek(SeekFrom::Start(within.end - FROM_END))?;
+    let numbers = matrix.as_chunks().0.iter().take(9);
+    let bytes = numbers.flat_map(|&number| u32::from_ne_bytes(number).to_be_bytes());
+    file.write_all(&Vec::from_iter(bytes))
+}
+
+/// The contents of one of the boxes with this name.
+fn find_box(
+    file: &mut File,
+    within: Range<u64>,
+    name: &[u8; 4],
+    mut index: usize,
+) -> io::Result<Range<u64>> {
+    let (mut start, mut header) = (within.start, [[0; 4]; 4]);
+    while start < within.end {
+        file.seek(SeekFrom::Start(start))?;
+        file.read_exact(header.as_flattened_mut())?;
+        let [size, _, high, low] = header.map(|word| u64::from(u32::from_be_bytes(word)));
+        let end = start
+            + if size == 1 {
+                high << 32 | low
+            } else {
+                size.max(8)
+            };
+        if header[1] == *name {
+            let Some(left) = index.checked_sub(1) else {
+                return Ok(start + 8..end);
+            };
+            index = left;
+        }
+        start = end;
+    }
+    Err(io::Error::other("a track has no header"))
+}
+
 /// Whether a project's times and frame numbers mean the same pictures in both.
 fn keeps_time(source: &Media, copy: &Media) -> bool {
     source.wait_for_scan();
@@ -136,7 +195,7 @@ fn keeps_time(source: &Media, copy: &Media) -> bool {
     reason = "these fields and functions have no safe wrapper"
 )]
 mod native {
-    use ffmpeg_next::{StreamMut, ffi, packet::side_data};
+    use ffmpeg_next::{StreamMut, ffi};
 
     use super::*;
 
@@ -168,18 +227,6 @@ mod native {
             if source.sample_aspect_ratio.num > 0 {
                 copy.sample_aspect_ratio = source.sample_aspect_ratio;
                 (*copy.codecpar).sample_aspect_ratio = source.sample_aspect_ratio;
-            }
-        }
-        let is_rotation =
-            |it: &ffmpeg_next::packet::SideData| it.kind() == side_data::Type::DisplayMatrix;
-        for matrix in source.side_data().filter(is_rotation) {
-            let (kind, bytes) = (matrix.kind().into(), matrix.data());
-            // SAFETY: the function returns null or room for as many bytes as it was asked for.
-            unsafe {
-                let room = ffi::av_stream_new_side_data(copy.as_mut_ptr(), kind, bytes.len());
-                if !room.is_null() {
-                    room.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
-                }
             }
         }
     }

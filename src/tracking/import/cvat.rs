@@ -63,7 +63,10 @@ pub(super) fn read(reading: &Reading, text: &str) -> Result<Vec<Object>, Fault> 
                 path.push(element.name);
                 Ok(())
             }),
-            Ok(Event::End(_)) => Ok(drop(path.pop())),
+            Ok(Event::End(_)) => {
+                path.pop();
+                Ok(())
+            }
             Ok(Event::Eof) if path.is_empty() => return file.into_objects(reading),
             Ok(Event::Eof) => Err("the file ends too early".into()),
             Ok(_) => Ok(()),

@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use super::reading::{Fault, MAX_TRACK_BYTES, Reading};
+use super::reading::{Fault, MAX_TRACK_BYTES};
 use crate::document::{Location, ReadSeek, Store, lowercase_start};
 
 /// Where tools put their tracks, best first.
@@ -22,16 +22,13 @@ const USUAL_NAMES: [&str; 7] = [
 ];
 
 /// What to read of a folder that has these `names`, unless it has a file for each frame.
-pub(super) fn track_file_in(reading: &Reading, names: &[String]) -> Option<String> {
+pub(super) fn track_file_in(names: &[String]) -> Option<String> {
     let usual = |usual: &&str| names.iter().find(|name| name.eq_ignore_ascii_case(usual));
     let only = || match names {
-        [name] if super::ultralytics::numbered(name).is_none() => Some(name),
+        [name] => Some(name),
         _ => None,
     };
-    let is_per_frame = (reading.options.format.as_deref())
-        .is_some_and(|format| format.eq_ignore_ascii_case("ultralytics"));
-    let usual_names = &USUAL_NAMES[if is_per_frame { 5 } else { 0 }..];
-    usual_names.iter().find_map(usual).or_else(only).cloned()
+    USUAL_NAMES.iter().find_map(usual).or_else(only).cloned()
 }
 
 /// The root of an archive's text files. Pictures that were exported with them are left alone.

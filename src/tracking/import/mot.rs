@@ -41,6 +41,8 @@ struct Columns {
     rect: [usize; 4],
     /// Whether the last two of `rect` are the far corner.
     has_corners: bool,
+    /// Whether the first two are the middle.
+    has_middle: bool,
     score: usize,
     class: usize,
     /// Ground truth has 0 in place of the score for a box that is to be ignored.
@@ -55,9 +57,10 @@ impl Columns {
         if let Some(columns) = Self::named(&table.header) {
             return Ok(columns);
         }
-        let first = (0..table.len()).find(|&it| !table.text(it).is_empty());
-        let first = first.unwrap_or(0);
-        let count = table.len() - first;
+        let numbered = table.header.iter().position(|name| name == "0");
+        let filled = (0..table.len()).find(|&it| !table.text(it).is_empty());
+        let first = numbered.or(filled).unwrap_or(0);
+        let count = table.len().saturating_sub(first);
         if !(6..=10).contains(&count) {
             let message = format!(
                 "a MOTChallenge row has 6 to 10 columns, and this has {count}; give the table a \
@@ -70,6 +73,7 @@ impl Columns {
             id: first + 1,
             rect: [2, 3, 4, 5].map(|column| first + column),
             has_corners: false,
+            has_middle: false,
             score: first + 6,
             class: if count == 10 { MISSING } else { first + 7 },
             is_ground_truth: count == 9,
@@ -84,20 +88,17 @@ impl Columns {
         let sides = || Some([find("bbwidth width w")?, find("bbheight height h")?]);
         let corner = || Some([find("right x2 xmax xbr")?, find("bottom y2 ymax ybr")?]);
         let [third, fourth] = sides().or_else(corner)?;
-        let (left, top) = (
-            find("bbleft left x1 xmin xtl x")?,
-            find("bbtop top y1 ymin ytl y")?,
-        );
+        let middle = find("cx xc xcenter centerx").zip(find("cy yc ycenter centery"));
+        let near = || find("bbleft left x1 xmin xtl x").zip(find("bbtop top y1 ymin ytl y"));
+        let (left, top) = middle.or_else(near)?;
+        // An unknown name in the id's usual place is still the id.
+        let id = find("trackid trackerid objectid id identity track").or((left == 2).then_some(1));
         let score = find("conf confidence score flag notignored consider active");
         let visibility = find("visibility vis visibilityratio");
         Some(Self {
             frame: find("frame frameid framenumber frameno frameindex")?,
-            id: find("trackid trackerid objectid id identity track")
-                .or_else(|| {
-                    // An unknown name in the id's usual place is still the id.
-                    (left == 2).then_some(1)
-                })
-                .unwrap_or(MISSING),
+            id: id.unwrap_or(MISSING),
+            has_middle: middle.is_some(),
             rect: [left, top, third, fourth],
             has_corners: sides().is_none(),
             score: score.unwrap_or(MISSING),
@@ -118,7 +119,8 @@ impl Columns {
         if width < 0.0 || height < 0.0 {
             return Err(table.fault(self.rect[2], "the box has a negative size".into()));
         }
-        Ok([left, top, width, height])
+        let share = if self.has_middle { 0.5 } else { 0.0 };
+        Ok([left - share * width, top - share * height, width, height])
     }
 }
 
@@ -171,7 +173,9 @@ pub(super) fn read(reading: &Reading, text: &str) -> Result<Vec<Object>, Fault> 
         return Err(format!("{doubt}, {advice}").into());
     }
 
-    let mut names = ClassNames::find(reading, &[reading.beside("labels.txt")]);
+    let list = Some(reading.beside("labels.txt"))
+        .filter(|list| columns.class != MISSING && !list.eq_ignore_ascii_case(&reading.name));
+    let mut names = ClassNames::find(reading, list.as_slice());
     if names.is_empty() && is_ground_truth {
         names = ClassNames::of(GROUND_TRUTH_CLASSES);
     }

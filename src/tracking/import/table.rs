@@ -9,6 +9,8 @@ use super::reading::{Fault, advice, choice};
 const LONGEST_PREAMBLE: usize = 50;
 /// No format has fewer numbers in a row.
 const FEWEST_NUMBERS: usize = 5;
+/// No polygon comes near this, and a file that is one long row must not fill the memory.
+const MOST_CELLS: usize = 1 << 20;
 /// Stands for any run of blanks.
 const BLANKS: u8 = b' ';
 
@@ -48,8 +50,7 @@ impl<'a> Table<'a> {
             let start = line.as_ptr().addr() - text.as_ptr().addr();
             (table.at, table.separator) = (start, separator_of(line));
             table.split_row();
-            let numbers = (0..table.len()).filter(|&it| is_numeric(table.text(it)));
-            if numbers.count() < FEWEST_NUMBERS || line.starts_with('#') {
+            if !table.is_data(line) {
                 above = Some(start);
                 continue;
             }
@@ -62,6 +63,21 @@ impl<'a> Table<'a> {
             return Some(table);
         }
         None
+    }
+
+    /// Whether the current row, which is this `line`, belongs to the numbers and not above them.
+    fn is_data(&self, line: &str) -> bool {
+        let numbers = (0..self.len())
+            .filter(|&it| is_numeric(self.text(it)))
+            .count();
+        // A first row that is too short must be reported, and not taken for a title.
+        let is_stump = numbers == self.len() && line.split([',', ' ']).count() > 2;
+        // pandas heads the columns with their places, unless it is told their names.
+        let mut names = (0..self.len())
+            .map(|it| self.text(it))
+            .skip_while(|it| it.is_empty());
+        let counts_up = (0..FEWEST_NUMBERS + 1).all(|it| names.next() == Some(&it.to_string()));
+        (numbers >= FEWEST_NUMBERS || is_stump) && !counts_up && !line.starts_with('#')
     }
 
     /// Like [`find`](Self::find), and settles which of `.` and `,` is the decimal mark.
@@ -201,7 +217,7 @@ impl<'a> Table<'a> {
 
     fn split_row(&mut self) {
         let (bytes, separator, mark) = (self.text.as_bytes(), self.separator, self.decimal_mark);
-        let (length, mut at, mut is_last) = (bytes.len(), self.at, false);
+        let (length, mut at, mut count, mut is_last) = (bytes.len(), self.at, 0, false);
         self.cells.clear();
         while !is_last {
             let (start, mut is_quoted, mut is_plain, mut has_digits) = (at, false, true, false);
@@ -228,7 +244,8 @@ impl<'a> Table<'a> {
                 }
                 at += 1;
             }
-            if separator != BLANKS || has_digits || !is_plain {
+            if (separator != BLANKS || has_digits || !is_plain) && count < MOST_CELLS {
+                count += 1;
                 let value = digits / divisor;
                 let is_number = is_plain && has_digits && -1e15 < value && value < 1e15;
                 self.cells.push(Cell {

@@ -29,7 +29,7 @@ pub(super) fn fits(text: &str) -> bool {
 }
 
 /// The video and the frame in a file's name.
-pub(super) fn numbered(name: &str) -> Option<(&str, i64)> {
+fn numbered(name: &str) -> Option<(&str, i64)> {
     let (stem, extension) = name.rsplit_once('.')?;
     let video = stem.trim_end_matches(|it: char| it.is_ascii_digit());
     let frame: u32 = stem[video.len()..].parse().ok()?;

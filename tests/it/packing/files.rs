@@ -23,7 +23,7 @@ fn rich_project() -> (Folder, Vec<&'static str>) {
         ])],
         scenes: [(id: "one", end: 0.2, then: GoTo("two")), (id: "two", video: "b.mp4", end: 0.2)],
         rules: [(at: 0, then: [Script("ring()")])])"#;
-    let files: [(&str, &[u8]); 15] = [
+    let files: [(&str, &[u8]); 16] = [
         ("film/b.mp4", &clip),
         ("film/cards/hearts.svg", SVG.as_bytes()),
         ("film/cards/spades.svg", SVG.as_bytes()),
@@ -39,6 +39,10 @@ fn rich_project() -> (Folder, Vec<&'static str>) {
         (
             "film/t.ron",
             br#"[(id: "t", label: "notes.txt", data: {"a": "notes.txt"})]"#,
+        ),
+        (
+            "media/clip.en.srt",
+            b"1\n00:00:00,000 --> 00:00:01,000\nHello\n",
         ),
         ("media/clip.mp4", &clip),
         ("media/logo.svg", SVG.as_bytes()),
@@ -88,6 +92,18 @@ fn a_file_that_no_text_names_can_be_included() {
         ["clip.mp4", "more/deep/a.svg", "scene.ron"]
     );
     (folder.kinomat("pack scene.ron --include less -o film.mp4")).failed_with(2, &["less"]);
+}
+
+#[test]
+fn an_outside_file_without_an_extension_is_packed_only_if_it_is_included() {
+    let folder = project("");
+    folder.write("key", SVG);
+    let scene = |fields| format!(r#"(version: 1, video: "../clip.mp4", {fields})"#);
+    folder.write("in/s.ron", scene(r#"title: "../key""#));
+    assert_eq!(pack(&folder, "in/s.ron"), ["clip.mp4", "in/s.ron"]);
+    folder.write("in/s.ron", scene(r#"hover: Image("../key")"#));
+    (folder.kinomat("pack in/s.ron -o film.mp4")).failed_with(2, &["key", "--include"]);
+    assert_eq!(pack(&folder, "in/s.ron --include ../key").len(), 3);
 }
 
 #[test]

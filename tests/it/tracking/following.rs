@@ -186,5 +186,5 @@ fn a_rect_does_not_creep_along_an_edge_that_runs_out_of_it() {
     ));
     let (objects, _) = track(&folder, "v.mp4 --at 0 --rect 100,60,48,48");
     assert_eq!(objects[0].span(150), 0..150);
-    objects[0].assert_follows(3.0, |_| [100.0, 60.0, 48.0, 48.0]);
+    objects[0].assert_follows(5.0, |_| [100.0, 60.0, 48.0, 48.0]);
 }

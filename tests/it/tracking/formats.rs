@@ -247,6 +247,7 @@ fn a_bad_file_is_refused_with_its_place_and_cause() {
             &["t:2:7", "top edge", "`nan`"],
         ),
         ("1,1,0,0,9,9\n2,1,0,0", &["t:2:", "width is missing"]),
+        ("1,1,0,0\n2,1,0,0,9,9", &["t:1:", "this has 4"]),
         ("1,1,0,0,-9,9", &["t:1:9", "negative size"]),
         ("1,1,0.1,0.2,0.3,0.4", &["shares", "--size 1x1"]),
         (cut, &["t:11:", "ends too early"]),

@@ -27,6 +27,8 @@ fn every_way_of_saving_a_table_reads_the_same() {
         german.replace("1200,5", "1.200,5").replace("1201", "1.201"),
         german.replace(';', "\t"),
         format!("{headed}{headed}"),
+        format!(",0,1,2,3,4,5,6,7,8,9\n0,{}", CLEAN.replacen('\n', "\n1,", 1)),
+        "frame id cx cy w h conf\n1 3 1205.5 8.125 10 20.25 .5\n2 3 1206 14 10 20 1".into(),
         "n,track_id,frame,x1,y1,x2,y2,score\n0,3,1,1200.5,-2,1210.5,18.25,50%\n1,3,2,1201,4,1211,24,\n".into(),
     ];
     let utf_16 = format!("\u{feff}{german}");
