@@ -39,13 +39,23 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > even && odd > head.len() / 8 => UTF_16LE,
         (even, odd) if even > odd && even > head.len() / 8 => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if str::from_utf8(bytes).is_ok() || is_mostly_utf_8(bytes) => UTF_8,
         _ => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(bytes, true);
             detector.guess(None, Utf8Detection::Allow)
         }
     }
+}
+
+/// One stray byte must not turn all the other letters into those of a code page.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|it| !it.is_ascii()).count();
+        stray += usize::from(!chunk.invalid().is_empty());
+    }
+    sound >= stray * 4
 }
 
 #[cfg(test)]
@@ -77,6 +87,12 @@ mod tests {
         ] {
             assert_eq!(decode_text(&bytes), clean);
         }
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_only_itself() {
+        let bytes = ["Größe à côté".as_bytes(), b"\x92"].concat();
+        assert_eq!(decode_text(&bytes), "Größe à côté\u{fffd}");
     }
 
     #[test]

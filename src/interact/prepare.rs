@@ -82,12 +82,10 @@ impl Findings {
     /// Loads a scene file as a player would. Fails if the file itself cannot be read.
     #[cfg(feature = "cli")]
     pub fn of(location: &Location) -> Result<Self, String> {
-        use crate::document::{Content, MAX_SCENE_BYTES, pack, parse_project};
+        use crate::document::{Content, MAX_SCENE_BYTES, parse_project};
 
         let mut findings = Self::default();
         let mut project = None;
-        let packed = pack::open(location).map_err(|damage| damage.to_string())?;
-        let location = packed.as_ref().unwrap_or(location);
         if Content::of(location) == Content::Scene {
             let bytes = (location.read(MAX_SCENE_BYTES))
                 .map_err(|error| Refusal::unreadable(location, &error).message)?;

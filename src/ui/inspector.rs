@@ -18,7 +18,7 @@ use bevy_egui::{
 };
 use egui_phosphor::regular as icon;
 
-use super::pane::from_screen;
+use super::{fonts, pane::from_screen};
 use crate::{
     interact::{Stage, Trace},
     render::PictureArea,
@@ -116,6 +116,9 @@ fn show(world: &mut World) {
     else {
         return;
     };
+    if players.is_empty() || !fonts::install(&context) {
+        return;
+    }
     for (player, area) in players {
         let canvas = Canvas {
             context: &context,

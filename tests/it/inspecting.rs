@@ -150,7 +150,10 @@ fn tracing_changes_no_event_however_many_objects_there_are() {
             .succeeded();
         // That event is the controls', which `--debug` brings with it.
         let log = fs::read_to_string(folder.path("log")).unwrap();
-        String::from_iter(log.split_inclusive('\n').filter(|it| !it.contains("user_active")))
+        String::from_iter(
+            log.split_inclusive('\n')
+                .filter(|it| !it.contains("user_active")),
+        )
     });
     assert!(plain.lines().count() > 30_000);
     for (plain, traced) in plain.lines().zip(traced.lines()) {

@@ -154,7 +154,9 @@ fn a_bad_cue_is_skipped_with_a_warning_and_a_bad_file_is_refused() {
 
     let huge = File::create(folder.path("huge.srt")).unwrap();
     huge.set_len((16 << 20) + 1).unwrap();
+    folder.write("blank.srt", "");
     for (file, cause) in [
+        ("blank.srt", "it is empty"),
         ("huge.srt", "16 MiB"),
         ("none.srt", "no such file"),
         ("clip.en.srt", "not WebVTT"),

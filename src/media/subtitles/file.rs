@@ -31,7 +31,10 @@ impl SideSubtitles {
     pub fn read(location: &Location, video: &Location) -> Result<Self, Mistake> {
         let text = read_text(location, MAX_SUBTITLE_BYTES)?;
         let (codec, cues, skipped) = parse(&text).ok_or_else(|| {
-            Mistake::new(format!("{location}: it is not WebVTT, SRT or ASS text"))
+            Mistake::new(match text.trim() {
+                "" => format!("{location}: it is empty"),
+                _ => format!("{location}: it is not WebVTT, SRT or ASS text"),
+            })
         })?;
         let name = location.file_name();
         let own_words = words_after(&video.file_name(), &name);
@@ -79,8 +82,8 @@ pub(super) fn parse(text: &str) -> Option<(&'static str, Vec<Cue>, Vec<Skipped>)
             let (_, cues, skipped) = ass::parse(text);
             return Some(("ass", cues, skipped));
         }
-        None if !text.trim().is_empty() => return None,
-        _ => ("subrip", Dialect::Srt),
+        Some(_) => ("subrip", Dialect::Srt),
+        None => return None,
     };
     let (written, skipped) = blocks::parse(text, dialect);
     let cues = written.iter().map(|raw| markup::cue(raw, dialect));

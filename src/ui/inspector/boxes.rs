@@ -92,7 +92,7 @@ fn details(object: &TrackedObject) -> String {
 
 /// Writes a label above a corner, or as near to that as the player has room.
 fn tag(painter: &Painter, corner: Pos2, text: &str, color: Color32) {
-    let text = look::abridged(text, 120);
+    let text = look::legible(painter.ctx(), text, 120);
     let galley = painter.layout_no_wrap(text, FontId::proportional(12.0), look::WELL);
     let (padding, room) = (vec2(5.0, 2.0), painter.clip_rect());
     let size = galley.size() + padding * 2.0;

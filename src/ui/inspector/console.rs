@@ -12,6 +12,7 @@ use super::look;
 use crate::{
     document::{Map, Value},
     interact::Stage,
+    ui::fonts,
 };
 
 const MOST_LINES: usize = 200;
@@ -60,6 +61,7 @@ impl Console {
             }
             ui.style_mut().interaction.selectable_labels = true;
             for (text, color) in &self.lines {
+                fonts::cover(ui.ctx(), text);
                 ui.label(look::code(text, *color));
             }
         });

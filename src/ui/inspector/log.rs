@@ -9,6 +9,7 @@ use super::look;
 use crate::{
     document::Value,
     interact::{Firing, Stage, Traced, Verdict},
+    ui::fonts,
 };
 
 const LINE_HEIGHT: f32 = 15.0;
@@ -55,6 +56,7 @@ impl Filter {
         list.show_rows(ui, LINE_HEIGHT, lines.len(), |ui, visible| {
             for &(entry, firing) in &lines[visible] {
                 let line = firing.map_or_else(|| event_line(entry), rule_line);
+                fonts::cover(ui.ctx(), &line.text);
                 ui.add(Label::new(line).truncate());
             }
         });

@@ -3,11 +3,12 @@
 use std::sync::{Arc, LazyLock};
 
 use bevy_egui::egui::{
-    Area, Button, Color32, FontId, Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Style,
-    TextStyle, Ui, UiBuilder, Visuals, WidgetInfo, WidgetType, style::ScrollStyle, vec2,
+    Area, Button, Color32, Context, FontId, Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind,
+    Style, TextStyle, Ui, UiBuilder, Visuals, WidgetInfo, WidgetType, style::ScrollStyle, vec2,
 };
 
 use super::Canvas;
+use crate::ui::fonts;
 
 pub(super) const PANEL: Color32 = Color32::from_rgb(24, 22, 35);
 pub(super) const WELL: Color32 = Color32::from_rgb(14, 13, 22);
@@ -103,6 +104,13 @@ pub(super) fn tool(ui: &mut Ui, icon: &str, name: &str, is_on: bool) -> bool {
 
 pub(super) fn code(text: impl Into<String>, color: Color32) -> RichText {
     RichText::new(text).monospace().color(color)
+}
+
+/// The start of a project's own text, with fonts found for its letters.
+pub(super) fn legible(context: &Context, text: &str, most_bytes: usize) -> String {
+    let text = abridged(text, most_bytes);
+    fonts::cover(context, &text);
+    text
 }
 
 /// The start of a text that may be far too long to set.

@@ -7,6 +7,7 @@ use super::look;
 use crate::{
     document::{Action, Value},
     interact::{Fact, Stage},
+    ui::fonts,
 };
 
 /// A longer value is changed from the console.
@@ -84,7 +85,9 @@ impl Editor {
         let size = vec2(ui.available_width() * 0.42, look::ROW_HEIGHT);
         ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
             ui.set_min_size(size);
-            ui.add(Label::new(RichText::new(look::abridged(id, 200)).color(color)).truncate());
+            ui.add(
+                Label::new(RichText::new(look::legible(ui.ctx(), id, 200)).color(color)).truncate(),
+            );
         });
         match *fact {
             Fact::Variable { value, is_computed } => self.variable(ui, id, value, is_computed),
@@ -125,6 +128,10 @@ impl Editor {
         is_computed: bool,
     ) -> Option<Action> {
         let written = value.as_str().map_or_else(|| value.to_string(), Into::into);
+        fonts::cover(
+            ui.ctx(),
+            &written[..written.floor_char_boundary(LONGEST_EDITED)],
+        );
         if is_computed || written.len() > LONGEST_EDITED || written.contains('\n') {
             let text = look::code(look::abridged(&value.to_string(), 200), look::DIM);
             ui.add(Label::new(text).truncate());

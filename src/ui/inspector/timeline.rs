@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bevy_egui::egui::{
-    Align2, Color32, FontId, Painter, Rangef, Rect, Response, Sense, Stroke, TextEdit, Ui,
+    Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, TextEdit, Ui,
     UiBuilder, pos2, vec2,
 };
 
@@ -221,8 +221,8 @@ fn show_lane(ui: &mut Ui, axis: Axis, lane: &Lane, stage: &Stage) -> Option<Medi
         .or(axis.sought(&on_track))
 }
 
-fn write(painter: &Painter, at: bevy_egui::egui::Pos2, text: &str, color: Color32) {
-    let text = look::abridged(text, 80);
+fn write(painter: &Painter, at: Pos2, text: &str, color: Color32) {
+    let text = look::legible(painter.ctx(), text, 80);
     painter.text(
         at,
         Align2::LEFT_CENTER,
