@@ -145,6 +145,10 @@ impl Desk {
             boxes::show(canvas, stage);
         }
         self.tracker.show(canvas, stage, self.is_on_the_left);
+        // The thing to be followed may lie partly under the panels.
+        if self.tracker.is_drawing() {
+            return;
+        }
 
         let is_roomy = canvas.rect.width() >= 720.0 && canvas.rect.height() >= 520.0;
         let mut room = canvas.rect.shrink(GAP);

@@ -169,7 +169,6 @@ fn a_box_that_is_dragged_is_followed_and_added_to_the_scene_file() {
     let desktop = Desktop::new(&folder);
     let window = desktop.open(&format!("{FLAGS} --start 10f"));
     wait_for(&desktop, "the panel", [460, 44, 510, 62], ACCENT);
-    // The timeline lies over the lower edge of the box, and a drag goes on beneath it.
     desktop.xdotool("mousemove 100 275 mousedown 1 sleep 0.1 mousemove 200 375");
     wait_for(&desktop, "the box", [95, 290, 105, 340], ACCENT);
     desktop.xdotool("mouseup 1");

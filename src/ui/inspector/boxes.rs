@@ -44,7 +44,13 @@ pub(super) fn show(canvas: &Canvas, stage: &Stage) {
     }
     if all.len() > MOST_BOXES {
         let note = format!("{MOST_BOXES} of {} boxes; point at any other", all.len());
-        tag(&painter, canvas.rect.min, &note, look::ACCENT);
+        // Below the title that the controls show.
+        tag(
+            &painter,
+            canvas.rect.min + vec2(18.0, 76.0),
+            &note,
+            look::ACCENT,
+        );
     }
 }
 

@@ -98,6 +98,10 @@ impl Tracker {
         }
     }
 
+    pub fn is_drawing(&self) -> bool {
+        self.drag.as_ref().is_some_and(|drag| drag.is_large)
+    }
+
     /// Returns the box once it has been let go.
     fn follow_drag(&mut self, canvas: &Canvas, stage: &mut Stage) -> Option<PictureRect> {
         let context = canvas.context;
