@@ -8,6 +8,7 @@ mod content;
 mod contents;
 #[cfg(feature = "ui")]
 mod draft;
+#[cfg(feature = "ui")]
 pub(crate) mod edit;
 mod encoding;
 mod location;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Action, DisplayOptions, Group, Layer, Map, Marker, Mistakes, Object, Rule, Scene, Signature,
-    Sourced, SubtitleFile, Value, Widget, Written, object::TrackFile,
+    Action, DisplayOptions, Group, Layer, Map, Marker, Object, Rule, Scene, Signature, Sourced,
+    SubtitleFile, Value, Widget, Written, object::TrackFile,
 };
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -72,7 +72,8 @@ pub(crate) struct Project {
 
 impl Project {
     /// Refuses a project in whose file the reader went past mistakes.
-    pub fn flawless(self) -> Result<Self, Mistakes> {
+    #[cfg(any(feature = "ui", test))]
+    pub fn flawless(self) -> Result<Self, super::Mistakes> {
         match self.written.mistakes.is_empty() {
             true => Ok(self),
             false => Err(self.written.mistakes.sorted()),

@@ -2,34 +2,41 @@
 
 use bevy::prelude::*;
 
-use super::{Inputs, stage::Stage};
+use super::{Inputs, moment, stage::Stage};
 use crate::{
     document::Instant,
-    playback::{AfterTick, Halted, Inbox, Ticker, Transport},
+    playback::{AfterTick, FollowFrame, Halted, Inbox, Ticker, Transport},
     time::MediaTime,
 };
 
 pub(crate) fn follow_recordings(app: &mut App) {
-    app.add_systems(Update, keep_recorded_time.in_set(AfterTick));
+    app.add_systems(Update, hold_clock_back.in_set(AfterTick))
+        .add_systems(FollowFrame, set_clock_on_arrival.before(moment::follow));
 }
 
 /// The instant that playback is on its way to.
 #[derive(Component)]
 struct Bound(Instant);
 
-/// The real clock ran later than the stepped one, by an amount that only the recording knows.
-fn keep_recorded_time(mut players: Query<(&Bound, &mut Ticker, &mut Transport, &mut Inbox)>) {
+/// Had a delay or a timer ended on the way, the recording would have said so.
+fn hold_clock_back(mut players: Query<(&Bound, &mut Ticker, &mut Transport, &mut Inbox)>) {
     for (Bound(goal), mut ticker, mut transport, mut inbox) in &mut players {
-        let frames = transport.shown().map_or(0, |shown| shown.serial);
-        let is_last_step = frames + u64::from(!goal.is_at_end) >= goal.frames;
-        // Had a delay or a timer ended on the way, the recording would have said so.
-        let before_alarm = transport.alarm.map(|alarm| alarm - MediaTime::TICK);
-        let now = match is_last_step {
-            true => goal.clock,
-            false => (ticker.now.min(goal.clock)).min(before_alarm.unwrap_or(MediaTime::MAX)),
-        };
-        transport.hasten((ticker.now - now).max(MediaTime::ZERO));
+        let before_alarm = transport
+            .alarm
+            .map_or(MediaTime::MAX, |it| it - MediaTime::TICK);
+        let now = ticker.now.min(goal.clock).min(before_alarm);
+        transport.hasten(ticker.now - now);
         (ticker.now, inbox.stamp.clock) = (now, now);
+    }
+}
+
+/// The real clock ran later than the stepped one, by an amount that only the recording knows.
+fn set_clock_on_arrival(mut players: Query<(&Bound, &Transport, &mut Ticker, &mut Inbox)>) {
+    for (Bound(goal), transport, mut ticker, mut inbox) in &mut players {
+        let frames = transport.shown().map_or(0, |shown| shown.serial);
+        if (frames, transport.is_at_boundary()) >= (goal.frames, goal.is_at_end) {
+            (ticker.now, inbox.stamp.clock) = (goal.clock, goal.clock);
+        }
     }
 }
 

@@ -30,6 +30,10 @@ pub(crate) struct Way {
 
 pub(crate) struct Flow {
     /// Their labels, or else their ids.
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only the graph shows them")
+    )]
     pub scenes: Vec<String>,
     pub ways: Vec<Way>,
 }

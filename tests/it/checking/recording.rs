@@ -154,3 +154,12 @@ fn values_of_every_kind_are_expected_and_no_input_is_overwritten() {
     let ran = folder.kinomat("run scene.ron --input steps.ron");
     ran.failed_with(1, &["step 1", "stands still after 10"]);
 }
+
+#[test]
+fn a_timer_that_ended_while_a_cut_was_late_ends_after_the_cut() {
+    let folder = project(DIARY);
+    folder.run(
+        r#"At(10, 0.37), At(19, 0.74), At(28, 1.11), At(38, 1.48), At(41, 1.9),
+        Expect("player.frame == 50 && vars.log[-1] == `tick 50`")"#,
+    );
+}
