@@ -192,9 +192,16 @@ impl Session {
         if let Some(viewer) = &mut self.viewer {
             viewer.hear(&self.events);
         }
-        error
-            .filter(|_| !self.outlasts_failure)
-            .map_or(Ok(()), Err)?;
+        let error = error.filter(|_| !self.outlasts_failure);
+        let is_that_error =
+            |it: &PlayerEvent| it.name == "project:error" || it.data["fatal"] == true;
+        (self
+            .events
+            .iter()
+            .filter(|it| error.is_none() || !is_that_error(it)))
+        .filter_map(warning_of)
+        .for_each(|warning| eprintln!("warning: {warning}"));
+        error.map_or(Ok(()), Err)?;
         self.is_empty = status == Status::Empty;
         // A save belongs to one source.
         let is_other = |it: &PlayerEvent| {
@@ -206,10 +213,6 @@ impl Session {
         {
             self.recorder = None;
         }
-        self.events
-            .iter()
-            .filter_map(warning_of)
-            .for_each(|warning| eprintln!("warning: {warning}"));
         self.save_file.as_mut().map_or(Ok(()), |save_file| {
             save_file.write_now_and_then(world, self.player)
         })
@@ -313,7 +316,7 @@ fn warning_of(event: &PlayerEvent) -> Option<String> {
         "player:error" | "project:error" | "plugin:error" | "source:fallback" => {
             event.data["message"].as_str().map(Into::into)
         }
-        "project:restore" => {
+        "project:restore" | "project:reload" => {
             let missing: Vec<_> = event.data["missing"]
                 .as_array()?
                 .iter()

@@ -142,18 +142,27 @@ impl KeyBindings {
     }
 
     /// The action that a shortcut comes to as things stand, unless it is one for the controls.
-    pub(crate) fn action_of(&self, shortcut: &Shortcut, playback: &Playback) -> Option<Action> {
+    fn action_of(&self, shortcut: &Shortcut, playback: &Playback, inbox: &Inbox) -> Option<Action> {
+        // A key can be pressed again before its first press has been carried out.
+        let (mut rate, mut zoom) = (playback.rate, playback.zoom());
+        for (item, _) in &inbox.items {
+            match *item {
+                Item::Action(Action::SetRate(waiting)) => rate = waiting,
+                Item::Action(Action::SetZoom(waiting)) => zoom = waiting,
+                _ => {}
+            }
+        }
         let speeds = self.speeds.iter().copied();
         let has_pages = playback.media.as_ref().is_some_and(|it| it.has_pages());
-        let or_same = |rate: Option<f64>| Action::SetRate(rate.unwrap_or(playback.rate));
+        let or_same = |other: Option<f64>| Action::SetRate(other.unwrap_or(rate));
         Some(match *shortcut {
             Shortcut::Action(ref action) => action.clone(),
             Shortcut::Skip(..0.0) if has_pages => Action::StepBack,
             Shortcut::Skip(_) if has_pages => Action::StepForward,
             Shortcut::Skip(steps) => Action::SeekBy(steps * self.seek_step),
-            Shortcut::Faster => or_same(speeds.filter(|&it| it > playback.rate).reduce(f64::min)),
-            Shortcut::Slower => or_same(speeds.filter(|&it| it < playback.rate).reduce(f64::max)),
-            Shortcut::Zoom(factor) => Action::SetZoom(playback.zoom() * factor),
+            Shortcut::Faster => or_same(speeds.filter(|&it| it > rate).reduce(f64::min)),
+            Shortcut::Slower => or_same(speeds.filter(|&it| it < rate).reduce(f64::max)),
+            Shortcut::Zoom(factor) => Action::SetZoom(zoom * factor),
             _ => return None,
         })
     }
@@ -181,7 +190,10 @@ impl Requests {
 pub(super) fn press(player: &mut EntityWorldMut, key: &str) -> Option<()> {
     let (bindings, playback) = (player.get::<KeyBindings>()?, player.get::<Playback>()?);
     let (_, shortcut) = bindings.iter().find(|(bound, _)| *bound == key)?;
-    match (bindings.action_of(shortcut, playback), shortcut.clone()) {
+    match (
+        bindings.action_of(shortcut, playback, player.get()?),
+        shortcut.clone(),
+    ) {
         (Some(action), _) => {
             let gesture = (Item::Action(action), crate::playback::Cause::GESTURE);
             player.get_mut::<Inbox>()?.items.push_back(gesture);

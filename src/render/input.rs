@@ -31,7 +31,7 @@ pub(crate) struct Shield {
     pub yielding: Vec<Rect>,
     /// Menus and panels, which lie over everything.
     pub solid: Vec<Rect>,
-    /// Whether picking is about to report the yielding parts instead of the player.
+    /// Whether picking is about to report them instead of the player.
     pub has_pointer: bool,
     /// Whether the viewer is typing into the controls.
     pub has_keys: bool,

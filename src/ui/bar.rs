@@ -388,8 +388,8 @@ fn show_title(pane: &Pane, presence: f32) {
         pane,
         &painter,
         pane.rect.top(),
-        pane.rect.top() + 76.0 * unit,
-        0.95,
+        pane.rect.top() + 104.0 * unit,
+        0.9,
     );
     let title = pane.galley(
         &pane.billing.title,

@@ -186,7 +186,7 @@ impl PlayerItem<'_, '_> {
             unit: self.controls.theme.size.max(0.25) * if is_small { 0.875 } else { 1.0 },
             now,
             pointer,
-            is_pointed_at: is_hovered && !is_covered,
+            is_pointed_at: (is_hovered || self.shield.has_pointer) && !is_covered,
             is_still: self.preferences.reduced_motion,
             controls: &self.controls,
             keys: self.keys,
@@ -318,15 +318,12 @@ fn shield(pane: &Pane, chrome: &Chrome) -> Shield {
     // The click that closes a menu, or that ends a drag, does nothing else.
     let takes_all =
         chrome.menu.is_some() || chrome.scrub.is_some() || chrome.gestures.is_dragging();
+    let solid = Vec::from_iter(solid.chain(takes_all.then_some(pane.rect)));
+    let mut all = yielding.iter().map(|it| it.1).chain(solid.iter().copied());
     Shield {
+        has_pointer: pane.pointer.is_some_and(|at| all.any(|it| it.contains(at))),
         yielding: yielding.iter().map(|it| to_screen(it.1)).collect(),
-        solid: solid
-            .chain(takes_all.then_some(pane.rect))
-            .map(to_screen)
-            .collect(),
-        has_pointer: pane
-            .pointer
-            .is_some_and(|at| yielding.iter().any(|it| it.1.contains(at))),
+        solid: solid.into_iter().map(to_screen).collect(),
         has_keys: context.egui_wants_keyboard_input(),
     }
 }

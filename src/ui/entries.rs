@@ -156,7 +156,7 @@ impl Pane<'_> {
         let solid =
             |key, icon, action| self.action_entry(self.text(key), Some(Icon::solid(icon)), action);
         let skip = |key, icon, steps: f64| {
-            let (step, icon) = (self.controls.seek_step, Some(Icon::outline(icon)));
+            let (step, icon) = (self.controls.seek_step, Some(Icon::solid(icon)));
             let label = self.controls.text_with(key, step);
             self.action_entry(label, icon, Action::SeekBy(steps * step))
                 .like(Shortcut::Skip(steps))

@@ -170,7 +170,14 @@ pub(super) fn show(pane: &Pane) {
 fn show_row(pane: &Pane, ui: &Ui, mut room: Rect, text: &str, keys: &[String]) {
     let unit = pane.unit;
     for key in keys.iter().rev() {
-        let key = pane.line(key, 12.0);
+        let is_sign = key.len() == 1 && !key.starts_with(char::is_alphanumeric);
+        let key = pane.galley(
+            key,
+            Face::Bold,
+            if is_sign { 16.0 } else { 12.0 },
+            f32::INFINITY,
+            1,
+        );
         let size = vec2((key.size().x + 14.0 * unit).max(24.0 * unit), 22.0 * unit);
         let cap = Align2::RIGHT_CENTER.anchor_size(room.right_center(), size);
         ui.painter().rect_filled(cap, 5.0 * unit, pane.tint(0.14));

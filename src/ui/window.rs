@@ -79,6 +79,11 @@ pub(super) fn follow_modes(
         shrink(&mut window, playback, monitors.iter());
     } else if let Some((size, position, decorations, level)) = state.before_pip.take_if(|_| !pip) {
         window.resolution.set(size.x, size.y);
+        // A window that has never been moved has not been told where it is.
+        let position = match position {
+            WindowPosition::Automatic => WindowPosition::Centered(MonitorSelection::Current),
+            known => known,
+        };
         (window.position, window.decorations, window.window_level) = (position, decorations, level);
     }
     if std::mem::take(&mut chrome.gestures.moves_window) {

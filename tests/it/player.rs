@@ -1,6 +1,7 @@
 //! The player as a viewer meets it: its controls, what it plays besides video, and lists of those.
 
 mod controls;
+mod hosting;
 mod keys;
 mod playlists;
 mod reloading;

@@ -1,6 +1,12 @@
 //! Finds out what a source is and prepares it, trying its alternatives if it fails.
 
-use std::{collections::BTreeMap, path::PathBuf, sync::Arc, time::SystemTime};
+use std::{
+    collections::BTreeMap,
+    fs::Metadata,
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::SystemTime,
+};
 
 use bevy::{asset::LoadState, prelude::*};
 
@@ -19,9 +25,19 @@ use crate::{
 /// When each file on disk was last written and how long it was, if it was there.
 pub(super) type Stamps = BTreeMap<PathBuf, Option<(SystemTime, u64)>>;
 
-pub(super) fn stamp(path: &std::path::Path) -> Option<(SystemTime, u64)> {
-    let facts = path.metadata().ok()?;
-    Some((facts.modified().ok()?, facts.len()))
+const MOST_IN_FOLDER: usize = 20_000;
+
+pub(super) fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
+    let of = |facts: Metadata| Some((facts.modified().ok()?, facts.len()));
+    let (facts, inside) = (
+        of(path.metadata().ok()?)?,
+        path.read_dir().into_iter().flatten(),
+    );
+    // A track can be a folder, which does not change when a file in it is written over.
+    let inside = inside
+        .take(MOST_IN_FOLDER)
+        .filter_map(|it| of(it.ok()?.metadata().ok()?));
+    Some(inside.fold(facts, |a, b| (a.0.max(b.0), a.1 + b.1)))
 }
 
 /// Which of an item's labelled sources is meant.

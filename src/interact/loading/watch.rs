@@ -3,13 +3,17 @@
 //! It looks rather than subscribes: that works for files that do not exist yet, for editors that
 //! save by renaming, and on network drives.
 
-use std::{thread, time::Duration};
+use std::{
+    thread,
+    time::{Duration, Instant},
+};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::opening::{Stamps, stamp};
 
 const INTERVAL: Duration = Duration::from_millis(120);
+const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
 pub(super) struct Watch {
     changed: Receiver<()>,
@@ -25,13 +29,16 @@ impl Watch {
             (crossbeam_channel::bounded(1), crossbeam_channel::bounded(0));
         let look = move || {
             let mut last = known.clone();
-            while dropped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            let mut pause = INTERVAL;
+            while dropped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                let start = Instant::now();
                 let now: Stamps = known.keys().map(|it| (it.clone(), stamp(it))).collect();
                 // A file that is still being written would only give an error.
                 if now != known && now == last {
                     return tell.send(()).unwrap_or_default();
                 }
-                last = now;
+                // However many files there are, looking should take little of the time.
+                (last, pause) = (now, INTERVAL.max(start.elapsed() * 100).min(LONGEST_PAUSE));
             }
         };
         let thread = thread::Builder::new().name("kinomat watch".into());

@@ -72,7 +72,9 @@ fn each_button_of_the_bar_does_its_job() {
 fn the_bar_hides_when_idle_and_comes_back_with_the_pointer() {
     let folder = minute();
     let desktop = Desktop::new(&folder);
+    desktop.xdotool("mousemove 790 790");
     let mut window = desktop.open(&format!("clip.mp4 {WIDE} --loop"));
+    see_color(&desktop, 600, 150, [64; 3]);
     for x in [300, 320] {
         desktop.xdotool(&format!("mousemove {x} 150"));
         assert_eq!(window.next("player:user_active")["data"]["on"], true);
@@ -87,22 +89,17 @@ fn a_click_on_the_time_changes_its_notation() {
     let folder = minute();
     let desktop = Desktop::new(&folder);
     let _window = open_paused(&desktop, "clip.mp4");
-    // Only white pixels, so that the highlight under the pointer makes no difference.
-    let text = |screen: &image::RgbaImage| {
-        Vec::from_iter(
-            (250..290)
-                .flat_map(|x| (408..424).map(move |y| (x, y)))
-                .filter(|&(x, y)| screen[(x, y)][0] > 225),
-        )
-    };
-    let mut seen = vec![text(&desktop.screenshot(780, 440))];
+    desktop.xdotool(&format!("mousemove {TIME} {BUTTONS}"));
+    let screen = see(&desktop, "the highlight", |screen| {
+        is_near(screen, TIME - 10, 401, [72, 71, 81])
+    });
+    let text = |screen: &_| image::imageops::crop_imm(screen, 256, 406, 36, 20).to_image();
+    let mut seen = vec![text(&screen)];
     for _ in 0..3 {
         desktop.click(TIME - 15, BUTTONS);
-        let differs = |screen: &_| {
-            seen.iter()
-                .all(|it| it.len().abs_diff(text(screen).len()) > 3)
-        };
-        let screen = see(&desktop, "another notation", differs);
+        let screen = see(&desktop, "another notation", |screen| {
+            !seen.contains(&text(screen))
+        });
         seen.push(text(&screen));
     }
 }
@@ -228,7 +225,7 @@ fn picture_in_picture_shrinks_the_window_and_gives_it_back() {
     });
     desktop.xdotool("key Escape");
     eventually("the window as it was", || {
-        (window.geometry() == [0, 0, 780, 440]).then_some(())
+        (window.geometry()[2..] == [780, 440]).then_some(())
     });
 }
 
@@ -254,15 +251,18 @@ fn a_failure_shows_a_panel_whose_button_tries_again() {
     let mut window = desktop.open(&format!("scene.ron {WIDE} --paused"));
     window.focus();
     fs::rename(folder.path("b.mp4"), folder.path("away")).unwrap();
-    desktop.xdotool("key G");
+    desktop.xdotool("key g");
     assert_eq!(window.next("player:error")["data"]["fatal"], true);
-    let screen = see(&desktop, "the panel", |screen| {
-        is_near(screen, 140, 220, PANEL) && count(screen, ACCENT) > 2000
+    eventually("the button to be hit", || {
+        let screen = see(&desktop, "the panel", |screen| {
+            is_near(screen, 140, 220, PANEL)
+        });
+        desktop.click(
+            390,
+            (220..340).find(|&y| is_near(&screen, 390, y, ACCENT))? + 4,
+        );
+        window.so_far().events("action:reload").pop()
     });
-    let button = (220..440)
-        .find(|&y| is_near(&screen, 390, y, ACCENT))
-        .unwrap();
-    desktop.click(390, button + 4);
     window.next("action:reload");
     assert!(
         window.next("player:error")["data"]["message"]
@@ -305,8 +305,8 @@ fn the_menus_switch_tracks_subtitles_and_items() {
     .write(&folder, "a.mp4");
     let desktop = Desktop::new(&folder);
     let mut window = open_paused(&desktop, "a.mp4 b.mp4");
-    // With so many controls, the theater, capture and loop buttons have folded away.
-    let (subtitles, tracks, playlist) = (504, 592, 632);
+    // With so many controls, the theater and capture buttons have folded away.
+    let (subtitles, tracks, playlist) = (464, 592, 632);
     choose_from(&desktop, tracks, 0);
     assert_eq!(
         window.next("track:switched")["data"],

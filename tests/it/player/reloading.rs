@@ -51,7 +51,7 @@ fn a_broken_save_leaves_the_last_good_version_running_and_says_why() {
         window.next("project:error")["data"]["message"]
             .as_str()
             .unwrap()
-            .contains("scene.ron:2:")
+            .contains("scene.ron:1:8")
     );
     see_color(&desktop, 390, 16, PANEL);
     desktop.xdotool("key a");
@@ -93,7 +93,7 @@ fn every_kind_of_file_is_watched_however_it_is_saved() {
     folder.write("shared.rhai", script(1));
     folder.write(
         "plugins/echo/plugin.ron",
-        r#"Plugin(listens: ["key:press"])"#,
+        r#"Plugin(id: "echo", listens: ["key:press"])"#,
     );
     folder.write("plugins/echo/main.rhai", plugin(1));
     folder.scene(
@@ -110,6 +110,7 @@ fn every_kind_of_file_is_watched_however_it_is_saved() {
     window.next("project:reload");
     see_color(&desktop, 220, 150, BLUE);
     folder.write("people.txt", track(99));
+    window.next("project:reload");
     assert_eq!(window.next("object:enter")["data"]["rect"][0], 99.0);
     for (file, text, event) in [
         ("shared.rhai", script(2), "custom:script"),

@@ -182,7 +182,8 @@ fn pages_are_turned_zoomed_and_panned_in_a_window() {
     window.focus();
     desktop.xdotool("mousemove 500 300 key Right");
     assert_eq!(window.next("playback:seeked")["frame"], 1);
-    desktop.xdotool("click 5");
+    see_color(&desktop, 200, 150, BLUE);
+    desktop.xdotool("mousemove 510 300 click 5");
     assert_eq!(window.next("playback:seeked")["frame"], 2);
     desktop.xdotool(&format!("mousemove 28 {BUTTONS}"));
     see_color(&desktop, 100, super::SEEK_BAR, super::ACCENT);
