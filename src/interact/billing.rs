@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use super::{prepare::Prepared, source::Finder};
 use crate::{
     document::{Location, Marker, Restrictions},
-    media::Media,
+    media::{Media, MediaKind},
     playback::{Source, VideoPlayer},
     time::MediaTime,
 };
@@ -33,7 +33,7 @@ pub(crate) struct Billing {
 
 impl Billing {
     pub(super) fn of(prepared: &Prepared, settings: &VideoPlayer, finder: &Finder) -> Self {
-        let project = &prepared.project;
+        let (project, info) = (&prepared.project, prepared.main.info());
         let file = |given: &Option<String>, written: &Option<crate::document::Sourced>| {
             let given = given
                 .clone()
@@ -45,10 +45,11 @@ impl Billing {
             (span.media.clone(), span.time.clone(), name)
         });
         Self {
-            title: match settings.title.is_none() && !project.title.is_empty() {
-                true => project.title.clone(),
-                false => settings.title(),
-            },
+            title: (settings.title.clone())
+                .or_else(|| Some(project.title.clone()).filter(|it| !it.is_empty()))
+                // A video's tag is too often what its encoder left there.
+                .or_else(|| info.title.clone().filter(|_| info.kind == MediaKind::Audio))
+                .unwrap_or_else(|| settings.title()),
             poster: file(&settings.poster, &project.poster),
             thumbnails: file(&settings.thumbnails, &project.thumbnails),
             markers: project.markers.clone(),

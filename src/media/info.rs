@@ -49,6 +49,7 @@ pub(crate) struct MediaInfo {
     pub subtitles: Vec<MediaTrack>,
     pub default_video: usize,
     pub default_audio: Option<usize>,
+    pub title: Option<String>,
     pub chapters: Vec<Chapter>,
 }
 

@@ -190,6 +190,7 @@ impl Probe {
                 default_video: default_video.unwrap_or(0),
                 default_audio,
                 chapters: Vec::new(),
+                title: title(input),
             },
             video: tracks(&video),
             audio: tracks(&audio),
@@ -323,7 +324,7 @@ fn decode_one(location: &Location, stream: &Stream, packet: Packet) -> Option<Pi
 
 fn is_image_format(input: &Input) -> bool {
     let format = input.format();
-    let is_avif = raw::major_brand(input).as_deref() == Some("avif");
+    let is_avif = raw::file_tag(input, c"major_brand").as_deref() == Some("avif");
     is_avif
         || format.name().ends_with("_pipe")
         || ["image2", "gif", "apng"].contains(&format.name())
@@ -344,6 +345,19 @@ fn only_picture(location: &Location, input: &mut Input) -> Result<Option<Picture
     };
     let others = std::iter::from_fn(|| read_packet(input)).filter(|it| it.stream() == first);
     Ok((others.take(most + 1).count() <= most).then_some(picture))
+}
+
+fn title(input: &Input) -> Option<String> {
+    // Ogg keeps its tags with the stream.
+    let of_stream =
+        |name| raw::tag(&input.stream(0)?, name).filter(|_| input.format().name() == "ogg");
+    let tag = |name| {
+        raw::file_tag(input, name)
+            .or_else(|| of_stream(name))
+            .filter(|it| !it.trim().is_empty())
+    };
+    let title = tag(c"title")?;
+    Some(tag(c"artist").map_or(title.clone(), |artist| format!("{artist} – {title}")))
 }
 
 fn chapters(input: &Input, origin: MediaTime) -> Vec<Chapter> {

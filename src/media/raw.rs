@@ -93,9 +93,9 @@ pub(super) fn chapter_title(chapter: &Chapter) -> Option<String> {
     unsafe { entry((*chapter.as_ptr()).metadata, c"title") }
 }
 
-pub(super) fn major_brand(input: &Input) -> Option<String> {
+pub(super) fn file_tag(input: &Input, name: &CStr) -> Option<String> {
     // SAFETY: the dictionary is null or lives as long as the input.
-    unsafe { entry((*input.as_ptr()).metadata, c"major_brand") }
+    unsafe { entry((*input.as_ptr()).metadata, name) }
 }
 
 /// # Safety

@@ -1,6 +1,6 @@
 //! Posters, markers and sprite sheets as egui textures, read off the main thread.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, ColorImage, Context, TextureHandle, TextureId, TextureOptions, pos2};
@@ -8,7 +8,7 @@ use bevy_egui::egui::{self, ColorImage, Context, TextureHandle, TextureId, Textu
 use crate::{
     document::Location,
     interact::{Art, Job},
-    media::{Decoded, Media, Patience, SeekTarget, VideoStream},
+    media::{Decoded, Media, MediaKind, Patience, SeekTarget, VideoStream},
 };
 
 pub(super) const WHOLE: egui::Rect = egui::Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
@@ -89,7 +89,12 @@ impl Images {
 }
 
 fn read(file: &Location, most: f32) -> Result<(ColorImage, Vec2), String> {
-    let art = Art::read(file).or_else(|message| through_ffmpeg(file).ok_or(message))?;
+    let art = match Media::open(file) {
+        Ok(media) if media.info().kind == MediaKind::Audio => through_ffmpeg(media),
+        Ok(media) => Art::read(file).ok().or_else(|| through_ffmpeg(media)),
+        Err(error) => return Err(error.message),
+    };
+    let art = art.ok_or_else(|| format!("{file}: it holds no picture"))?;
     let scale = match (&art, most / art.size().max_element()) {
         (Art::Pixels(_), scale) => scale.min(1.0),
         (Art::Vectors(_), scale) => scale,
@@ -102,10 +107,10 @@ fn read(file: &Location, most: f32) -> Result<(ColorImage, Vec2), String> {
     Ok((image, art.size()))
 }
 
-/// WebP, AVIF and the like.
-fn through_ffmpeg(file: &Location) -> Option<Art> {
+/// The cover of a recording, or WebP, AVIF and the like.
+fn through_ffmpeg(media: Arc<Media>) -> Option<Art> {
     let start = SeekTarget::At(default());
-    let mut frames = VideoStream::start(Media::open(file).ok()?, 0, start, Patience::Brief);
+    let mut frames = VideoStream::start(media, 0, start, Patience::Brief);
     frames.wait();
     let Decoded::Frame(frame) = frames.pop()? else {
         return None;

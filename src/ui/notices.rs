@@ -29,8 +29,7 @@ fn awaits_first_play(pane: &Pane) -> bool {
 }
 
 pub(super) fn show_poster(pane: &Pane, images: &mut Images) {
-    let is_wanted =
-        pane.shows(Control::Poster) && (awaits_first_play(pane) || pane.is(MediaKind::Audio));
+    let is_wanted = pane.shows(Control::Poster) && awaits_first_play(pane);
     let poster = pane.billing.poster.as_ref().filter(|_| is_wanted);
     if let Some((texture, size)) = poster.and_then(|it| images.get(pane.context, it, 2048.0)) {
         let painter = pane.painter(Order::Background);

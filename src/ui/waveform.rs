@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use bevy_egui::egui::{Align2, Order, Rect, Sense, pos2, vec2};
+use bevy_egui::egui::{Align2, Color32, Order, Rect, Sense, Vec2, epaint::RectShape, pos2, vec2};
 
 use super::{
     Control, bar,
     chrome::Chrome,
     fonts::Face,
-    pane::{Pane, color, write},
+    images::{Images, WHOLE},
+    pane::{Pane, write},
     seek_bar::{self, Ruler},
 };
 use crate::{
@@ -39,43 +40,12 @@ pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
     let (.., waveform) =
         cache.get_or_insert_with(|| (media.clone(), track, Waveform::start(media.clone(), track)));
 
-    let (unit, room) = (pane.unit, pane.rect.with_max_y(bar::rect(pane).top()));
-    let has_cover = media.has_cover() || pane.billing.poster.is_some();
-    let height = (room.height() * if has_cover { 0.16 } else { 0.36 }).min(220.0 * unit);
-    let middle = if has_cover {
-        room.bottom() - height / 2.0 - 12.0 * unit
-    } else {
-        room.center().y + 20.0 * unit
-    };
+    let unit = pane.unit;
     let ruler = Ruler {
-        rect: Rect::from_center_size(
-            pos2(room.center().x, middle),
-            vec2(room.width() - 32.0 * unit, height),
-        ),
+        rect: show_sleeve(pane, &mut chrome.images, media),
         duration: playback.duration(),
     };
-    let backdrop = pane.painter(Order::Background);
-    let heading = ruler.rect.left_top() - vec2(0.0, 14.0 * unit);
-    let behind = if has_cover {
-        pane.rect.with_min_y(heading.y - 44.0 * unit)
-    } else {
-        pane.rect
-    };
-    backdrop.rect_filled(
-        behind,
-        0.0,
-        color(
-            pane.controls
-                .theme
-                .panel
-                .faded(if has_cover { 0.97 } else { 1.0 }),
-        ),
-    );
-    if pane.shows(Control::Title) {
-        let title = pane.galley(&pane.billing.title, Face::Bold, 22.0, ruler.rect.width(), 1);
-        write(&backdrop, heading, Align2::LEFT_BOTTOM, title, pane.ink());
-    }
-
+    let (middle, height) = (ruler.rect.center().y, ruler.rect.height());
     let step = 5.0 * unit;
     let count = (ruler.rect.width() / step) as usize;
     let bars = waveform.bars(count, ruler.duration);
@@ -114,4 +84,47 @@ pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
             );
         }
     });
+}
+
+/// Draws the cover and the name, and returns the room that is left for the waveform.
+fn show_sleeve(pane: &Pane, images: &mut Images, media: &Media) -> Rect {
+    let (unit, painter) = (pane.unit, pane.painter(Order::Background));
+    let room = pane
+        .rect
+        .with_max_y(bar::rect(pane).top())
+        .shrink(16.0 * unit);
+    painter.rect_filled(pane.rect, 0.0, pane.tint(0.0));
+    let poster = pane
+        .billing
+        .poster
+        .as_ref()
+        .filter(|_| pane.shows(Control::Poster));
+    let cover = poster.or(media.has_cover().then(|| media.location()));
+    let height = (room.height() * 0.72).min(340.0 * unit);
+    let mut block = Rect::from_center_size(room.center(), vec2(room.width(), height));
+    if let Some(file) = cover {
+        let side = height.min(room.width() * 0.3);
+        block = Rect::from_center_size(room.center(), vec2(room.width() * 0.92, side));
+        if let Some((texture, size)) = images.get(pane.context, file, 1024.0) {
+            let square =
+                Rect::from_center_size(WHOLE.center(), Vec2::splat(size.min_elem()) / size);
+            let place = block.with_max_x(block.left() + side);
+            let shape = RectShape::filled(place, pane.controls.theme.radius * unit, Color32::WHITE);
+            painter.add(shape.with_texture(texture, square));
+        }
+        block.min.x += side * 1.12;
+    }
+    let heading = (block.height() * 0.3).min(64.0 * unit);
+    if pane.shows(Control::Title) {
+        let size = (heading / unit * 0.5).max(15.0);
+        let title = pane.galley(&pane.billing.title, Face::Bold, size, block.width(), 1);
+        write(
+            &painter,
+            block.left_top() + vec2(0.0, heading * 0.4),
+            Align2::LEFT_CENTER,
+            title,
+            pane.ink(),
+        );
+    }
+    block.with_min_y(block.top() + heading)
 }

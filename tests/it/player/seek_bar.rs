@@ -137,7 +137,7 @@ fn a_recording_shows_its_waveform_which_can_be_scrubbed() {
     let mut window = desktop.open(&format!("song.png {WIDE} --paused"));
     // The first half is silent.
     let has_bars = |screen: &RgbaImage, share| {
-        (0..8).any(|x| !is_near(screen, along(share) + x, 160, super::PANEL))
+        (0..8).any(|x| !is_near(screen, along(share) + x, 170, super::PANEL))
     };
     see(&desktop, "the waveform", |screen| {
         has_bars(screen, 0.9) && has_bars(screen, 0.55) && !has_bars(screen, 0.45)
@@ -148,6 +148,6 @@ fn a_recording_shows_its_waveform_which_can_be_scrubbed() {
         .unwrap();
     assert!((to - 15.0).abs() < 0.1, "{to}");
     see(&desktop, "the played part", |screen| {
-        (0..8).any(|x| is_near(screen, along(0.6) + x, 160, ACCENT))
+        (0..8).any(|x| is_near(screen, along(0.6) + x, 170, ACCENT))
     });
 }
