@@ -212,7 +212,7 @@ impl PlayerItem<'_, '_> {
                 .raise(UserActivityChanged::with(chrome.is_active));
         }
         *self.shield = shield(&pane, chrome);
-        let picture = pane.from_screen(area.picture_rect());
+        let picture = pane.in_points(area.picture_rect());
         let floor = (bar::rect(&pane).top() - picture.top()) / picture.height();
         self.floor
             .set_if_neq(Floor((chrome.presence > 0.0).then_some(floor)));

@@ -88,6 +88,11 @@ pub(super) fn install(context: &Context) -> bool {
     false
 }
 
+/// egui's own `has_glyph` denies every letter of a family's first font.
+fn has(context: &Context, letter: char) -> bool {
+    context.fonts_mut(|it| it.glyph_width(&Face::Text.at(14.0), letter)) > 0.0
+}
+
 /// Has the system's fonts fill in for letters that ours lack, as in a file's name.
 pub(super) fn cover(context: &Context, text: &str) {
     #[derive(Clone, Default)]
@@ -103,9 +108,11 @@ pub(super) fn cover(context: &Context, text: &str) {
                 .insert(*letter)
         })
     };
-    let is_missing =
-        |letter: &char| !context.fonts_mut(|it| it.has_glyph(&Face::Text.at(14.0), *letter));
-    let missing: String = text.chars().filter(is_new).filter(is_missing).collect();
+    let missing: String = text
+        .chars()
+        .filter(is_new)
+        .filter(|&it| !has(context, it))
+        .collect();
     if missing.is_empty() {
         return;
     }
@@ -137,23 +144,17 @@ mod tests {
     #[test]
     fn the_bundled_fonts_have_every_letter_of_every_language() {
         let context = Context::default();
-        let mut pass = |work: &mut dyn FnMut()| {
+        let pass = |work: &mut dyn FnMut()| {
             context.begin_pass(Default::default());
             work();
             context.end_pass().drop_without_applying_deltas();
         };
         pass(&mut || assert!(!install(&context)));
         pass(&mut || {
-            assert!(install(&context));
+            assert!(install(&context) && !has(&context, '鬱'));
             for (language, name) in Language::ALL {
                 for text in language.strings().map(|it| it.1).chain([name, "×←→↑↓"]) {
-                    let has =
-                        |letter| context.fonts_mut(|it| it.has_glyph(&Face::Text.at(14.0), letter));
-                    assert_eq!(
-                        text.chars().find(|&it| !it.is_ascii() && !has(it)),
-                        None,
-                        "{text}"
-                    );
+                    assert_eq!(text.chars().find(|&it| !has(&context, it)), None, "{text}");
                 }
             }
         });

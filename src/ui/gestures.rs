@@ -124,13 +124,13 @@ impl Gestures {
 }
 
 fn share_at(pane: &Pane, at: Pos2) -> Vec2 {
-    let picture = pane.from_screen(pane.area.picture_rect());
+    let picture = pane.in_points(pane.area.picture_rect());
     (at - picture.min) / picture.size()
 }
 
 /// Pans so that a point of the picture lies at a point of the screen once it has grown by `factor`.
 fn hold_at(pane: &Pane, share: Vec2, at: Pos2, factor: f32) {
-    let size = pane.from_screen(pane.area.picture_rect()).size() * factor;
+    let size = pane.in_points(pane.area.picture_rect()).size() * factor;
     let centre = share + (pane.rect.center() - at) / size;
     pane.order(Command::ActQuietly(Action::PanTo(
         centre.x.into(),

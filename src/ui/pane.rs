@@ -126,7 +126,7 @@ impl Pane<'_> {
             .is_some_and(|it| self.screen.has_target_at(it))
     }
 
-    pub fn from_screen(&self, rect: bevy::math::Rect) -> Rect {
+    pub fn in_points(&self, rect: bevy::math::Rect) -> Rect {
         from_screen(self.context, rect)
     }
 

@@ -2,8 +2,8 @@
 
 mod bad_input;
 mod colour;
-mod controls;
 mod device;
+mod keys;
 mod loops;
 mod seeking;
 mod shape;

@@ -201,10 +201,10 @@ fn a_seek_ahead_of_the_scan_is_exact_at_a_variable_rate() {
 #[test]
 fn a_single_frame_is_a_video() {
     let studio = Studio::new();
-    for name in ["one.mp4", "one.jpg"] {
+    for (name, duration) in [("one.mp4", 40), ("one.jpg", 5000)] {
         let media = studio.make(name, &format!("{COUNTER} -frames:v 1"));
         check(&media, [0]);
-        assert_eq!(media.duration(), ms(40));
+        assert_eq!(media.duration(), ms(duration));
     }
 }
 
