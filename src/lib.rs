@@ -18,6 +18,8 @@
 //! react; and the frame is drawn with its overlays. All but the drawing also runs under
 //! `MinimalPlugins`, where [`Clock::Stepped`] makes a run repeatable to the byte.
 
+#[cfg(feature = "ads")]
+mod ads;
 mod audio;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -39,6 +41,8 @@ pub use bevy_egui;
 /// Writes a [`Value`].
 pub use serde_json::json;
 
+#[cfg(feature = "ads")]
+pub use ads::vast;
 pub use document::{
     Action, Code, DialogOptions, Fit, Marker, MarkerShape, Part, PlaylistMode, Restrictions, Rgba,
     SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger, Value, ViewMode,

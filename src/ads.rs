@@ -1,0 +1,3 @@
+//! Advertising.
+
+pub mod vast;
