@@ -30,6 +30,7 @@ mod pointer;
 mod preferences;
 mod prepare;
 mod production;
+mod reflection;
 #[cfg(feature = "cli")]
 mod replay;
 mod rules;
@@ -97,14 +98,7 @@ impl Plugin for InteractPlugin {
             .register_required_components::<VideoPlayer, loading::Loader>()
             .register_type::<VideoPlayer>()
             .register_type::<crate::playback::Playback>()
-            .register_type::<Preferences>()
-            .register_type::<TrackedObject>()
-            .register_type::<overlays::LayerState>()
-            .register_type::<overlays::OverlayState>()
-            .register_type::<rules::RuleState>()
-            .register_type::<scenes::SceneState>()
-            .register_type::<timers::TimerState>()
-            .register_type::<variables::Variable>()
+            .add_plugins(reflection::plugin)
             .add_observer(loading::unload)
             .add_systems(
                 Update,
@@ -117,6 +111,10 @@ impl Plugin for InteractPlugin {
                         .in_set(KinomatSystems::Present)
                         .in_set(Compose),
                 ),
+            )
+            .add_systems(
+                Last,
+                production::sweep.run_if(resource_exists::<production::Leftovers>),
             )
             .add_systems(
                 FollowFrame,

@@ -1,8 +1,6 @@
 //! Everything in a project, by kind, wherever it was written.
 
-use super::{
-    Action, Layer, Map, Object, Overlay, Project, Rule, Sourced, Value, Widget, pattern_matches,
-};
+use super::{Action, Layer, Map, Object, Overlay, Project, Rule, Sourced, Value, Widget};
 
 /// A part of a project, and the index of the scene that it was written in.
 pub(crate) struct Scoped<T> {
@@ -78,19 +76,6 @@ impl<'a> Contents<'a> {
             (position.is_none(), position)
         });
         all
-    }
-
-    /// Whether a rule waits for the event about a thing. A wide pattern counts only with a target.
-    pub fn has_rule_for(&self, event: &str, is_meant: impl Fn(&str) -> bool) -> bool {
-        self.rules.iter().map(|it| &it.item).any(|it| {
-            it.rule
-                .on
-                .as_ref()
-                .is_some_and(|on| match it.rule.target.as_ref().or(it.owner) {
-                    Some(target) => is_meant(target) && pattern_matches(on, event),
-                    None => **on == *event,
-                })
-        })
     }
 
     fn add_body(

@@ -12,20 +12,27 @@ use crate::{
     time::MediaTime,
 };
 
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 #[cfg_attr(
     not(feature = "ui"),
     expect(dead_code, reason = "only the controls read it")
 )]
 pub(crate) struct Billing {
     pub title: String,
+    #[reflect(ignore)]
     pub poster: Option<Location>,
     /// A WebVTT file whose cues are parts of images.
+    #[reflect(ignore)]
     pub thumbnails: Option<Location>,
+    #[reflect(ignore)]
     pub markers: Vec<Marker>,
     /// The video that markers and thumbnails are of, and the file that images lie beside.
+    #[reflect(ignore)]
     pub main: Option<(Arc<Media>, Location)>,
+    #[reflect(ignore)]
     pub scenes: Vec<(Arc<Media>, Range<MediaTime>, String)>,
+    #[reflect(ignore)]
     pub restrictions: Restrictions,
     /// Whether a click on the picture may be a miss rather than a wish to pause.
     pub has_objects: bool,

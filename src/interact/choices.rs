@@ -17,7 +17,8 @@ use crate::{
 };
 
 /// How the active scene's choice stands. Options are given by index.
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(super) struct Decision {
     /// Those on screen; none before the choice is shown.
     pub offered: Vec<usize>,

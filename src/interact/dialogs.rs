@@ -39,11 +39,14 @@ impl Dialog {
     }
 }
 
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(super) struct Dialogs {
     /// The first is open, and the rest wait their turn.
+    #[reflect(ignore)]
     pub queue: VecDeque<Dialog>,
     /// Those of a save, until its first frame is on screen.
+    #[reflect(ignore)]
     pub saved: Vec<(Action, Option<String>)>,
     /// Whether playback goes on after the last.
     pub resume: bool,

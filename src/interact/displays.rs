@@ -40,8 +40,9 @@ impl Display {
 }
 
 /// At most one for each trigger.
-#[derive(Component, Default)]
-pub(super) struct Displays(pub Vec<Display>);
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
+pub(super) struct Displays(#[reflect(ignore)] pub Vec<Display>);
 
 impl Stage<'_> {
     /// Opens the subject's pop-up, if it has one for this trigger.

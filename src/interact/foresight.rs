@@ -9,6 +9,9 @@ use crate::{
     playback::{Destination, Onward, Transport},
 };
 
+/// Of the jumps of a scene, and of the project's. Only the first few places are decoded ahead.
+const MOST_JUMPS: usize = 32;
+
 /// The jumps in the rules and plugins of each scene; last, those of the whole project.
 pub(super) fn reaches(project: &Project, contents: &Contents) -> Vec<Vec<Action>> {
     let mut reaches = vec![Vec::new(); project.scenes.len() + 1];
@@ -79,7 +82,7 @@ impl Stage<'_> {
         for jump in own_jumps
             .into_iter()
             .chain(production.jumps.last())
-            .flatten()
+            .flat_map(|jumps| jumps.iter().take(MOST_JUMPS))
         {
             let place: Option<Destination> = match jump {
                 Action::Seek(_) => self.seek_destination(jump),

@@ -11,7 +11,7 @@ pub(crate) use lanes::{Edition, Lane, LaneKind};
 pub(crate) use trace::{Firing, Trace, Traced, Verdict};
 
 use super::{
-    objects::TrackedObject,
+    objects::{OnScreen, TrackedObject},
     scenes::{SceneState, Story},
     screen::Screen,
     stage::Stage,
@@ -107,7 +107,7 @@ impl Stage<'_> {
 
     /// The visible objects, each with the corners of its shape.
     pub fn outlines(&self) -> impl Iterator<Item = (&TrackedObject, &[Vec2])> {
-        self.production.objects.all.iter().filter_map(|&entity| {
+        self.own::<OnScreen>().iter().filter_map(|entity| {
             let object = self.part::<TrackedObject>(entity);
             let shape = object.shape()?;
             // The points of a mesh do not run around its edge.

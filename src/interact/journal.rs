@@ -62,20 +62,26 @@ pub(crate) struct Entry {
     pub deed: Deed,
 }
 
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(crate) struct Journal {
+    #[reflect(ignore)]
     pub entries: Vec<Entry>,
+    #[reflect(ignore)]
     waiting: VecDeque<Waiting>,
     /// What this update has let through.
+    #[reflect(ignore)]
     admitted: Option<(Deed, Cause)>,
     point: Option<Vec2>,
     /// Where a replay has the pointer, and what it has under it.
     noted_point: Option<Vec2>,
+    #[reflect(ignore)]
     noted_hover: Option<Spot>,
     /// Whether this update's move matters even if the hover stays the same.
     must_note_point: bool,
     clock_uses: u64,
     /// What has been rounded off the clock.
+    #[reflect(ignore)]
     remainder: MediaTime,
 }
 

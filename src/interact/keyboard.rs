@@ -88,8 +88,10 @@ pub(crate) fn canonical_key(written: &str) -> Result<String, String> {
     Ok(names.chain([&*key]).collect::<Vec<_>>().join("+"))
 }
 
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(super) struct Focus {
+    #[reflect(ignore)]
     pub spot: Option<Spot>,
     /// Whether keys moved it there, so that it needs a ring.
     pub is_shown: bool,

@@ -9,20 +9,29 @@ use crate::{
 };
 
 /// The frame that a project's parts follow, and how it differs from the last time they looked.
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(super) struct Moment {
     serial: u64,
     /// How playback came to the frame, if it is a new one.
+    #[reflect(ignore)]
     pub arrival: Option<Arrival>,
+    #[reflect(ignore)]
     pub time: MediaTime,
+    #[reflect(ignore)]
     pub previous_time: MediaTime,
     pub is_main_video: bool,
     /// Media time and clock time since the last look.
+    #[reflect(ignore)]
     pub played: MediaTime,
+    #[reflect(ignore)]
     pub elapsed: MediaTime,
+    #[reflect(ignore)]
     total_played: MediaTime,
+    #[reflect(ignore)]
     clock: MediaTime,
     /// The clock's time at the last seek. What appears then has no transition.
+    #[reflect(ignore)]
     pub sought_at: Option<MediaTime>,
 }
 
@@ -44,6 +53,12 @@ impl Moment {
         } else {
             self.is_main_video
         }
+    }
+
+    /// All that it [covers](Self::covers).
+    pub fn scopes(&self, active: Option<usize>) -> impl Iterator<Item = Option<usize>> {
+        let main = self.is_main_video.then_some(None);
+        main.into_iter().chain(active.map(Some))
     }
 }
 

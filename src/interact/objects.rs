@@ -1,14 +1,16 @@
 //! Tracked objects, which follow the frame on screen.
 
-use bevy::prelude::*;
+mod timetable;
+
+use std::ops::Range;
+
+use bevy::{ecs::entity::EntityIndexSet, prelude::*};
 use serde_json::json;
 
+pub(super) use timetable::Timetable;
+
 use super::{
-    moment::Moment,
-    production::{Definition, Running},
-    scenes::Story,
-    shape::Shape,
-    stage::Stage,
+    moment::Moment, production::Running, rules::Awaited, scenes::Story, shape::Shape, stage::Stage,
 };
 use crate::{
     document::{Contents, Object, Project, Value},
@@ -145,25 +147,53 @@ pub(super) fn tidy(number: f32) -> f64 {
     (f64::from(number) * 1000.0).round() / 1000.0
 }
 
-/// Whether a rule or a pop-up has a use for the object, so that Tab stops at it.
-#[derive(Component)]
-pub(super) struct Inviting(pub bool);
+/// How an object takes the pointer and the keys.
+#[derive(Component, Clone, Copy, Reflect)]
+#[reflect(Component)]
+pub(super) struct Hotspot {
+    /// The highest is hit first.
+    pub z: i32,
+    /// Whether a rule or a pop-up has a use for it, so that Tab stops at it.
+    pub is_inviting: bool,
+}
 
-impl Inviting {
-    pub fn of(object: &Object, project: &Project, contents: &Contents) -> Self {
-        let is_named =
-            |id: &str| *object.id == *id || object.groups.iter().any(|group| group == id);
-        let groups = project.groups.iter().filter(|group| is_named(&group.id));
-        let mut displays = ([&object.hover, &object.click, &project.hover, &project.click]
-            .into_iter())
-        .chain(groups.flat_map(|group| [&group.hover, &group.click]));
-        let has_rule = |event| contents.has_rule_for(event, is_named);
+impl Hotspot {
+    /// Tells the hotspot of any object of a project.
+    pub fn within<'a>(project: &'a Project, contents: &Contents<'a>) -> impl Fn(&Object) -> Self {
+        let mut awaited = Awaited::of(contents, &["object:click", "object:hover"]);
+        let groups = project.groups.iter();
+        let with_displays = groups.filter(|it| it.hover.is_some() || it.click.is_some());
+        awaited.extend(with_displays.map(|group| &*group.id));
         // Without any rules, the project is there for a host to hear its clicks.
-        Self(
-            displays.any(Option::is_some)
-                || contents.rules.is_empty()
-                || ["object:click", "object:hover"].into_iter().any(has_rule),
-        )
+        let all_invite =
+            contents.rules.is_empty() || project.hover.is_some() || project.click.is_some();
+        move |object| Self {
+            z: object.z,
+            is_inviting: all_invite
+                || object.hover.is_some()
+                || object.click.is_some()
+                || awaited.contains(&object.id)
+                || object.groups.iter().any(|group| awaited.contains(group)),
+        }
+    }
+}
+
+/// A player's visible objects, each with its index, in the order of the file.
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
+pub(super) struct OnScreen(Vec<(usize, Entity)>);
+
+impl OnScreen {
+    pub fn iter(&self) -> impl Iterator<Item = Entity> {
+        self.0.iter().map(|&(_, object)| object)
+    }
+
+    fn set(&mut self, index: usize, object: Entity, is_visible: bool) {
+        match (self.0.binary_search(&(index, object)), is_visible) {
+            (Err(place), true) => self.0.insert(place, (index, object)),
+            (Ok(place), false) => drop(self.0.remove(place)),
+            _ => {}
+        }
     }
 }
 
@@ -174,11 +204,21 @@ struct Keyframe {
     hold: bool,
 }
 
-#[derive(Component)]
-pub(super) struct Track(Vec<Keyframe>);
+#[derive(Component, Reflect)]
+#[reflect(Component)]
+pub(super) struct Track {
+    #[reflect(ignore)]
+    keys: Vec<Keyframe>,
+    /// The index of the scene that it was written in.
+    scene: Option<usize>,
+}
 
 impl Track {
-    pub fn new(object: &Object, resolve: impl Fn(TimeSpec) -> MediaTime) -> Self {
+    pub fn new(
+        object: &Object,
+        scene: Option<usize>,
+        resolve: impl Fn(TimeSpec) -> MediaTime,
+    ) -> Self {
         let mut keys: Vec<Keyframe> = Vec::with_capacity(object.track.len());
         for key in &object.track {
             keys.push(Keyframe {
@@ -189,29 +229,28 @@ impl Track {
             });
         }
         keys.sort_by_key(|key| key.time);
-        Self(keys)
+        Self { keys, scene }
     }
 
     /// The times at which it has a shape.
-    #[cfg(feature = "ui")]
-    pub fn presence(&self) -> Vec<std::ops::Range<MediaTime>> {
-        let stretches = self.0.split_inclusive(|key| key.shape.is_none());
+    pub fn presence(&self) -> impl Iterator<Item = Range<MediaTime>> {
+        let stretches = self.keys.split_inclusive(|key| key.shape.is_none());
         let span = |keys: &[Keyframe]| {
             let start = keys.first().filter(|key| key.shape.is_some())?.time;
             let absence = keys.last().filter(|key| key.shape.is_none());
             Some(start..absence.map_or(MediaTime::MAX, |key| key.time))
         };
-        stretches.filter_map(span).collect()
+        stretches.filter_map(span)
     }
 
     fn at(&self, time: MediaTime) -> Option<(Shape, f32)> {
         let index = self
-            .0
+            .keys
             .partition_point(|key| key.time <= time)
             .checked_sub(1)?;
-        let key = &self.0[index];
+        let key = &self.keys[index];
         let shape = key.shape.as_ref()?;
-        Some(match self.0.get(index + 1) {
+        Some(match self.keys.get(index + 1) {
             Some(
                 next @ Keyframe {
                     shape: Some(target),
@@ -231,25 +270,39 @@ impl Track {
     fn place(
         &self,
         object: &TrackedObject,
-        scene: Option<usize>,
         moment: &Moment,
         story: &Story,
     ) -> Option<(Shape, f32)> {
-        (!object.hidden_by_action.unwrap_or(object.hidden) && moment.covers(scene, story.active))
-            .then(|| self.at(moment.time))?
+        (!object.hidden_by_action.unwrap_or(object.hidden)
+            && moment.covers(self.scene, story.active))
+        .then(|| self.at(moment.time))?
     }
 }
 
 pub(super) fn follow(
-    mut players: Query<(&Running, &Moment, &Story, &mut Inbox)>,
-    mut objects: Query<(&mut TrackedObject, &Track, &Definition<Object>)>,
+    mut players: Query<(&Running, &Moment, &Story, &mut OnScreen, &mut Inbox)>,
+    mut objects: Query<(&mut TrackedObject, &Track)>,
+    mut concerned: Local<Vec<usize>>,
 ) {
-    for (running, moment, story, mut inbox) in
+    for (Running(production), moment, story, mut on_screen, mut inbox) in
         players.iter_mut().filter(|it| it.1.arrival.is_some())
     {
-        let mut objects = objects.iter_many_mut(&running.0.objects.all);
-        while let Some((mut object, track, definition)) = objects.fetch_next() {
-            let place = track.place(&object, definition.scene, moment, story);
+        // Only those that were visible, or that may be now, can change.
+        concerned.extend(on_screen.0.drain(..).map(|(index, _)| index));
+        for scene in moment.scopes(story.active) {
+            (production.timetable).find(scene, moment.time, &mut concerned);
+        }
+        concerned.sort();
+        concerned.dedup();
+        for index in concerned.drain(..) {
+            let entity = production.objects.all[index];
+            let Ok((mut object, track)) = objects.get_mut(entity) else {
+                continue;
+            };
+            let place = track.place(&object, moment, story);
+            on_screen
+                .0
+                .extend(place.is_some().then_some((index, entity)));
             if place.is_some() || object.visible {
                 object.move_to(place, &mut inbox);
             }
@@ -258,22 +311,55 @@ pub(super) fn follow(
 }
 
 impl Stage<'_> {
+    /// The members of the group with this id, unless an object has it.
+    fn group_named(&self, id: &str) -> Option<&EntityIndexSet> {
+        let production = &self.production;
+        (production.members.get(id)).filter(|_| production.objects.get(id).is_none())
+    }
+
     /// The object with this id, or the members of the group.
-    pub(super) fn objects_named(&self, id: &str) -> Result<Vec<Entity>, String> {
-        match self.production.members.get(id) {
-            Some(members) if self.production.objects.get(id).is_none() => Ok(members.clone()),
-            _ => self.production.objects.find(id).map(|object| vec![object]),
+    fn objects_named(&self, id: &str) -> Result<Vec<Entity>, String> {
+        match self.group_named(id) {
+            Some(members) => Ok(members.iter().copied().collect()),
+            None => self.production.objects.find(id).map(|object| vec![object]),
         }
+    }
+
+    /// Those of them that are visible.
+    pub(super) fn visible_named(&self, id: &str) -> Result<Vec<Entity>, String> {
+        match self.group_named(id) {
+            Some(members) => Ok(self.visible_among(members)),
+            None => {
+                let mut objects = self.objects_named(id)?;
+                objects.retain(|&object| self.is_visible(object));
+                Ok(objects)
+            }
+        }
+    }
+
+    /// In the order of the file.
+    pub(super) fn visible_among(&self, members: &EntityIndexSet) -> Vec<Entity> {
+        let on_screen = self.own::<OnScreen>();
+        // Looking at an object costs many times as much as looking it up in a set.
+        if members.len() * 8 < on_screen.0.len() {
+            let members = members.iter().copied();
+            members.filter(|&it| self.is_visible(it)).collect()
+        } else {
+            on_screen.iter().filter(|it| members.contains(it)).collect()
+        }
+    }
+
+    pub(super) fn is_visible(&self, object: Entity) -> bool {
+        self.part::<TrackedObject>(object).visible
     }
 
     pub(super) fn set_hidden(&mut self, id: &str, hidden: bool) -> Result<(), String> {
         for entity in self.objects_named(id)? {
             let mut object = self.part::<TrackedObject>(entity).clone();
             object.hidden_by_action = Some(hidden);
-            let scene = self.part::<Definition<Object>>(entity).scene;
-            let place = self
-                .part::<Track>(entity)
-                .place(&object, scene, self.own(), self.own());
+            let place = (self.part::<Track>(entity)).place(&object, self.own(), self.own());
+            let index = self.production.objects.index_of(&object.id)?;
+            (self.own_mut::<OnScreen>()).set(index, entity, place.is_some());
             object.move_to(place, self.own_mut());
             *self.part_mut(entity) = object;
         }

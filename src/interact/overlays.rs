@@ -1,12 +1,12 @@
 //! Layers and overlays: which are shown, and on which objects.
 
-use std::{collections::HashSet, ops::Range};
+use std::ops::Range;
 
-use bevy::prelude::*;
+use bevy::{platform::collections::HashSet, prelude::*};
 
 use super::{
     moment::Moment, objects::TrackedObject, plugins::Seat, preferences::Preferences,
-    production::Definition, scenes::Story, script::Context, stage::Stage,
+    production::Definition, rules::Awaited, scenes::Story, script::Context, stage::Stage,
 };
 use crate::{
     document::{Contents, Layer, Overlay, Place, Sourced},
@@ -31,9 +31,12 @@ pub(super) struct OverlayState {
 }
 
 /// What was worked out about an overlay at load.
-#[derive(Component)]
+#[derive(Component, Reflect)]
+#[reflect(Component)]
+#[require(OverlayState, Appearances)]
 pub(super) struct OverlayFacts {
     pub layer: Entity,
+    #[reflect(ignore)]
     pub during: Option<Range<MediaTime>>,
     /// Whether a rule or a pop-up has a use for the pointer over it.
     pub wants_clicks: bool,
@@ -51,8 +54,9 @@ pub(super) struct Appearance {
     pub played: MediaTime,
 }
 
-#[derive(Component, Default)]
-pub(super) struct Appearances(pub Vec<Appearance>);
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
+pub(super) struct Appearances(#[reflect(ignore)] pub Vec<Appearance>);
 
 impl Appearances {
     pub fn shown(&self) -> impl Iterator<Item = &Appearance> {
@@ -60,27 +64,22 @@ impl Appearances {
     }
 }
 
-pub(super) fn components(
-    overlay: &Overlay,
-    layer: Entity,
-    during: Option<Range<MediaTime>>,
-    contents: &Contents,
-) -> impl Bundle {
-    let has_rule_for = |event| contents.has_rule_for(event, |id| *overlay.id == *id);
-    let facts = OverlayFacts {
-        layer,
-        during,
-        wants_clicks: overlay.click.is_some() || has_rule_for("overlay:click"),
-        wants_hover: overlay.hover.is_some()
-            || overlay
-                .content
-                .style()
-                .is_some_and(|style| style.hover.is_some())
-            || ["overlay:hover", "overlay:hover_end"]
-                .into_iter()
-                .any(has_rule_for),
-    };
-    (facts, OverlayState::default(), Appearances::default())
+impl OverlayFacts {
+    /// Tells the facts of any overlay of a project, from its layer and its times.
+    pub fn within(
+        contents: &Contents,
+    ) -> impl Fn(&Overlay, Entity, Option<Range<MediaTime>>) -> Self {
+        let clicked = Awaited::of(contents, &["overlay:click"]);
+        let hovered = Awaited::of(contents, &["overlay:hover", "overlay:hover_end"]);
+        move |overlay, layer, during| Self {
+            layer,
+            during,
+            wants_clicks: overlay.click.is_some() || clicked.contains(&overlay.id),
+            wants_hover: overlay.hover.is_some()
+                || (overlay.content.style()).is_some_and(|style| style.hover.is_some())
+                || hovered.contains(&overlay.id),
+        }
+    }
 }
 
 /// The constructor of one of the `overlay:*` events.
@@ -180,7 +179,9 @@ impl Stage<'_> {
             self.own::<Preferences>().reduced_motion || self.own::<Moment>().sought_at == Some(now);
         for &entity in &self.production.clone().overlays.all {
             let wanted = self.wanted_appearances(entity);
-            if wanted.is_empty() && self.part::<Appearances>(entity).0.is_empty() {
+            let present = self.part::<Appearances>(entity).0.iter();
+            let unchanged = wanted.iter().map(|&object| (object, None));
+            if present.map(|it| (it.object, it.left)).eq(unchanged) {
                 continue;
             }
             let overlay = self.part::<Definition<Overlay>>(entity).written.clone();
@@ -242,27 +243,17 @@ impl Stage<'_> {
         if !(is_in_scope && self.is_active(facts.layer) && forced.unwrap_or_else(is_timely)) {
             return Vec::new();
         }
-        let visible = |objects: &[Entity]| -> Vec<_> {
-            let is_visible =
-                |object: &Entity| self.part::<TrackedObject>(*object).shape().is_some();
-            objects
-                .iter()
-                .copied()
-                .filter(is_visible)
-                .map(Some)
-                .collect()
-        };
         let mut wanted = match &overlay.place {
             Place::Rect(..) | Place::Anchor(_) => vec![None],
             Place::Object(id, _) | Place::Pin(id) => {
-                visible(self.production.objects.get(id).as_slice())
+                let object = self.production.objects.get(id);
+                Vec::from_iter(object.filter(|&it| self.is_visible(it)).map(Some))
             }
-            Place::Group(id, _) => visible(
-                self.production
-                    .members
-                    .get(&**id)
-                    .map_or(&[], Vec::as_slice),
-            ),
+            Place::Group(id, _) => {
+                let members = self.production.members.get(&**id);
+                let visible = members.map(|members| self.visible_among(members));
+                visible.into_iter().flatten().map(Some).collect()
+            }
         };
         if let (None, Some(when)) = (forced, &overlay.clone().when) {
             wanted.retain(|&object| {

@@ -6,11 +6,11 @@ use bevy::prelude::*;
 
 use super::{
     production::Production,
-    script::{Context, Fault, Mode},
+    script::{Context, Fault, Mode, Reads},
     stage::Stage,
 };
 use crate::{
-    document::{Map, Mistake, Sourced, Value, Widget, pattern_matches, unknown},
+    document::{Map, Mistake, Sourced, Value, Widget, unknown},
     playback::events::*,
 };
 
@@ -68,12 +68,25 @@ struct Instance {
     object: Option<Entity>,
     has_failed: bool,
     is_shown: bool,
+    view: Option<View>,
 }
 
-#[derive(Component, Default)]
+/// What an instance last showed, and all that this depended on.
+struct View {
+    widget: Option<Arc<Widget>>,
+    state: Value,
+    config: Arc<Value>,
+    object: Option<Entity>,
+    reads: Reads,
+}
+
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(super) struct Instances {
+    #[reflect(ignore)]
     live: BTreeMap<InstanceKey, Instance>,
     /// States from a save, for instances that have not been set up yet.
+    #[reflect(ignore)]
     saved: Map,
 }
 
@@ -170,6 +183,7 @@ impl Stage<'_> {
             object,
             has_failed: false,
             is_shown: false,
+            view: None,
         };
         let instance = instances.live.entry(key.clone()).or_insert_with(fresh);
         (instance.config, instance.object, instance.is_shown) =
@@ -221,11 +235,30 @@ impl Stage<'_> {
         near: &Sourced,
         config: &Map,
         object: Option<Entity>,
-    ) -> Option<Widget> {
+    ) -> Option<Arc<Widget>> {
         self.set_up_plugin(key, near, config, object);
-        let view = self
-            .call_plugin(key, "view", Vec::new(), Mode::Read)
-            .filter(|view| !view.is_null())?;
+        let instance = (self.own::<Instances>().live.get(key)).filter(|it| !it.has_failed)?;
+        if let Some(view) = &instance.view
+            && (&view.state, &view.config, view.object)
+                == (&instance.state, &instance.config, object)
+            && view.reads.still_hold(self)
+        {
+            return view.widget.clone();
+        }
+        let (view, reads) = self.call_plugin(key, "view", Vec::new(), Mode::Read)?;
+        let widget = self.widget_of(key, view).map(Arc::new);
+        let instance = self.own_mut::<Instances>().live.get_mut(key)?;
+        instance.view = Some(View {
+            widget: widget.clone(),
+            state: instance.state.clone(),
+            config: instance.config.clone(),
+            object,
+            reads,
+        });
+        widget
+    }
+
+    fn widget_of(&mut self, key: &InstanceKey, view: Value) -> Option<Widget> {
         serde_json::from_value(view)
             .inspect_err(|error| {
                 let plugin = self.production.library.plugin(&key.plugin);
@@ -235,7 +268,7 @@ impl Stage<'_> {
                 };
                 self.stop_plugin(key, mistake.into());
             })
-            .ok()
+            .ok()?
     }
 
     /// What holds an instance, as its script sees it.
@@ -256,14 +289,14 @@ impl Stage<'_> {
             .as_object_mut()
     }
 
-    /// Calls one of the plugin's functions, if it has it.
+    /// Calls one of the plugin's functions, if it has it. Gives its result and what it read.
     pub(super) fn call_plugin(
         &mut self,
         key: &InstanceKey,
         function: &str,
         arguments: Vec<Value>,
         mode: Mode,
-    ) -> Option<Value> {
+    ) -> Option<(Value, Reads)> {
         let production = self.production.clone();
         let plugin = production
             .library
@@ -323,25 +356,12 @@ impl Stage<'_> {
     }
 
     pub(super) fn tell_plugins(&mut self, event: &PlayerEvent) {
-        let listens = |key: &&InstanceKey| {
-            let manifest = self
-                .production
-                .library
-                .plugin(&key.plugin)
-                .map(|it| &it.source.manifest);
-            manifest.is_some_and(|it| {
-                it.listens
-                    .iter()
-                    .any(|pattern| pattern_matches(pattern, &event.name))
-            })
-        };
-        let listeners: Vec<_> = self
-            .own::<Instances>()
-            .live
-            .keys()
-            .filter(listens)
-            .cloned()
-            .collect();
+        let plugins = Vec::from_iter(self.production.library.listeners(&event.name));
+        if plugins.is_empty() {
+            return;
+        }
+        let keys = self.own::<Instances>().live.keys();
+        let listeners = Vec::from_iter(keys.filter(|it| plugins.contains(&&it.plugin)).cloned());
         for key in listeners {
             self.call_plugin(
                 &key,

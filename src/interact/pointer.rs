@@ -34,8 +34,10 @@ pub(crate) enum Input {
     Text(String),
 }
 
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(crate) struct Inputs {
+    #[reflect(ignore)]
     pub queue: Vec<Input>,
     /// Keeps what moves under a still pointer from being hovered, for recordings.
     pub(super) is_hover_held: bool,
@@ -65,12 +67,16 @@ impl Input {
     }
 }
 
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(super) struct Pointer {
     position: Option<Vec2>,
+    #[reflect(ignore)]
     pub hovered: Option<Spot>,
+    #[reflect(ignore)]
     press: Option<Press>,
     /// The last click's place, time and count.
+    #[reflect(ignore)]
     last_click: Option<(Option<Spot>, ClickButton, MediaTime, u32)>,
 }
 

@@ -42,11 +42,13 @@ impl Preferences {
 }
 
 /// What the host forbids the viewer and the project's rules. Its own actions are never refused.
-#[derive(Component, Clone, Debug, Default)]
-pub struct HostRestrictions(pub Restrictions);
+#[derive(Component, Clone, Debug, Default, Reflect)]
+#[reflect(Component)]
+pub struct HostRestrictions(#[reflect(ignore)] pub Restrictions);
 
 /// Makes a player deaf to the pointer and the keys. It plays on, and its rules still run.
-#[derive(Component, Clone, Copy, Debug, Default)]
+#[derive(Component, Clone, Copy, Debug, Default, Reflect)]
+#[reflect(Component)]
 pub struct InteractionDisabled;
 
 impl Stage<'_> {

@@ -19,7 +19,7 @@ use super::{
     foresight,
     host::Functions,
     keyboard::canonical_key,
-    objects::Track,
+    objects::{Timetable, Track},
     save::Saved,
     scenes::Span,
     screen::Typesetter,
@@ -49,6 +49,7 @@ pub(super) struct Prepared {
     pub main: Arc<Media>,
     pub spans: Vec<Span>,
     pub tracks: Vec<Track>,
+    pub timetable: Timetable,
     pub overlay_times: Vec<Option<Range<MediaTime>>>,
     pub cue_times: Vec<Option<MediaTime>>,
     /// Where the rules of each scene may jump to; last, those of the whole project.
@@ -206,9 +207,9 @@ fn examine(
     };
 
     let spans = times.spans(&project, mistakes);
-    let tracks = (contents.objects.iter())
+    let tracks: Vec<_> = (contents.objects.iter())
         .map(|it| {
-            Track::new(it.item, |time| {
+            Track::new(it.item, it.scene, |time| {
                 times.of(it.scene).resolve(time, times.patience)
             })
         })
@@ -268,6 +269,7 @@ fn examine(
         videos: videos.open,
         main,
         spans,
+        timetable: Timetable::new(&tracks),
         tracks,
         overlay_times,
         cue_times,

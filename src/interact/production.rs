@@ -1,8 +1,16 @@
 //! Spawns a project's entities, and keeps what does not change while it runs.
 
-use std::{collections::BTreeMap, sync::Arc};
+mod teardown;
 
-use bevy::prelude::*;
+use std::{any::type_name, collections::BTreeMap, sync::Arc};
+
+use bevy::{
+    ecs::entity::{EntityHashSet, EntityIndexSet},
+    platform::collections::HashMap,
+    prelude::*,
+};
+
+pub(super) use teardown::{Leftovers, sweep};
 
 use super::{
     choices::Decision,
@@ -12,15 +20,15 @@ use super::{
     keyboard::Focus,
     loading::Occasion,
     moment::Moment,
-    objects::{Inviting, TrackedObject},
-    overlays::{self, LayerState},
+    objects::{Hotspot, OnScreen, Timetable, TrackedObject},
+    overlays::{LayerState, OverlayFacts},
     plugins::Instances,
     pointer::Pointer,
     prepare::Prepared,
-    rules::{Agenda, RuleDefinition, RuleState},
+    rules::{Agenda, RuleDefinition, RuleIndex, RuleState},
     scenes::{SceneState, Span, Story},
     screen::{Insets, Typesetter},
-    script::{Dice, Library, Reported},
+    script::{Dice, Library, Memos, Reported},
     stage::Stage,
     timers::TimerState,
     tracking::Tracking,
@@ -34,17 +42,22 @@ use crate::{
 };
 
 /// Ties an object, a rule or another part of a project to its player.
-#[derive(Component)]
+#[derive(Component, Reflect)]
+#[reflect(Component)]
 #[relationship(relationship_target = Parts)]
 pub(super) struct PartOf(pub Entity);
 
-#[derive(Component)]
-#[relationship_target(relationship = PartOf, linked_spawn)]
-pub(super) struct Parts(Vec<Entity>);
+#[derive(Component, Reflect)]
+#[reflect(Component)]
+#[relationship_target(relationship = PartOf)]
+#[component(on_despawn = teardown::despawn_parts)]
+pub(super) struct Parts(EntityHashSet);
 
 /// What the author wrote for a part, and the index of the scene that it was written in.
-#[derive(Component)]
+#[derive(Component, Reflect)]
+#[reflect(Component, from_reflect = false, type_path = false)]
 pub(super) struct Definition<T: Send + Sync + 'static> {
+    #[reflect(ignore)]
     pub written: Arc<T>,
     pub scene: Option<usize>,
 }
@@ -58,11 +71,23 @@ impl<T: Clone + Send + Sync> Definition<T> {
     }
 }
 
+// The derive would ask it of `T`, which belongs to a module without Bevy.
+impl<T: Send + Sync> TypePath for Definition<T> {
+    fn type_path() -> &'static str {
+        type_name::<Self>()
+    }
+
+    fn short_type_path() -> &'static str {
+        let prefix = concat!(module_path!(), "::");
+        Self::type_path().trim_start_matches(prefix)
+    }
+}
+
 /// The parts of one kind, in the order of the file.
 pub(super) struct Roll {
     pub kind: &'static str,
     pub all: Vec<Entity>,
-    by_id: BTreeMap<String, usize>,
+    by_id: HashMap<String, usize>,
 }
 
 impl Roll {
@@ -70,7 +95,7 @@ impl Roll {
         Self {
             kind,
             all: Vec::new(),
-            by_id: BTreeMap::new(),
+            by_id: HashMap::new(),
         }
     }
 
@@ -90,15 +115,23 @@ impl Roll {
         self.by_id
             .get(id)
             .copied()
-            .ok_or_else(|| unknown(self.kind, id, self.by_id.keys()))
+            .ok_or_else(|| unknown(self.kind, id, self.by_id().map(|(id, _)| id)))
     }
 
     pub fn find(&self, id: &str) -> Result<Entity, String> {
         self.index_of(id).map(|index| self.all[index])
     }
 
-    pub fn by_id(&self) -> impl Iterator<Item = (&String, Entity)> {
+    /// In no order.
+    pub fn iter(&self) -> impl Iterator<Item = (&String, Entity)> {
         self.by_id.iter().map(|(id, &index)| (id, self.all[index]))
+    }
+
+    /// In the order of their ids.
+    pub fn by_id(&self) -> impl Iterator<Item = (&String, Entity)> {
+        let mut parts = Vec::from_iter(self.iter());
+        parts.sort_unstable();
+        parts.into_iter()
     }
 }
 
@@ -113,7 +146,9 @@ pub(super) struct Production {
     pub jumps: Vec<Vec<Action>>,
     pub first_scene: Option<usize>,
     /// The objects of each group.
-    pub members: BTreeMap<String, Vec<Entity>>,
+    pub members: BTreeMap<String, EntityIndexSet>,
+    pub timetable: Timetable,
+    pub rule_index: RuleIndex,
     pub objects: Roll,
     pub groups: Roll,
     pub scenes: Roll,
@@ -124,14 +159,24 @@ pub(super) struct Production {
     pub rules: Roll,
 }
 
-#[derive(Component)]
+#[derive(Component, Clone, Reflect)]
+#[reflect(opaque, Component)]
+#[component(on_discard = teardown::free_elsewhere)]
 pub(super) struct Running(pub Arc<Production>);
 
 /// All that a player has only while it runs a project.
 pub(super) type RunningState = (
     (Running, Files, Typesetter, Dice),
-    (Moment, Story, Decision, Agenda, Reported, Instances),
-    (Dialogs, Displays, Tracking, Pointer, Focus, Insets),
+    (Moment, Story, Decision, Agenda, Reported, Memos, Instances),
+    (
+        OnScreen,
+        Dialogs,
+        Displays,
+        Tracking,
+        Pointer,
+        Focus,
+        Insets,
+    ),
 );
 
 impl Prepared {
@@ -198,18 +243,18 @@ pub(super) fn spawn(
         ..
     } = prepared;
     let contents = Contents::of(&project);
-    let (mut objects, mut members) = (Roll::new("object"), BTreeMap::<_, Vec<_>>::new());
+    let (mut objects, mut members) = (Roll::new("object"), BTreeMap::<_, EntityIndexSet>::new());
+    let hotspot_of = Hotspot::within(&project, &contents);
     for (object, track) in contents.objects.iter().zip(prepared.tracks) {
-        let inviting = Inviting::of(object.item, &project, &contents);
         let part = (
             TrackedObject::new(object.item),
             track,
-            inviting,
+            hotspot_of(object.item),
             Definition::new(object.item, object.scene),
         );
         let entity = objects.spawn(world, player, &object.item.id, part);
         for group in &object.item.groups {
-            members.entry(group.clone()).or_default().push(entity);
+            members.entry(group.clone()).or_default().insert(entity);
         }
     }
     let mut groups = Roll::new("group");
@@ -223,6 +268,7 @@ pub(super) fn spawn(
     }
     let (mut layers, mut overlays) = (Roll::new("layer"), Roll::new("overlay"));
     let mut overlay_times = prepared.overlay_times.into_iter();
+    let facts_of = OverlayFacts::within(&contents);
     for layer in &contents.layers {
         let part = (
             LayerState::default(),
@@ -230,12 +276,12 @@ pub(super) fn spawn(
         );
         let entity = layers.spawn(world, player, &layer.item.id, part);
         for (overlay, during) in layer.item.overlays.iter().zip(&mut overlay_times) {
-            let state = overlays::components(overlay, entity, during, &contents);
+            let facts = facts_of(overlay, entity, during);
             overlays.spawn(
                 world,
                 player,
                 &overlay.id,
-                (state, Definition::new(overlay, layer.scene)),
+                (facts, Definition::new(overlay, layer.scene)),
             );
         }
     }
@@ -255,12 +301,21 @@ pub(super) fn spawn(
             (TimerState::default(), Definition::new(timer, None)),
         );
     }
-    let mut rules = Roll::new("rule");
-    for (rule, cue) in contents.rules.iter().zip(prepared.cue_times) {
-        let definition = RuleDefinition::new(rule.item.rule, rule.item.owner, rule.scene, cue);
-        let id = definition.identity(|id| rules.get(id).is_some(), &project);
+    let definitions: Vec<_> = (contents.rules.iter().zip(prepared.cue_times))
+        .map(|(rule, cue)| RuleDefinition::new(rule.item.rule, rule.item.owner, rule.scene, cue))
+        .collect();
+    let rule_index = RuleIndex::new(&definitions);
+    let (mut rules, mut namesakes) = (Roll::new("rule"), HashMap::new());
+    for definition in definitions {
+        let name = definition.name(&project);
+        let (mut id, count) = (name.clone(), namesakes.entry(name.clone()).or_insert(1));
+        while rules.get(&id).is_some() {
+            *count += 1;
+            id = format!("{name} #{count}");
+        }
         rules.spawn(world, player, &id, (RuleState::default(), definition));
     }
+    drop((hotspot_of, facts_of));
 
     let dice = Dice::new(project.seed);
     let production = Arc::new(Production {
@@ -272,6 +327,8 @@ pub(super) fn spawn(
         spans,
         first_scene,
         members,
+        timetable: prepared.timetable,
+        rule_index,
         objects,
         groups,
         scenes,

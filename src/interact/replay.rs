@@ -15,8 +15,9 @@ pub(crate) fn follow_recordings(app: &mut App) {
 }
 
 /// The instant that playback is on its way to.
-#[derive(Component)]
-struct Bound(Instant);
+#[derive(Component, Reflect)]
+#[reflect(Component, from_reflect = false)]
+pub(super) struct Bound(#[reflect(ignore)] Instant);
 
 /// Had a delay or a timer ended on the way, the recording would have said so.
 fn hold_clock_back(mut players: Query<(&Bound, &mut Ticker, &mut Transport, &mut Inbox)>) {

@@ -1,6 +1,7 @@
 //! Drains each player's inbox: carries out actions, and lets events set off rules.
 
 mod agenda;
+mod index;
 
 use std::sync::Arc;
 
@@ -8,6 +9,7 @@ use bevy::prelude::*;
 
 use agenda::MAX_DEPTH;
 pub(super) use agenda::{Agenda, Delayed};
+pub(super) use index::{Awaited, RuleIndex};
 
 #[cfg(feature = "ui")]
 use super::Verdict;
@@ -22,18 +24,21 @@ use super::{
     steering::{is_leaving, load_next, wait_for_source},
 };
 use crate::{
-    document::{Action, Mistake, Project, Rule, Sourced, pattern_matches},
+    document::{Action, Mistake, Project, Rule, Sourced},
     playback::{Arrival, Cause, Inbox, Item, Transport, VideoPlayer, events::*},
     time::MediaTime,
 };
 
-#[derive(Component)]
+#[derive(Component, Reflect)]
+#[reflect(Component)]
 pub(super) struct RuleDefinition {
+    #[reflect(ignore)]
     rule: Arc<Rule>,
     /// The rule's own, or what it was written on.
     target: Option<String>,
     key: Option<String>,
     scene: Option<usize>,
+    #[reflect(ignore)]
     cue: Option<MediaTime>,
 }
 
@@ -79,54 +84,22 @@ impl RuleDefinition {
         }
     }
 
-    /// A name for saves that survives edits elsewhere in the file.
-    pub fn identity(&self, is_taken: impl Fn(&str) -> bool, project: &Project) -> String {
-        let name = self
-            .rule
-            .id
-            .as_ref()
-            .map(Sourced::to_string)
-            .unwrap_or_else(|| {
-                let scene = self.scene.map(|scene| &*project.scenes[scene].id);
-                let words = [
-                    scene,
-                    self.rule.source().map(|it| &**it),
-                    self.target.as_deref(),
-                ];
-                let once = self.rule.once.then_some("once");
-                words
-                    .into_iter()
-                    .chain([once])
-                    .flatten()
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            });
-        let numbered = (2..).map(|number| format!("{name} #{number}"));
-        [name.clone()]
-            .into_iter()
-            .chain(numbered)
-            .find(|name| !is_taken(name))
-            .unwrap_or(name)
-    }
-
-    fn hears(&self, event: &PlayerEvent, active: Option<usize>, scene_id: Option<&str>) -> bool {
-        let fits = match (&self.rule.on, &self.key) {
-            (Some(pattern), _) => pattern_matches(pattern, &event.name),
-            (None, Some(key)) => event.name == "key:press" && event.data["id"] == **key,
-            (None, None) => false,
-        };
-        // A scene's rules hear its own entry and exit, whichever scene is active by then.
-        fits && match event.name.starts_with("scene:") {
-            true => scene_id.is_none_or(|id| event.data["id"] == *id),
-            false => self.scene.is_none() || self.scene == active,
+    /// A name for saves that survives edits elsewhere in the file. Others may have the same.
+    pub fn name(&self, project: &Project) -> String {
+        if let Some(id) = &self.rule.id {
+            return id.to_string();
         }
+        let words = [
+            self.scene.map(|scene| &*project.scenes[scene].id),
+            self.rule.source().map(|it| &**it),
+            self.target.as_deref(),
+            self.rule.once.then_some("once"),
+        ];
+        Vec::from_iter(words.into_iter().flatten()).join(" ")
     }
 }
 
-pub(super) fn follow_cues(
-    mut players: Query<(&Running, &Moment, &Story, &Transport, &mut Inbox)>,
-    rules: Query<&RuleDefinition>,
-) {
+pub(super) fn follow_cues(mut players: Query<(&Running, &Moment, &Story, &Transport, &mut Inbox)>) {
     for (running, moment, story, transport, mut inbox) in &mut players {
         let from = match moment.arrival {
             None | Some(Arrival::TrackSwitch) => continue,
@@ -142,15 +115,12 @@ pub(super) fn follow_cues(
                 frame.is_last || scene.is_some_and(|it| frame.end >= running.0.spans[it].time.end);
             from..=if is_last { frame.end } else { frame.start }
         };
-        for &entity in &running.0.rules.all {
-            if let Ok(rule) = rules.get(entity)
-                && rule
-                    .cue
-                    .is_some_and(|cue| crossed(rule.scene).contains(&cue))
-                && moment.covers(rule.scene, story.active)
-            {
-                inbox.push(Item::Cue(entity));
-            }
+        let mut cued: Vec<_> = (moment.scopes(story.active))
+            .flat_map(|scene| running.0.rule_index.cued(scene, crossed(scene)))
+            .collect();
+        cued.sort_unstable();
+        for rule in cued {
+            inbox.push(Item::Cue(running.0.rules.all[rule]));
         }
     }
 }
@@ -232,46 +202,38 @@ impl Stage<'_> {
 
     fn dispatch(&mut self, event: &PlayerEvent) {
         self.own_mut::<Agenda>().clock_uses += u64::from(event.name.starts_with("timer:"));
-        let production = self.production.clone();
-        let object = match event.name.split(':').next() {
-            Some("object" | "display") => &event.data["id"],
-            _ => &event.data["object"],
-        };
-        let object = object.as_str().and_then(|id| production.objects.get(id));
-        let subject = event.data["id"]
-            .as_str()
-            .and_then(|id| production.objects.get(id));
-        let active = self.own::<Story>().active;
-        let mut data = None;
-        for &entity in &production.rules.all {
-            let rule = self.part::<RuleDefinition>(entity);
-            let scene_id = rule
-                .scene
-                .map(|scene| &*production.project.scenes[scene].id);
-            let is_about = |target: &String| {
-                ["id", "widget"]
-                    .iter()
-                    .any(|field| event.data[field] == **target)
-                    || subject
-                        .is_some_and(|it| self.part::<TrackedObject>(it).groups().contains(target))
-                    || event.name.starts_with("plugin:") && event.data["name"] == **target
+        let rules = self.rules_hearing(event);
+        if !rules.is_empty() {
+            let object = match event.name.split(':').next() {
+                Some("object" | "display") => &event.data["id"],
+                _ => &event.data["object"],
             };
-            if rule.hears(event, active, scene_id) && rule.target.as_ref().is_none_or(is_about) {
-                let event = Some(
-                    data.get_or_insert_with(|| Arc::new(event.data.clone()))
-                        .clone(),
-                );
-                self.fire(
-                    entity,
-                    Context {
-                        event,
-                        object,
-                        ..default()
-                    },
-                );
+            let context = Context {
+                event: Some(Arc::new(event.data.clone())),
+                object: (object.as_str()).and_then(|id| self.production.objects.get(id)),
+                ..default()
+            };
+            for rule in rules {
+                self.fire(self.production.rules.all[rule], context.clone());
             }
         }
         self.tell_plugins(event);
+    }
+
+    fn rules_hearing(&self, event: &PlayerEvent) -> Vec<usize> {
+        let production = &self.production;
+        let [id, widget, name] = ["id", "widget", "name"].map(|field| event.data[field].as_str());
+        let name = name.filter(|_| event.name.starts_with("plugin:"));
+        let object = id.and_then(|id| production.objects.get(id));
+        let groups = object.map_or(&[][..], |it| self.part::<TrackedObject>(it).groups());
+        let subjects =
+            ([id, widget, name].into_iter().flatten()).chain(groups.iter().map(|it| &**it));
+        // A scene's rules hear its own entry and exit, whichever scene is active by then.
+        let scene = match event.name.starts_with("scene:") {
+            true => id.and_then(|id| production.scenes.index_of(id).ok()),
+            false => self.own::<Story>().active,
+        };
+        production.rule_index.hearing(event, scene, subjects)
     }
 
     fn fire(&mut self, entity: Entity, context: Context) {
@@ -308,15 +270,7 @@ impl Stage<'_> {
 
     pub(super) fn has_rule_for_key(&self, key: &str) -> bool {
         let active = self.own::<Story>().active;
-        let mut rules = self
-            .production
-            .rules
-            .all
-            .iter()
-            .map(|&rule| self.part::<RuleDefinition>(rule));
-        rules.any(|rule| {
-            rule.key.as_deref() == Some(key) && (rule.scene.is_none() || rule.scene == active)
-        })
+        self.production.rule_index.has_key(key, active)
     }
 
     /// Reports a fault as that of the rule or the plugin in which it happened.

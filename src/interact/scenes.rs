@@ -59,7 +59,8 @@ pub(super) struct SceneState {
 }
 
 /// The viewer's way through the scenes, which are given by index.
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(super) struct Story {
     pub active: Option<usize>,
     pub path: Vec<usize>,
@@ -71,8 +72,11 @@ pub(super) struct Story {
     pub has_ended: bool,
     /// Playback has been let past the active scene's end.
     pub is_leaving: bool,
+    #[reflect(ignore)]
     pub heading: Heading,
+    #[reflect(ignore)]
     pub fade: Option<Fade>,
+    #[reflect(ignore)]
     last_picture: Option<Arc<Picture>>,
 }
 

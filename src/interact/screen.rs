@@ -35,14 +35,18 @@ use crate::{
     playback::Playback,
 };
 
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(crate) struct Screen {
     /// The size that the picture has in these coordinates.
     pub size: Vec2,
     /// From the bottom up.
+    #[reflect(ignore)]
     pub drawn: Vec<Drawn>,
     /// From the bottom up.
+    #[reflect(ignore)]
     pub(super) targets: Vec<Target>,
+    #[reflect(ignore)]
     pub(super) placements: Vec<(Owner, OverlayPlacement)>,
     /// Whether a dialog keeps the pointer from all else.
     pub is_modal: bool,
@@ -58,6 +62,14 @@ impl Screen {
         !self.placements.is_empty() || self.targets.iter().any(is_drawn)
     }
 
+    /// Empties it, but keeps its memory.
+    fn clear(&mut self, size: Vec2) {
+        self.drawn.clear();
+        self.targets.clear();
+        self.placements.clear();
+        (self.size, self.is_modal) = (size, false);
+    }
+
     /// Stays drawn, but no longer refers to a project's entities.
     pub(super) fn retire(&mut self) {
         (self.targets, self.placements, self.is_modal) = default();
@@ -65,11 +77,13 @@ impl Screen {
 }
 
 /// The part of the picture that the player shows, from 0 to 1. Overlays are kept within it.
-#[derive(Component, PartialEq)]
+#[derive(Component, PartialEq, Reflect)]
+#[reflect(Component)]
 pub(crate) struct Crop(pub Rect);
 
 /// How far down the picture the controls begin, from 0 to 1, while they are shown.
-#[derive(Component, Default, PartialEq)]
+#[derive(Component, Default, PartialEq, Reflect)]
+#[reflect(Component)]
 pub(crate) struct Floor(pub Option<f32>);
 
 impl Default for Crop {

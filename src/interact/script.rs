@@ -7,6 +7,7 @@ mod console;
 mod lending;
 mod library;
 mod lint;
+mod memo;
 mod template;
 mod values;
 mod views;
@@ -19,6 +20,7 @@ use rhai::{CallFnOptions, Dynamic, FnPtr};
 
 pub(super) use library::Library;
 use library::Script;
+pub(super) use memo::{Memos, Reads};
 use template::{Piece, Template};
 pub(super) use values::{as_text, check_size, weight};
 use values::{from_script, to_script};
@@ -92,8 +94,9 @@ pub(super) struct Callback {
 }
 
 /// The project's seeded randomness.
-#[derive(Component)]
-pub(super) struct Dice(fastrand::Rng);
+#[derive(Component, Reflect)]
+#[reflect(Component)]
+pub(super) struct Dice(#[reflect(ignore)] fastrand::Rng);
 
 impl Dice {
     pub fn new(seed: u64) -> Self {
@@ -111,10 +114,13 @@ impl Dice {
 }
 
 /// Expressions that are evaluated on every frame must not report on every frame.
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(super) struct Reported {
+    #[reflect(ignore)]
     failed: HashSet<Sourced>,
     /// Those that are not even tried again.
+    #[reflect(ignore)]
     abandoned: HashSet<Sourced>,
 }
 
@@ -161,10 +167,16 @@ impl Stage<'_> {
     }
 
     fn value_of(&mut self, script: &Arc<Script>, context: &Context) -> Result<Value, Fault> {
-        let value = self.lend(script, context, Mode::Read, |engine, scope| {
-            engine.eval_ast_with_scope(scope, &script.ast)
-        })?;
-        from_script(&value).map_err(|fault| Mistake::at(&script.source, fault).into())
+        if let Some(value) = self.recall(script, context) {
+            return Ok(value);
+        }
+        let (value, reads) =
+            self.lend_and_watch(script, context, Mode::Read, |engine, scope| {
+                engine.eval_ast_with_scope(scope, &script.ast)
+            })?;
+        let value = from_script(&value).map_err(|fault| Mistake::at(&script.source, fault))?;
+        self.remember(script, context, reads, &value);
+        Ok(value)
     }
 
     pub(super) fn evaluate_or_report(
@@ -225,9 +237,9 @@ impl Stage<'_> {
         arguments: &[Value],
         context: &Context,
         mode: Mode,
-    ) -> Result<Value, Fault> {
+    ) -> Result<(Value, Reads), Fault> {
         let mut this = to_script(state);
-        let result = self.lend(script, context, mode, |engine, scope| {
+        let result = self.lend_and_watch(script, context, mode, |engine, scope| {
             let options = CallFnOptions::new()
                 .eval_ast(false)
                 .bind_this_ptr(&mut this);
@@ -235,7 +247,7 @@ impl Stage<'_> {
             engine.call_fn_with_options(options, scope, &script.ast, name, arguments)
         });
         // rhai forgets where in a function a limit was met.
-        let result = result.map_err(|mut fault| {
+        let (result, reads) = result.map_err(|mut fault| {
             if fault.mistake.position == script.source.position {
                 fault.mistake.position = script.position_of(name);
             }
@@ -248,11 +260,8 @@ impl Stage<'_> {
             })
         };
         *state = convert(&this)?;
-        Ok(if mode == Mode::Read {
-            convert(&result)?
-        } else {
-            Value::Null
-        })
+        let result = (mode == Mode::Read).then(|| convert(&result)).transpose()?;
+        Ok((result.unwrap_or_default(), reads))
     }
 
     /// Text that the author wrote, with its `{{ }}` filled in.
@@ -267,7 +276,11 @@ impl Stage<'_> {
         let filled = self
             .fill(template, context)
             .map_err(|fault| self.report_once(text, fault));
-        filled.map(|value| as_text(&value)).unwrap_or_default()
+        match filled {
+            Ok(Value::String(text)) => text,
+            Ok(value) => as_text(&value),
+            Err(()) => String::new(),
+        }
     }
 
     /// Text that is one `{{ }}` and nothing else gives the value itself, of whatever kind.

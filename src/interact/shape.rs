@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bevy::math::{Rect, Vec2};
+use smallvec::SmallVec;
 
 use crate::document::{Key, Point};
 
@@ -10,10 +11,13 @@ use crate::document::{Key, Point};
 pub(crate) struct Shape {
     kind: Kind,
     /// The corners, in order around the edge; of a mesh, all its points.
-    pub points: Vec<Vec2>,
+    pub points: Points,
     /// With the part that is covered. Empty if none was given.
     pub outline: Vec<Vec2>,
 }
+
+/// Most shapes are boxes, which then move without allocating.
+type Points = SmallVec<[Vec2; 4]>;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Kind {
@@ -29,7 +33,7 @@ pub(super) struct Mesh {
     pub triangles: Vec<[usize; 3]>,
 }
 
-fn vectors(points: &[Point]) -> Vec<Vec2> {
+fn vectors(points: &[Point]) -> Points {
     points.iter().map(|&point| point.into()).collect()
 }
 
@@ -58,7 +62,7 @@ impl Shape {
         } else if let Some(points) = &key.quad {
             (Kind::Quad, vectors(points))
         } else {
-            let (points, uvs): (Vec<_>, Vec<_>) = (key.mesh.as_ref()?.iter())
+            let (points, uvs): (Points, Vec<_>) = (key.mesh.as_ref()?.iter())
                 .map(|&(x, y, u, v)| (Vec2::new(x, y), Vec2::new(u, v)))
                 .unzip();
             match previous.map(|shape| &shape.kind) {
@@ -66,7 +70,7 @@ impl Shape {
                 _ => (Kind::Mesh(Arc::new(Mesh::new(uvs))), points),
             }
         };
-        let outline = vectors(key.outline.as_deref().unwrap_or_default());
+        let outline = vectors(key.outline.as_deref().unwrap_or_default()).into_vec();
         Some(Self {
             kind,
             points,
@@ -95,32 +99,28 @@ impl Shape {
 
     /// The shape `amount` of the way to `next`.
     pub(super) fn towards(&self, next: &Self, amount: f32) -> Self {
-        let (from, to) = (self.bounds(), next.bounds());
-        let (min, size) = (
-            from.min.lerp(to.min, amount),
-            from.size().lerp(to.size(), amount),
-        );
-        let moved = |points: &[Vec2], targets: &[Vec2]| -> Vec<Vec2> {
+        let alike = std::mem::discriminant(&self.kind) == std::mem::discriminant(&next.kind);
+        let targets = if alike { &next.points[..] } else { &[] };
+        let mut shape = self.clone();
+        for (points, targets) in [
+            (&mut shape.points[..], targets),
+            (&mut shape.outline, &next.outline),
+        ] {
             if points.len() == targets.len() {
-                return points
-                    .iter()
-                    .zip(targets)
-                    .map(|(a, &b)| a.lerp(b, amount))
-                    .collect();
+                (points.iter_mut().zip(targets)).for_each(|(it, &to)| *it = it.lerp(to, amount));
+                continue;
             }
             // With no point to go to, each keeps its place within the moving bounds.
-            let within = |point: Vec2| (point - from.min) / from.size().max(Vec2::splat(1e-3));
-            points
-                .iter()
-                .map(|&point| min + within(point) * size)
-                .collect()
-        };
-        let alike = std::mem::discriminant(&self.kind) == std::mem::discriminant(&next.kind);
-        Self {
-            kind: self.kind.clone(),
-            points: moved(&self.points, if alike { &next.points } else { &[] }),
-            outline: moved(&self.outline, &next.outline),
+            let (from, to) = (self.bounds(), next.bounds());
+            let (min, size) = (
+                from.min.lerp(to.min, amount),
+                from.size().lerp(to.size(), amount),
+            );
+            for point in points {
+                *point = min + (*point - from.min) / from.size().max(Vec2::splat(1e-3)) * size;
+            }
         }
+        shape
     }
 
     pub fn contains(&self, point: Vec2) -> bool {

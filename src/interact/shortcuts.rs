@@ -52,8 +52,10 @@ pub struct UnknownKey(String);
 /// keys.unbind("Q")?;
 /// # Ok::<(), kinomat::UnknownKey>(())
 /// ```
-#[derive(Component, Clone, Debug, PartialEq)]
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component)]
 pub struct KeyBindings {
+    #[reflect(ignore)]
     keys: Vec<(String, Shortcut)>,
     /// The controls' own, if there are any.
     pub(crate) seek_step: f64,
@@ -169,10 +171,13 @@ impl KeyBindings {
 }
 
 /// What the viewer has done that a player's controls answer. They empty it.
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(crate) struct Requests {
+    #[reflect(ignore)]
     pub shortcuts: Vec<Shortcut>,
     /// The viewer's own, which have been carried out.
+    #[reflect(ignore)]
     pub actions: Vec<Action>,
 }
 

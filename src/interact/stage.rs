@@ -3,7 +3,7 @@ use std::sync::Arc;
 use bevy::{ecs::component::Mutable, prelude::*};
 
 use super::{
-    objects::TrackedObject,
+    objects::{OnScreen, TrackedObject},
     overlays::Appearances,
     production::{Production, Running},
     scenes::Story,
@@ -97,11 +97,11 @@ impl<'w> Stage<'w> {
                 self.raise_for_overlay(OverlayHidden::with, overlay, object, None);
             }
         }
-        for &object in &production.objects.all {
-            let object = self.part::<TrackedObject>(object);
-            if object.shape().is_some() {
-                self.raise(object.describe(ObjectExited::with));
-            }
+        for object in Vec::from_iter(self.own::<OnScreen>().iter()) {
+            self.raise(
+                self.part::<TrackedObject>(object)
+                    .describe(ObjectExited::with),
+            );
         }
         if let Some(scene) = self.own::<Story>().active {
             let id = production.project.scenes[scene].id.to_string();

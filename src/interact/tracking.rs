@@ -2,19 +2,19 @@
 
 use bevy::prelude::*;
 
-use super::stage::Stage;
+use super::{objects::OnScreen, stage::Stage};
 use crate::{document::TrackingOptions, playback::events::*, time::MediaTime};
 
 #[derive(Clone)]
 pub(super) struct ShownTracking {
     pub id: String,
-    pub objects: Vec<Entity>,
     pub options: TrackingOptions,
     until: Option<MediaTime>,
 }
 
-#[derive(Component, Default)]
-pub(super) struct Tracking(pub Vec<ShownTracking>);
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
+pub(super) struct Tracking(#[reflect(ignore)] pub Vec<ShownTracking>);
 
 impl Stage<'_> {
     pub(super) fn show_tracking(
@@ -22,11 +22,7 @@ impl Stage<'_> {
         id: &str,
         options: &TrackingOptions,
     ) -> Result<(), String> {
-        let objects = if id == "*" {
-            self.production.objects.all.clone()
-        } else {
-            self.objects_named(id)?
-        };
+        self.tracked_by(id)?;
         let until = options
             .duration
             .map(|seconds| self.now() + MediaTime::from_secs_f64(seconds));
@@ -34,12 +30,19 @@ impl Stage<'_> {
         shown.retain(|shown| shown.id != id);
         shown.push(ShownTracking {
             id: id.into(),
-            objects,
             options: options.clone(),
             until,
         });
         self.raise(TrackingShown::with(id.into(), options.mode));
         Ok(())
+    }
+
+    /// The visible objects that an id means.
+    pub(super) fn tracked_by(&self, id: &str) -> Result<Vec<Entity>, String> {
+        match id {
+            "*" => Ok(self.own::<OnScreen>().iter().collect()),
+            _ => self.visible_named(id),
+        }
     }
 
     pub(super) fn hide_tracking(&mut self, is_over: impl Fn(&ShownTracking) -> bool) {

@@ -3,6 +3,7 @@
 mod clocks;
 mod host;
 mod lifecycle;
+mod scale;
 
 use std::{
     thread,

@@ -104,7 +104,8 @@ impl Stage<'_> {
 
     fn presence(&self, object: Entity) -> Spans {
         let scope = self.scope(self.part::<Definition<Object>>(object).scene);
-        overlap(&self.part::<Track>(object).presence(), scope.as_slice())
+        let presence = Vec::from_iter(self.part::<Track>(object).presence());
+        overlap(&presence, scope.as_slice())
     }
 
     fn overlay_lane(&self, part: Entity) -> Lane {

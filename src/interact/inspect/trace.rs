@@ -14,9 +14,11 @@ const MOST_ENTRIES: usize = 1000;
 const MOST_FIRINGS: usize = 32;
 
 /// A player is traced only while it has this.
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(crate) struct Trace {
     /// Oldest first.
+    #[reflect(ignore)]
     pub entries: VecDeque<Traced>,
 }
 

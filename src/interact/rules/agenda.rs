@@ -19,14 +19,17 @@ const MAX_FIRINGS: u32 = 100_000;
 const MAX_WORK: u64 = 20_000_000;
 
 /// What is to be done later, and how much has been done in this update.
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(in crate::interact) struct Agenda {
+    #[reflect(ignore)]
     delayed: Vec<(MediaTime, Delayed, Context)>,
     firings: u32,
     work: u64,
     pub has_opened_url: bool,
     pub(super) has_begun: bool,
     /// A time on the clock that a steps file waits for.
+    #[reflect(ignore)]
     pub appointment: Option<MediaTime>,
     /// How often a delay or a timer has begun or ended, which a recording must note.
     pub clock_uses: u64,

@@ -131,7 +131,7 @@ fn collect<C: Component, T>(
     parts: &Query<&C>,
     pick: impl Fn(&C) -> Option<T>,
 ) -> BTreeMap<String, T> {
-    roll.by_id()
-        .filter_map(|(id, part)| Some((id.clone(), pick(parts.get(part).ok()?)?)))
+    roll.iter()
+        .filter_map(|(id, part)| pick(parts.get(part).ok()?).map(|it| (id.clone(), it)))
         .collect()
 }

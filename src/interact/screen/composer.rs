@@ -8,14 +8,13 @@ use super::{
     layout::{rect_around, rect_at},
 };
 use crate::{
-    document::{Blend, Object, Rgba, Side, Transition},
+    document::{Blend, Rgba, Side, Transition},
     interact::{
         keyboard::Focus,
-        objects::{Inviting, TrackedObject},
+        objects::{Hotspot, OnScreen, TrackedObject},
         plugins::Instances,
         pointer::Pointer,
         preferences::Preferences,
-        production::Definition,
         scenes::Story,
         stage::Stage,
     },
@@ -112,13 +111,16 @@ impl<'a, 'w> Composer<'a, 'w> {
             reduced_motion,
             ..
         } = *stage.own();
+        let visible = Rect {
+            min: crop.min * size,
+            max: crop.max * size,
+        };
+        let mut screen = std::mem::take(stage.own_mut::<Screen>());
+        screen.clear(size);
         Self {
-            screen: Screen { size, ..default() },
+            screen,
             brush: Brush::PLAIN,
-            visible: Rect {
-                min: crop.min * size,
-                max: crop.max * size,
-            },
+            visible,
             unit: size.min_element() / 720.0,
             high_contrast,
             reduced_motion,
@@ -172,24 +174,19 @@ impl<'a, 'w> Composer<'a, 'w> {
             ..
         } = self.brush;
         let faded = (opacity * self.brush.opacity).clamp(0.0, 1.0);
-        let colors = match &mut figure {
+        let fade = |color: &mut Rgba| *color = color.faded(faded);
+        match &mut figure {
             Figure::Box {
                 fill,
                 border_color,
                 shadow,
                 ..
-            } => vec![fill, border_color, shadow],
-            Figure::Text { color, shadow, .. } => vec![color, shadow],
-            Figure::Line { color, .. } => vec![color],
-            Figure::Picture { opacity, .. } => {
-                *opacity *= faded;
-                Vec::new()
-            }
-            Figure::Name { .. } => Vec::new(),
-        };
-        colors
-            .into_iter()
-            .for_each(|color| *color = color.faded(faded));
+            } => [fill, border_color, shadow].into_iter().for_each(fade),
+            Figure::Text { color, shadow, .. } => [color, shadow].into_iter().for_each(fade),
+            Figure::Line { color, .. } => fade(color),
+            Figure::Picture { opacity, .. } => *opacity *= faded,
+            Figure::Name { .. } => {}
+        }
         let rect = rect_around(
             centre + (rect.center() - centre) * scale + shift,
             rect.size().max(Vec2::ZERO),
@@ -288,33 +285,28 @@ impl<'a, 'w> Composer<'a, 'w> {
     }
 
     fn add_objects(&mut self) {
-        let mut objects: Vec<_> = (self.stage.production.objects.all.iter())
-            .filter_map(|&entity| {
-                let object = self.stage.part::<TrackedObject>(entity);
-                let z = self.stage.part::<Definition<Object>>(entity).written.z;
-                Some((
-                    z,
-                    entity,
-                    object.shape()?.clone(),
-                    object.label().to_owned(),
-                ))
-            })
+        let mut objects: Vec<_> = (self.stage.own::<OnScreen>().iter())
+            .map(|entity| (entity, *self.stage.part::<Hotspot>(entity)))
             .collect();
-        objects.sort_by_key(|(z, ..)| *z);
-        for (_, entity, shape, label) in objects {
+        objects.sort_by_key(|(_, hotspot)| hotspot.z);
+        for (entity, Hotspot { is_inviting, .. }) in objects {
+            let object = self.stage.part::<TrackedObject>(entity);
+            let Some(shape) = object.shape().cloned() else {
+                continue;
+            };
+            let name = if is_inviting { object.label() } else { "" }.to_owned();
             let spot = Spot {
                 owner: Owner::Object(entity),
                 control: None,
             };
-            let is_tab_stop = self.stage.part::<Inviting>(entity).0;
             let target = Target {
                 spot,
                 area: Area::Shape(shape),
                 control: None,
                 takes_clicks: true,
-                is_tab_stop,
+                is_tab_stop: is_inviting,
             };
-            self.offer(target, label, Role::Button, 6.0 * self.unit);
+            self.offer(target, name, Role::Button, 6.0 * self.unit);
         }
     }
 }

@@ -23,8 +23,10 @@ struct Inset {
 }
 
 /// By what holds each, and its number there.
-#[derive(Component, Default)]
+#[derive(Component, Default, Reflect)]
+#[reflect(Component)]
 pub(in crate::interact) struct Insets {
+    #[reflect(ignore)]
     open: HashMap<(Owner, usize), Inset>,
     opened: u64,
 }

@@ -21,7 +21,7 @@ const COLOR: Rgba = Rgba::hex(0x4de3b0ff);
 impl Composer<'_, '_> {
     pub(super) fn add_outlines(&mut self) {
         for shown in self.stage.own::<Tracking>().0.clone() {
-            for entity in shown.objects {
+            for entity in self.stage.tracked_by(&shown.id).unwrap_or_default() {
                 let object = self.stage.part::<TrackedObject>(entity);
                 let Some((shape, label)) = object
                     .shape()

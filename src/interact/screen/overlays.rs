@@ -24,16 +24,10 @@ use crate::{
 impl Composer<'_, '_> {
     pub(super) fn add_overlays(&mut self) {
         let stage = &*self.stage;
-        let mut shown: Vec<_> = (stage.production.overlays.all.iter())
-            .flat_map(|&entity| {
-                stage
-                    .part::<Appearances>(entity)
-                    .0
-                    .iter()
-                    .map(move |it| (entity, *it))
-            })
+        let mut shown: Vec<_> = (stage.production.overlays.all.iter().copied())
+            .filter(|&entity| !stage.part::<Appearances>(entity).0.is_empty())
             .collect();
-        shown.sort_by_cached_key(|&(entity, _)| {
+        shown.sort_by_cached_key(|&entity| {
             let layer = &stage
                 .part::<Definition<Layer>>(stage.part::<OverlayFacts>(entity).layer)
                 .written;
@@ -44,8 +38,10 @@ impl Composer<'_, '_> {
                 z,
             )
         });
-        for (entity, appearance) in shown {
-            self.add_overlay(entity, appearance);
+        for entity in shown {
+            for appearance in self.stage.part::<Appearances>(entity).0.clone() {
+                self.add_overlay(entity, appearance);
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Measures text and breaks it into lines.
 
 use std::{
-    collections::{BTreeMap, HashMap},
+    collections::{BTreeMap, HashMap, VecDeque},
     ops::Range,
     sync::{Arc, LazyLock},
 };
@@ -18,6 +18,8 @@ use crate::{
 };
 
 const MAX_FONT_BYTES: u64 = 64 << 20;
+/// Lets text fit again into the width that it was measured at.
+const SLACK: f32 = 0.5;
 
 static REGULAR: LazyLock<Arc<Typeface>> = LazyLock::new(|| {
     Typeface::new(
@@ -83,13 +85,39 @@ pub(super) struct Piece {
     pub width: f32,
 }
 
-#[derive(Component)]
+#[derive(Component, Reflect)]
+#[reflect(Component)]
 pub(in crate::interact) struct Typesetter {
+    #[reflect(ignore)]
     fonts: FontContext,
+    #[reflect(ignore)]
     layouts: LayoutContext<()>,
+    #[reflect(ignore)]
     own_typefaces: BTreeMap<String, Arc<Typeface>>,
-    /// By text, typeface, and the bits of size and width.
-    known: HashMap<(String, String, u32, u32), Lines>,
+    #[reflect(ignore)]
+    known: Known,
+}
+
+/// What has been set before, as the same text is asked for in every update.
+#[derive(Default)]
+struct Known {
+    plain: HashMap<String, Vec<(Setting, Lines)>>,
+    /// The newest first.
+    styled: VecDeque<Styled>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Setting {
+    typeface: u64,
+    size: f32,
+    width: f32,
+}
+
+struct Styled {
+    text: String,
+    runs: Vec<(Range<usize>, Emphasis)>,
+    size_and_width: (f32, f32),
+    lines: Arc<[StyledLine]>,
 }
 
 impl Typesetter {
@@ -121,7 +149,7 @@ impl Typesetter {
             fonts,
             layouts: LayoutContext::new(),
             own_typefaces,
-            known: HashMap::new(),
+            known: Known::default(),
         }
     }
 
@@ -138,14 +166,30 @@ impl Typesetter {
     pub(super) fn set(&mut self, text: &str, typeface: &Typeface, size: f32, width: f32) -> Lines {
         /// More than a screen can show, and few enough to set on every frame.
         const MOST_LETTERS: usize = 4096;
-        const MOST_KNOWN: usize = 4096;
 
-        let text: String = text.chars().take(MOST_LETTERS).collect();
-        let key = (text, typeface.name.clone(), size.to_bits(), width.to_bits());
-        if let Some(lines) = self.known.get(&key) {
+        let end = (text.len() > MOST_LETTERS).then(|| text.char_indices().nth(MOST_LETTERS));
+        let text = end.flatten().map_or(text, |(end, _)| &text[..end]);
+        // Most text is not broken, and so need not be set again when its room changes.
+        let unbroken = self.set_within(text, typeface, size, f32::MAX);
+        match unbroken.size.x <= width.max(size) + SLACK {
+            true => unbroken,
+            false => self.set_within(text, typeface, size, width),
+        }
+    }
+
+    fn set_within(&mut self, text: &str, typeface: &Typeface, size: f32, width: f32) -> Lines {
+        const MOST_TEXTS: usize = 4096;
+        const MOST_SETTINGS: usize = 16;
+
+        let setting = Setting {
+            typeface: typeface.data.id(),
+            size,
+            width,
+        };
+        let mut known = self.known.plain.get(text).into_iter().flatten();
+        if let Some((_, lines)) = known.find(|it| it.0 == setting) {
             return lines.clone();
         }
-        let text = &key.0;
         let layout = self.lay_out(text, typeface, &[], size, width);
         let rows: Vec<_> = layout
             .lines()
@@ -162,10 +206,12 @@ impl Typesetter {
                 rows.len().max(1) as f32 * size * Typeface::LINE_HEIGHT,
             ),
         };
-        if self.known.len() >= MOST_KNOWN {
-            self.known.clear();
+        if self.known.plain.len() >= MOST_TEXTS {
+            self.known.plain.clear();
         }
-        self.known.insert(key, lines.clone());
+        let known = self.known.plain.entry(text.into()).or_default();
+        known.truncate(MOST_SETTINGS - 1);
+        known.insert(0, (setting, lines.clone()));
         lines
     }
 
@@ -176,7 +222,34 @@ impl Typesetter {
         runs: &[(Range<usize>, Emphasis)],
         size: f32,
         width: f32,
-    ) -> Vec<StyledLine> {
+    ) -> Arc<[StyledLine]> {
+        const MOST_KNOWN: usize = 32;
+
+        let size_and_width = (size, width);
+        let is_same = |it: &&Styled| {
+            it.text == text && it.runs == runs && it.size_and_width == size_and_width
+        };
+        if let Some(known) = self.known.styled.iter().find(is_same) {
+            return known.lines.clone();
+        }
+        let lines = self.break_runs(text, runs, size, width);
+        self.known.styled.truncate(MOST_KNOWN - 1);
+        self.known.styled.push_front(Styled {
+            text: text.into(),
+            runs: runs.into(),
+            size_and_width,
+            lines: lines.clone(),
+        });
+        lines
+    }
+
+    fn break_runs(
+        &mut self,
+        text: &str,
+        runs: &[(Range<usize>, Emphasis)],
+        size: f32,
+        width: f32,
+    ) -> Arc<[StyledLine]> {
         let bold: Vec<_> = (runs.iter().filter(|(_, emphasis)| emphasis.bold))
             .map(|(run, _)| run.clone())
             .collect();
@@ -237,8 +310,7 @@ impl Typesetter {
             builder.push(StyleProperty::FontFamily(family), run.clone());
         }
         let mut layout = builder.build(text);
-        // The slack lets text fit again into the width that it was measured at.
-        layout.break_all_lines(Some(width.max(size) + 0.5));
+        layout.break_all_lines(Some(width.max(size) + SLACK));
         layout
     }
 }

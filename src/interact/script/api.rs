@@ -2,12 +2,13 @@
 
 use std::any::TypeId;
 
+use bevy::ecs::entity::Entity;
 use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString};
 
 use super::{
     Callback, Context, Dice, Fault, Mode,
     confine::{check_kept, confine, count_capture},
-    lending::{Run, ScriptResult, with_stage},
+    lending::{Run, ScriptResult, note_outside_read, read_field, with_stage},
     values::{as_text, from_script, to_script, weight},
     views,
     widgets::register_widgets,
@@ -15,7 +16,11 @@ use super::{
 use crate::{
     document::{Action, Rgba, Value},
     interact::{
-        host::Functions, objects::TrackedObject, rules::Delayed, scenes::SceneState, stage::Stage,
+        host::Functions,
+        objects::{OnScreen, TrackedObject},
+        rules::Delayed,
+        scenes::SceneState,
+        stage::Stage,
         variables::same,
     },
     time::MediaTime,
@@ -64,6 +69,7 @@ pub(super) fn engine(host_functions: &Functions) -> Engine {
     for (name, function) in host_functions {
         let function = function.clone();
         register_variadic(&mut engine, name, 0..=8, move |arguments| {
+            note_outside_read();
             Ok(function(&arguments)?)
         });
     }
@@ -88,15 +94,18 @@ fn register_views(engine: &mut Engine) {
     engine
         .register_type_with_name::<View>("map")
         .register_indexer_get(|view: &mut View, name: ImmutableString| {
-            with_stage(|stage, _| Ok(to_script(&look_up(stage, *view, &name)?)))
+            read_field(*view, &name).map(|value| to_script(&value))
         })
         .register_indexer_set(|view: &mut View, name: ImmutableString, value: Dynamic| {
+            let value = from_script(&value);
+            // rhai writes back after any method call, even `len`.
+            if let Ok(value) = &value
+                && same(&read_field(*view, &name)?, value)
+            {
+                return Ok(());
+            }
             with_stage(|stage, run| {
-                let value = from_script(&value)?;
-                // rhai writes back after any method call, even `len`.
-                if same(&look_up(stage, *view, &name)?, &value) {
-                    return Ok(());
-                }
+                let value = value?;
                 if *view != View::Variables {
                     return Err(format!("`{name}` can only be changed by an action").into());
                 }
@@ -222,14 +231,9 @@ fn register_actions(engine: &mut Engine) {
 }
 
 fn register_queries(engine: &mut Engine) {
-    fn visible(stage: &Stage, objects: &[bevy::ecs::entity::Entity]) -> Array {
-        let objects = objects
-            .iter()
-            .map(|&object| stage.part::<TrackedObject>(object));
-        objects
-            .filter(|it| it.shape().is_some())
-            .map(|it| to_script(&it.to_value()))
-            .collect()
+    fn describe(stage: &Stage, objects: impl IntoIterator<Item = Entity>) -> Array {
+        let value = |object| to_script(&stage.part::<TrackedObject>(object).to_value());
+        objects.into_iter().map(value).collect()
     }
 
     fn roll(stage: &mut Stage, run: &Run) -> Result<f64, Fault> {
@@ -251,15 +255,15 @@ fn register_queries(engine: &mut Engine) {
             })
         })
         .register_fn("visible_objects", || {
-            with_stage(|stage, _| Ok(visible(stage, &stage.production.objects.all)))
+            with_stage(|stage, _| Ok(describe(stage, stage.own::<OnScreen>().iter())))
         })
         .register_fn("visible_objects", |id: &str| {
-            with_stage(|stage, _| Ok(visible(stage, &stage.objects_named(id)?)))
+            with_stage(|stage, _| Ok(describe(stage, stage.visible_named(id)?)))
         })
         .register_fn("is_visible", |id: &str| {
-            with_stage(|stage, _| match stage.is_overlay_shown(id) {
-                Ok(shown) => Ok(shown),
-                Err(_) => Ok(!visible(stage, &stage.objects_named(id)?).is_empty()),
+            with_stage(|stage, _| match stage.production.overlays.get(id) {
+                Some(_) => Ok(stage.is_overlay_shown(id)?),
+                None => Ok(!stage.visible_named(id)?.is_empty()),
             })
         })
         .register_fn("visits", |id: &str| {

@@ -11,8 +11,16 @@ use std::{
 use bevy::prelude::*;
 use rhai::{Dynamic, Engine, EvalAltResult, Scope};
 
-use super::{Context, Fault, Mode, api, confine::metered, library::Script};
-use crate::interact::{production::Production, stage::Stage};
+use super::{
+    Context, Fault, Mode, Reads,
+    api::{self, View},
+    confine::metered,
+    library::Script,
+};
+use crate::{
+    document::Value,
+    interact::{production::Production, stage::Stage},
+};
 
 pub(super) type ScriptResult<T> = Result<T, Box<EvalAltResult>>;
 
@@ -28,6 +36,7 @@ struct Loan {
     player: Entity,
     production: Arc<Production>,
     run: Run,
+    reads: Reads,
 }
 
 thread_local! {
@@ -44,8 +53,20 @@ impl Stage<'_> {
         mode: Mode,
         run: impl FnOnce(&Engine, &mut Scope) -> ScriptResult<T>,
     ) -> Result<T, Fault> {
-        let mut scope = Scope::new();
-        for name in api::NAMES {
+        let outcome = self.lend_and_watch(script, context, mode, run);
+        outcome.map(|(result, _)| result)
+    }
+
+    /// Also tells what the script read.
+    pub(super) fn lend_and_watch<T>(
+        &mut self,
+        script: &Arc<Script>,
+        context: &Context,
+        mode: Mode,
+        run: impl FnOnce(&Engine, &mut Scope) -> ScriptResult<T>,
+    ) -> Result<(T, Reads), Fault> {
+        let (mut scope, reads) = (Scope::new(), Reads::new(self, script, context));
+        for &name in &script.names {
             scope.push_dynamic(name, api::resolve(name, self, context));
         }
         let mut world = EMPTY_WORLDS.with_borrow_mut(Vec::pop).unwrap_or_default();
@@ -59,6 +80,7 @@ impl Stage<'_> {
                 context: context.clone(),
                 mode,
             },
+            reads,
         }));
 
         let (result, operations) = metered(|| run(&self.production.library.engine, &mut scope));
@@ -70,13 +92,37 @@ impl Stage<'_> {
         if mode == Mode::Act {
             self.spend(operations)?;
         }
-        Ok(result)
+        Ok((result, loan.reads))
     }
 }
 
 /// Does `work` on the player whose script is running. It may run further scripts.
 pub(super) fn with_stage<T>(
     work: impl FnOnce(&mut Stage, &Run) -> Result<T, Fault>,
+) -> ScriptResult<T> {
+    with_loan(|stage, run, reads| {
+        reads.note_other();
+        work(stage, run)
+    })
+}
+
+/// A field of `vars` or the like, for the running script.
+pub(super) fn read_field(view: View, name: &str) -> ScriptResult<Value> {
+    with_loan(|stage, _, reads| {
+        // A script can catch the error, and go on to a result that depends on it.
+        let value = api::look_up(stage, view, name).inspect_err(|_| reads.note_other())?;
+        reads.note_field(view, name, &value);
+        Ok(value)
+    })
+}
+
+/// Says that the running script, if there is one, depends on more than its player.
+pub(super) fn note_outside_read() {
+    drop(with_stage(|_, _| Ok(())));
+}
+
+fn with_loan<T>(
+    work: impl FnOnce(&mut Stage, &Run, &mut Reads) -> Result<T, Fault>,
 ) -> ScriptResult<T> {
     let mut loan = LOAN
         .take()
@@ -86,7 +132,7 @@ pub(super) fn with_stage<T>(
         player: loan.player,
         production: loan.production.clone(),
     };
-    let result = work(&mut stage, &loan.run);
+    let result = work(&mut stage, &loan.run, &mut loan.reads);
     LOAN.set(Some(loan));
     result.map_err(|fault| {
         EvalAltResult::ErrorRuntime(Dynamic::from(fault), rhai::Position::NONE).into()

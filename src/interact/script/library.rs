@@ -1,22 +1,22 @@
 //! All of a project's rhai, compiled at load.
 
-use std::{
-    collections::{BTreeMap, HashMap},
-    sync::Arc,
-};
+use std::{collections::BTreeMap, sync::Arc};
 
+use bevy::platform::collections::HashMap;
 use rhai::{AST, Engine, EvalAltResult, Module, Scope};
 
 use super::{
     Fault, api,
     confine::{LONGEST_RUN, MAX_OPERATIONS, metered},
+    memo::may_read_pose,
     template::{self, Template},
     values::MAX_ITEMS,
 };
 use crate::{
     document::{
         Action, Contents, Known, Location, MAX_SCENE_BYTES, Mistake, Mistakes, PluginSource,
-        Position, Project, Sourced, Written, lowercase_start, quoted, read_text, strings_in,
+        Position, Project, Sourced, Written, lowercase_start, pattern_matches, quoted, read_text,
+        strings_in,
     },
     interact::host::Functions,
 };
@@ -24,6 +24,9 @@ use crate::{
 pub(in crate::interact) struct Script {
     pub(super) source: Sourced,
     pub(super) ast: AST,
+    /// Those of [`api::NAMES`] that occur in its text.
+    pub(super) names: Vec<&'static str>,
+    pub(super) may_read_pose: bool,
 }
 
 pub(in crate::interact) struct Plugin {
@@ -145,6 +148,8 @@ impl Library {
             Ok(ast) => Ok(Arc::new(Script {
                 source: source.clone(),
                 ast,
+                names: (api::NAMES.into_iter().filter(|it| source.contains(it))).collect(),
+                may_read_pose: may_read_pose(source),
             })),
             Err(error) => Err(Mistake {
                 position: locate(source, error.position()),
@@ -159,6 +164,15 @@ impl Library {
 
     pub fn plugin(&self, id: &str) -> Option<&Plugin> {
         self.plugins.get(id)
+    }
+
+    /// The plugins that listen for an event.
+    pub fn listeners(&self, event: &str) -> impl Iterator<Item = &String> {
+        let listens = move |plugin: &Plugin| {
+            let mut patterns = plugin.source.manifest.listens.iter();
+            patterns.any(|pattern| pattern_matches(pattern, event))
+        };
+        (self.plugins.iter()).filter_map(move |(id, plugin)| listens(plugin).then_some(id))
     }
 
     /// Whether a script may jump to a scene: it names it, or works out where to go as it runs.

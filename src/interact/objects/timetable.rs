@@ -1,0 +1,110 @@
+//! Finds the objects that have a shape at a time, without looking at the others.
+
+use std::ops::Range;
+
+use super::Track;
+use crate::time::MediaTime;
+
+/// When each object is present. Objects and scenes are given by index.
+pub(in crate::interact) struct Timetable {
+    /// Those of the main video first, and then those of each scene.
+    scopes: Vec<Vec<Stretch>>,
+}
+
+/// A node of an interval tree that is laid out as a slice: sorted by start, with the root in the
+/// middle and a subtree on either side.
+struct Stretch {
+    time: Range<MediaTime>,
+    object: usize,
+    /// Of all the stretches in its subtree.
+    latest_end: MediaTime,
+}
+
+fn slot_of(scene: Option<usize>) -> usize {
+    scene.map_or(0, |scene| scene + 1)
+}
+
+impl Timetable {
+    pub fn new(tracks: &[Track]) -> Self {
+        let mut scopes = Vec::<Vec<_>>::new();
+        for (object, track) in tracks.iter().enumerate() {
+            let slot = slot_of(track.scene);
+            scopes.resize_with(scopes.len().max(slot + 1), Vec::new);
+            scopes[slot].extend(track.presence().map(|time| Stretch {
+                latest_end: time.end,
+                time,
+                object,
+            }));
+        }
+        for tree in &mut scopes {
+            tree.sort_by_key(|stretch| stretch.time.start);
+            note_latest_ends(tree);
+        }
+        Self { scopes }
+    }
+
+    /// Adds the objects of a scene, or else of the main video, that are present at a time.
+    pub fn find(&self, scene: Option<usize>, time: MediaTime, found: &mut Vec<usize>) {
+        if let Some(tree) = self.scopes.get(slot_of(scene)) {
+            search(tree, time, found);
+        }
+    }
+}
+
+fn note_latest_ends(tree: &mut [Stretch]) -> Option<MediaTime> {
+    let (earlier, rest) = tree.split_at_mut(tree.len() / 2);
+    let (root, later) = rest.split_first_mut()?;
+    let ends = [earlier, later].into_iter().filter_map(note_latest_ends);
+    root.latest_end = ends.fold(root.time.end, Ord::max);
+    Some(root.latest_end)
+}
+
+fn search(mut tree: &[Stretch], time: MediaTime, found: &mut Vec<usize>) {
+    while let (earlier, [root, later @ ..]) = tree.split_at(tree.len() / 2)
+        && time < root.latest_end
+    {
+        search(earlier, time, found);
+        if time < root.time.start {
+            break;
+        }
+        if time < root.time.end {
+            found.push(root.object);
+        }
+        tree = later;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::document::{Key, Object};
+
+    #[test]
+    fn finds_just_the_objects_that_have_a_shape() {
+        let mut dice = fastrand::Rng::with_seed(1);
+        let scene_of = |object: usize| [None, Some(2)][object % 2];
+        let track = |index| {
+            let count = dice.usize(..6);
+            let key = |_| Key {
+                rect: dice.bool().then_some((0.0, 0.0, 1.0, 1.0)),
+                ..Key::absent(f64::from(dice.u8(..40)).into())
+            };
+            let object = Object::tracked("".into(), (0..count).map(key).collect());
+            Track::new(&object, scene_of(index), |at| {
+                MediaTime::from_secs_f64(at.to_string().parse().unwrap())
+            })
+        };
+        let tracks: Vec<_> = (0..500).map(track).collect();
+        let timetable = Timetable::new(&tracks);
+        for time in (0..90).map(|halves| MediaTime::from_millis(halves * 500)) {
+            for scene in [None, Some(0), Some(2), Some(3)] {
+                let mut found = Vec::new();
+                timetable.find(scene, time, &mut found);
+                found.sort_unstable();
+                let is_present =
+                    |&it: &usize| scene_of(it) == scene && tracks[it].at(time).is_some();
+                assert_eq!(found, Vec::from_iter((0..500).filter(is_present)));
+            }
+        }
+    }
+}
