@@ -3,6 +3,7 @@
 mod capture;
 mod check;
 mod demo;
+mod feed;
 mod idle;
 mod import;
 mod new;

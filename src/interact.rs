@@ -7,6 +7,7 @@
 
 mod actions;
 mod billing;
+mod borrowed_list;
 mod choices;
 mod dialogs;
 mod displays;
@@ -50,6 +51,7 @@ mod variables;
 use bevy::prelude::*;
 
 pub(crate) use billing::Billing;
+pub(crate) use borrowed_list::{ListedIn, is_asking, steer_list};
 pub(crate) use files::Art;
 pub use host::{KinomatAppExt, OverlayPlacement, Players};
 #[cfg(feature = "ui")]

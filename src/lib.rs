@@ -25,6 +25,7 @@ mod audio;
 #[doc(hidden)]
 pub mod cli;
 mod document;
+mod feed;
 mod interact;
 mod media;
 mod playback;
@@ -47,6 +48,7 @@ pub use document::{
     Action, Code, DialogOptions, Fit, Marker, MarkerShape, Part, PlaylistMode, Restrictions, Rgba,
     SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger, Value, ViewMode,
 };
+pub use feed::{Feed, FeedItem, FeedPlugin};
 pub use interact::{
     HostRestrictions, InteractPlugin, InteractionDisabled, KeyBindings, KinomatAppExt,
     OverlayPlacement, Players, Preferences, Save, SaveError, Shortcut, TrackedObject, UnknownKey,
@@ -80,6 +82,7 @@ plugin_group! {
         :PlaybackPlugin,
         :InteractPlugin,
         :PresentPlugin,
+        :FeedPlugin,
         #[cfg(feature = "ui")]
         :ControlsPlugin,
     }

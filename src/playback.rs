@@ -19,12 +19,11 @@ mod view;
 
 use bevy::{ecs::schedule::ScheduleLabel, prelude::*};
 
-#[cfg(feature = "cli")]
 pub(crate) use advance::Halted;
 pub use clock::Clock;
 pub(crate) use clock::Ticker;
 pub(crate) use controls::resolve_range;
-pub(crate) use inbox::{Cause, Inbox, Item};
+pub(crate) use inbox::{Cause, Dormant, Inbox, Item};
 pub use inbox::{Origin, ViewerAction};
 pub(crate) use jump::{Arrival, Jump};
 pub(crate) use player::Source;

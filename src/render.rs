@@ -11,6 +11,7 @@ mod textures;
 use bevy::{prelude::*, render::RenderApp, ui_render::UiRenderPlugin};
 
 pub use area::PictureArea;
+pub(crate) use input::LastClicked;
 #[cfg(feature = "ui")]
 pub(crate) use input::Shield;
 

@@ -35,6 +35,9 @@ pub(super) struct Arguments {
     /// Media, scene files or .m3u playlists, which play one after another
     #[arg(value_name = "SOURCE")]
     sources: Vec<PathBuf>,
+    /// Stack the sources as a feed, to move through by swipe, wheel or Up and Down
+    #[arg(long, requires = "sources", conflicts_with_all = ["record", "resume"])]
+    feed: bool,
     #[command(flatten)]
     options: Options,
 }
@@ -108,14 +111,22 @@ fn parse_language(text: &str) -> Result<Language, &'static str> {
 pub(super) fn play_demo(options: Options) -> Outcome {
     play(Arguments {
         sources: vec![demo::SOURCE.into()],
+        feed: false,
         options,
     })
 }
 
-pub(super) fn play(Arguments { sources, options }: Arguments) -> Outcome {
+pub(super) fn play(
+    Arguments {
+        sources,
+        feed,
+        options,
+    }: Arguments,
+) -> Outcome {
     let launched = Instant::now();
     let source = sources.first().cloned().unwrap_or_default();
-    let is_list = sources.len() > 1 || Content::of(&Location::file(&source)) == Content::Playlist;
+    let is_list =
+        feed || sources.len() > 1 || Content::of(&Location::file(&source)) == Content::Playlist;
     let mut app = windowed_app(&options).or_else(|failure| {
         // What is wrong with the source is the more useful thing to hear.
         if source != *demo::SOURCE && !sources.is_empty() && !is_list {
@@ -126,7 +137,7 @@ pub(super) fn play(Arguments { sources, options }: Arguments) -> Outcome {
     demo::embed(&app);
 
     let player = match sources.len() {
-        1 => player_of(&source),
+        1 if !feed => player_of(&source),
         _ => VideoPlayer::playlist(sources.iter().flat_map(|source| items_of(source))),
     };
     let player = options.applied_to(player, is_list);
@@ -156,10 +167,14 @@ pub(super) fn play(Arguments { sources, options }: Arguments) -> Outcome {
                 ..default()
             });
     }
+    if feed {
+        let mode = (options.playlist).or(options.looping.then_some(PlaylistMode::Repeat));
+        super::feed::take_over(&mut app, &session, mode, options.exit_at_end)?;
+    }
     let outcome = Arc::<OnceLock<_>>::default();
     app.insert_resource(Show {
         session,
-        exits_at_end: options.exit_at_end,
+        exits_at_end: options.exit_at_end && !feed,
         starts_paused: options.paused,
         is_attended: !(options.is_scripted() || options.no_controls || options.exit_at_end),
         stats: options.stats,

@@ -41,6 +41,7 @@ fn register_player(app: &mut App) {
         .register_type::<Inputs>()
         .register_type::<InteractionDisabled>()
         .register_type::<KeyBindings>()
+        .register_type::<ListedIn>()
         .register_type::<Preferences>()
         .register_type::<Requests>()
         .register_type::<Screen>()

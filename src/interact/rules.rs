@@ -25,7 +25,7 @@ use super::{
 };
 use crate::{
     document::{Action, Mistake, Project, Rule, Sourced},
-    playback::{Arrival, Cause, Inbox, Item, Transport, VideoPlayer, events::*},
+    playback::{Arrival, Cause, Dormant, Inbox, Item, Transport, VideoPlayer, events::*},
     time::MediaTime,
 };
 
@@ -127,7 +127,9 @@ pub(super) fn follow_cues(mut players: Query<(&Running, &Moment, &Story, &Transp
 
 pub(super) fn react(world: &mut World, players: &mut QueryState<Entity, With<VideoPlayer>>) {
     for player in players.iter(world).collect::<Vec<_>>() {
+        let is_dormant = world.entity(player).contains::<Dormant>();
         match Stage::of(world, player) {
+            _ if is_dormant => {}
             Some(mut stage) => stage.react(),
             None => drop(wait_for_source(world.entity_mut(player))),
         }

@@ -15,6 +15,9 @@ use crate::{
 pub(super) fn steer(player: &mut EntityWorldMut, action: &Action) -> Option<Result<(), String>> {
     use Action::*;
 
+    if let Some(outcome) = super::borrowed_list::steer(player, action) {
+        return Some(outcome);
+    }
     let (mut playlist, mut playback, mut loader, mut inbox) = player
         .get_components_mut::<(&mut Playlist, &mut Playback, &mut Loader, &mut Inbox)>()
         .ok()?;

@@ -9,10 +9,6 @@ use crate::time::MediaTime;
 
 /// Keeps a player on its frame and its clock still, while that frame is drawn again.
 #[derive(Component)]
-#[cfg_attr(
-    not(feature = "cli"),
-    expect(dead_code, reason = "only `kinomat render` halts")
-)]
 pub(crate) struct Halted;
 
 pub(super) fn follow_frame(world: &mut World) {

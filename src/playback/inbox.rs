@@ -153,8 +153,27 @@ impl EntityCommand for ViewerAction {
     }
 }
 
+/// While a player has this, its rules and its events wait.
+#[derive(Component, Reflect)]
+#[reflect(Component)]
+pub(crate) struct Dormant;
+
+impl Inbox {
+    /// Tells the host what one entity has to tell, ahead of all others.
+    pub fn publish_now(world: &mut World, entity: Entity) {
+        let inbox = world.get_mut::<Self>(entity);
+        for delivery in inbox.map_or(Vec::new(), |mut it| std::mem::take(&mut it.outgoing)) {
+            delivery(world, entity);
+        }
+        world.flush();
+    }
+}
+
 /// Observers run after the rules, so they can do anything, even despawn the player.
-pub(super) fn publish(mut players: Query<(Entity, &mut Inbox)>, mut commands: Commands) {
+pub(super) fn publish(
+    mut players: Query<(Entity, &mut Inbox), Without<Dormant>>,
+    mut commands: Commands,
+) {
     for (player, mut inbox) in &mut players {
         for delivery in inbox.outgoing.drain(..) {
             commands.queue(move |world: &mut World| delivery(world, player));

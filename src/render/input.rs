@@ -14,13 +14,13 @@ use bevy::{
 
 use super::PictureArea;
 use crate::{
-    interact::{Input, Inputs, Screen, canonical_key},
+    interact::{Input, Inputs, InteractionDisabled, Screen, canonical_key},
     playback::events::ClickButton,
 };
 
 /// The player that was clicked last, which gets the keys when there are several.
 #[derive(Resource)]
-pub(super) struct LastClicked(Entity);
+pub(crate) struct LastClicked(pub Entity);
 
 /// The parts of a player that its controls cover, on the screen.
 ///
@@ -117,7 +117,10 @@ pub(super) fn read_keys(
     focus: Option<Res<InputFocus>>,
     last_clicked: Option<Res<LastClicked>>,
     windows: Query<(), With<Window>>,
-    mut players: Query<(Entity, &mut Inputs, Option<&Shield>), With<PictureArea>>,
+    mut players: Query<
+        (Entity, &mut Inputs, Option<&Shield>),
+        (With<PictureArea>, Without<InteractionDisabled>),
+    >,
     mut held: Local<HashSet<KeyCode>>,
 ) {
     let mut inputs = Vec::new();

@@ -6,6 +6,7 @@ mod branching;
 mod checking;
 mod command;
 mod embedding;
+mod feed;
 mod inspecting;
 mod interaction;
 mod packing;

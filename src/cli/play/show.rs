@@ -55,6 +55,7 @@ pub(super) fn follow(world: &mut World) {
 impl Show {
     /// Returns whether the show goes on.
     fn follow(&mut self, world: &mut World) -> Outcome<bool> {
+        crate::cli::feed::follow(world, &mut self.session);
         self.session.follow(world)?;
         self.dress_window(world);
         self.pace(world);
