@@ -1,4 +1,4 @@
-# Every target uses the dev profile, so that they share one build. Its dependencies are optimised.
+# Every target but `bench` uses the dev profile, so that they share one build. Its dependencies are optimised.
 
 KINOMAT := cargo run --locked --quiet --
 DEMO_OUT := target/demo
@@ -26,12 +26,13 @@ lint:
 	@scripts/install-packages lint
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- --deny warnings
+	cargo clippy --locked --no-default-features -- --deny warnings
 	shellcheck .ci/run scripts/*
 	scripts/python -m ruff format --check --no-cache --line-length 100 benches
 	scripts/python -m ruff check --no-cache --line-length 100 --extend-select ANN,B,E,I,UP benches
 	scripts/python -m mypy --strict --cache-dir target/mypy benches
 
 bench:
-	@scripts/install-packages test
-	cargo bench --locked --profile dev --bench '*'
+	@scripts/install-packages bench
+	FOOTAGE="$(FOOTAGE)" cargo bench --locked --bench '*'
 	scripts/bench-tracker $(FOOTAGE)

@@ -10,6 +10,7 @@ mod new;
 mod output;
 mod pack;
 mod play;
+mod plugins;
 mod probe;
 mod render;
 mod resume;

@@ -58,7 +58,9 @@ pub use playback::{
     Clock, KinomatSystems, Origin, Playback, PlaybackPlugin, Playlist, Status, UrlPolicy,
     VideoPlayer, ViewerAction, events, events::PlayerEvent,
 };
-pub use render::{PictureArea, PresentPlugin};
+pub use render::{
+    ObjectAnchor, PictureArea, PresentPlugin, RestOffScreen, VideoSurface, VideoTexture,
+};
 pub use time::{MediaTime, ParseTimeError, TimeSpec, format as time_format};
 #[cfg(feature = "ui")]
 pub use ui::{

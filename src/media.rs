@@ -55,4 +55,4 @@ pub(crate) use svg::Svg;
 #[cfg(feature = "ui")]
 pub(crate) use thumbnails::{Thumbnail, Thumbnails};
 pub(crate) use tone::Transfer;
-pub(crate) use video::{Decoded, Frame, SeekTarget, VideoStream};
+pub(crate) use video::{Decoded, Demand, Frame, SeekTarget, VideoStream};

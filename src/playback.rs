@@ -13,6 +13,7 @@ mod reel;
 mod setback;
 mod sound;
 mod state;
+mod strain;
 mod subtitles;
 mod transport;
 mod view;
@@ -89,6 +90,7 @@ impl Plugin for PlaybackPlugin {
             });
         }
         app.init_resource::<Mixer>()
+            .register_type::<Playlist>()
             .add_message::<events::PlayerEvent>()
             .add_observer(inbox::announce_destruction)
             .configure_sets(Update, (Input, Advance, Timeline, React, Present).chain())

@@ -48,6 +48,8 @@ pub struct ControlsPlugin;
 impl Plugin for ControlsPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins(inspector::plugin)
+            .register_type::<PlayerControls>()
+            .register_type::<Inspector>()
             .add_message::<FileDragAndDrop>()
             .add_observer(capture::deliver)
             .add_observer(chrome::remove)

@@ -125,13 +125,20 @@ fn within_corners(in: UiVertexOutput) -> f32 {
 fn fragment(in: UiVertexOutput) -> @location(0) vec4<f32> {
 #ifdef LAYER
     return textureSampleLevel(plane_0, bilinear, in.uv, 0.0);
+#else ifdef BLACK
+    return vec4(0.0, 0.0, 0.0, 1.0);
 #else
     hidden_zero = u32(in.size.x < 0.0);
     let point = vec3(in.uv, 1.0);
     let mapped = picture.mapping * point;
+#ifdef GENERAL
     let uv = mapped.xy / mapped.z;
-    let chroma_uv = uv * picture.chroma.xy + picture.chroma.zw;
     var alpha = picture.opacity;
+#else
+    let uv = mapped.xy;
+    let alpha = 1.0;
+#endif
+    let chroma_uv = uv * picture.chroma.xy + picture.chroma.zw;
     var texel = read(plane_0, uv);
 
 #ifdef GENERAL

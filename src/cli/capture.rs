@@ -7,12 +7,12 @@ use bevy::{
     camera::RenderTarget,
     prelude::*,
     render::{
-        RenderApp, RenderPlugin,
+        RenderApp,
         pipelined_rendering::PipelinedRenderingPlugin,
         render_asset::RenderAssets,
         render_resource::{
             BufferDescriptor, BufferUsages, MapMode, PipelineCache, PollType, TexelCopyBufferInfo,
-            TexelCopyBufferLayout, TextureFormat, TextureUsages,
+            TexelCopyBufferLayout,
         },
         renderer::{RenderDevice, RenderQueue},
         texture::GpuImage,
@@ -21,24 +21,19 @@ use bevy::{
     winit::WinitPlugin,
 };
 
-use super::{
-    Outcome, bad_input,
-    session::{quiet_log, unwatched_assets, without_panic},
+use super::{Outcome, bad_input, plugins::drawing_plugins, session::without_panic};
+use crate::{
+    KinomatPlugins,
+    playback::Halted,
+    render::{DirectCamera, target_image},
 };
-use crate::{KinomatPlugins, playback::Halted};
 
 /// An app whose every update ends with its frame drawn.
 pub(super) fn offscreen_app() -> Outcome<App> {
-    let plugins = DefaultPlugins
-        .set(quiet_log())
-        .set(unwatched_assets())
+    let plugins = drawing_plugins()
         .set(WindowPlugin {
             primary_window: None,
             exit_condition: ExitCondition::DontExit,
-            ..default()
-        })
-        .set(RenderPlugin {
-            synchronous_pipeline_compilation: true,
             ..default()
         })
         .disable::<WinitPlugin>()
@@ -76,17 +71,12 @@ impl Camera {
             )));
         }
         let world = app.world_mut();
-        let mut image =
-            Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
-        image.texture_descriptor.usage |= TextureUsages::COPY_SRC;
-        let target = world.resource_mut::<Assets<Image>>().add(image);
-        world.insert_resource(ClearColor(Color::NONE));
+        let target = world
+            .resource_mut::<Assets<Image>>()
+            .add(target_image(size));
+        let camera = DirectCamera::default().bundle(0, Color::NONE.into());
         let camera = world
-            .spawn((
-                Camera2d,
-                Msaa::Off,
-                RenderTarget::Image(target.clone().into()),
-            ))
+            .spawn((camera, RenderTarget::Image(target.clone().into())))
             .id();
         world.entity_mut(player).insert((
             Node {

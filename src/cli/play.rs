@@ -1,5 +1,7 @@
 //! `kinomat play` and `kinomat demo`
 
+mod egui_layer;
+mod pace;
 mod show;
 
 use std::{
@@ -11,23 +13,20 @@ use std::{
 
 use bevy::{
     prelude::*,
-    render::RenderPlugin,
     window::{ExitSystems, PresentMode},
-    winit::WinitSettings,
 };
-use bevy_egui::{EguiGlobalSettings, EguiPlugin};
 
 use self::show::Show;
 use super::{
     Outcome, bad_input, demo, parse_size,
-    session::{
-        self, Log, Session, loaded_media, player_of, quiet_log, unwatched_assets, without_panic,
-    },
+    plugins::drawing_plugins,
+    session::{self, Log, Session, loaded_media, player_of, without_panic},
 };
 use crate::{
     Action, Clock, HostControl, Inspector, KinomatPlugins, Language, Placement, PlayerControls,
     PlaylistMode, TimeSpec, UrlPolicy, VideoPlayer,
     document::{Content, Location, read_m3u, unknown},
+    render::{DirectCamera, RestCameras},
 };
 
 #[derive(clap::Args)]
@@ -148,7 +147,8 @@ pub(super) fn play(
     let mut session = Session::start(&mut app, &source, player, &options.session, log)?;
     session.inputs.extend(sources);
 
-    app.world_mut().spawn((Camera2d, Msaa::Off));
+    app.world_mut()
+        .spawn(DirectCamera::default().bundle(0, default()));
     let mut player = app.world_mut().entity_mut(session.player);
     player.insert(Node {
         width: percent(100),
@@ -160,12 +160,7 @@ pub(super) fn play(
         player.insert(Inspector::default());
     }
     if options.debug || !options.no_controls {
-        app.add_plugins(EguiPlugin::default())
-            .insert_resource(EguiGlobalSettings {
-                enable_ime: false,
-                enable_cursor_icon_updates: false,
-                ..default()
-            });
+        app.add_plugins(egui_layer::plugin);
     }
     if feed {
         let mode = (options.playlist).or(options.looping.then_some(PlaylistMode::Repeat));
@@ -180,11 +175,10 @@ pub(super) fn play(
         stats: options.stats,
         launched,
         first_frame: None,
-        last_stir: launched,
         frames: default(),
         outcome: outcome.clone(),
     })
-    .add_systems(Last, show::follow.after(ExitSystems))
+    .add_systems(Last, show::follow.after(ExitSystems).before(RestCameras))
     .run();
     outcome.get().cloned().unwrap_or(Ok(()))
 }
@@ -212,23 +206,14 @@ fn windowed_app(options: &Options) -> Outcome<App> {
         },
         ..default()
     };
-    let plugins = DefaultPlugins
-        .set(quiet_log())
-        .set(unwatched_assets())
-        .set(WindowPlugin {
-            primary_window: Some(window),
-            ..default()
-        })
-        // Or playback would begin before anything can be drawn.
-        .set(RenderPlugin {
-            synchronous_pipeline_compilation: true,
-            ..default()
-        });
+    let plugins = drawing_plugins().set(WindowPlugin {
+        primary_window: Some(window),
+        ..default()
+    });
     without_panic(NO_WINDOW, || {
         let mut app = App::new();
-        app.add_plugins((plugins, KinomatPlugins))
-            .insert_resource(ClearColor(Color::BLACK))
-            .insert_resource(WinitSettings::continuous());
+        app.add_plugins((plugins, KinomatPlugins, pace::plugin))
+            .insert_resource(ClearColor(Color::BLACK));
         app
     })
 }

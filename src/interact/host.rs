@@ -187,6 +187,12 @@ impl Players<'_, '_> {
             .filter(|object| object.shape().is_some())
     }
 
+    /// The object with this id, visible or not.
+    pub fn object(&self, player: Entity, id: &str) -> Option<&TrackedObject> {
+        let object = self.running.get(player).ok()?.0.0.objects.get(id)?;
+        self.objects.get(object).ok()
+    }
+
     /// The overlays on screen, from the lowest to the topmost.
     pub fn overlays(&self, player: Entity) -> impl Iterator<Item = &OverlayPlacement> {
         self.screens

@@ -262,6 +262,13 @@ impl Stage<'_> {
 
 pub(super) fn compose(world: &mut World, players: &mut QueryState<Entity, With<Running>>) {
     Stage::for_each(world, players, |stage| {
+        // Overlays stay with the picture that is on screen.
+        if stage
+            .own::<crate::playback::Transport>()
+            .is_picture_behind()
+        {
+            return;
+        }
         let screen = Composer::new(stage).compose();
         *stage.own_mut() = screen;
     });

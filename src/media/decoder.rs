@@ -1,7 +1,7 @@
 //! Turns packets into frames, past any that are damaged.
 
 use ffmpeg_next::{
-    Codec, Dictionary, Error, Frame, Packet, Stream,
+    Codec, Dictionary, Discard, Error, Frame, Packet, Stream,
     codec::{self, threading},
     decoder::{self, Opened},
     error::EAGAIN,
@@ -16,6 +16,8 @@ pub(super) struct Decoder {
     draining: bool,
     /// How many packets could not be decoded in full.
     pub damaged: u64,
+    /// Frames before this timestamp are left out, unless others depend on them.
+    pub skims_before: Option<i64>,
 }
 
 impl Decoder {
@@ -24,6 +26,7 @@ impl Decoder {
             codec: open_codec(location, stream)?,
             draining: false,
             damaged: 0,
+            skims_before: None,
         })
     }
 
@@ -43,7 +46,7 @@ impl Decoder {
                 Err(Error::Other { errno: EAGAIN }) if !self.draining => {
                     failures = 0;
                     let sent = match packets() {
-                        Some(packet) => self.codec.send_packet(&packet),
+                        Some(packet) => self.send(&packet),
                         None => {
                             self.draining = true;
                             self.codec.send_eof()
@@ -61,10 +64,26 @@ impl Decoder {
         false
     }
 
+    fn send(&mut self, packet: &Packet) -> Result<(), Error> {
+        let is_early = (packet.pts().zip(self.skims_before)).is_some_and(|(pts, end)| pts < end);
+        self.codec.skip_frame(match is_early {
+            true => Discard::NonReference,
+            false => Discard::Default,
+        });
+        self.codec.send_packet(packet)
+    }
+
+    /// Whether it can leave frames out without harm to the others.
+    pub fn can_skim(&self) -> bool {
+        use codec::Id::*;
+
+        matches!(self.codec.id(), H264 | HEVC | MPEG2VIDEO)
+    }
+
     /// Forgets what came before a seek.
     pub fn flush(&mut self) {
         self.codec.flush();
-        self.draining = false;
+        (self.draining, self.skims_before) = (false, None);
     }
 
     pub fn reorder_depth(&self) -> usize {

@@ -160,6 +160,13 @@ impl Index {
         key.filter(|_| scanned.covers(time)).copied()
     }
 
+    /// The first keyframe after `time` that the scan has found.
+    pub fn key_after(&self, time: MediaTime) -> Option<Key> {
+        let scanned = self.scanned.lock();
+        let after = scanned.keys.partition_point(|key| key.time <= time);
+        scanned.keys.get(after).copied()
+    }
+
     pub fn latest_offset(&self) -> i64 {
         self.scanned.lock().offsets.last().copied().unwrap_or(0)
     }

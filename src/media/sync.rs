@@ -25,6 +25,12 @@ impl<T> Monitor<T> {
         result
     }
 
+    /// Like [`update`](Self::update), for a change that returns nothing if it changed nothing.
+    pub fn update_if<R>(&self, change: impl FnOnce(&mut T) -> Option<R>) -> Option<R> {
+        let result = change(&mut self.lock());
+        result.inspect(|_| self.changed.notify_all())
+    }
+
     pub fn wait(&self, ready: impl Fn(&T) -> bool) -> MutexGuard<'_, T> {
         self.changed
             .wait_while(self.lock(), |value| !ready(value))

@@ -4,6 +4,7 @@ mod bad_input;
 #[cfg(feature = "cli")]
 mod encoding;
 mod pictures;
+mod skipping;
 mod sound;
 mod timing;
 mod tracks;

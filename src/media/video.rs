@@ -1,21 +1,29 @@
 //! A thread that decodes frames into a bounded queue.
 
 mod pictures;
+mod queue;
 mod reader;
 mod still;
 
-use std::{collections::VecDeque, sync::Arc, thread, time::Duration};
+use std::{sync::Arc, thread, time::Duration};
 
-use self::{reader::VideoReader, still::StillReader};
+use self::{queue::Queue, reader::VideoReader, still::StillReader};
 use super::{
     Media, MediaError, MediaErrorKind, Patience, Picture,
     sync::{self, Monitor},
 };
 use crate::time::{MediaTime, TimeSpec};
 
-const MIN_QUEUE: usize = 3;
-const MAX_QUEUE: usize = 32;
-const QUEUE_BYTES: usize = 96 << 20;
+/// Which pictures are worth decoding. The other frames may come as stand-ins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Demand {
+    #[default]
+    All,
+    /// Playback has got to this time, and the frames have not.
+    From(MediaTime),
+    /// Nobody is looking.
+    Nothing,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SeekTarget {
@@ -43,6 +51,8 @@ pub(crate) struct Frame {
     /// The start of the next frame, or the end of the presentation.
     pub end: MediaTime,
     pub is_last: bool,
+    /// Whether it was not decoded, and has an earlier frame's picture.
+    pub is_stand_in: bool,
     pub picture: Arc<Picture>,
 }
 
@@ -51,69 +61,57 @@ pub(crate) struct VideoStream {
     queue: Arc<Monitor<Queue>>,
     /// The front of the queue, held here so that it can be borrowed.
     head: Option<Decoded>,
-}
-
-#[derive(Default)]
-struct Queue {
-    items: VecDeque<Decoded>,
-    /// A seek that the thread has yet to begin. Whatever it is working on is then out of date.
-    seek: Option<SeekTarget>,
-    standby: bool,
-    closed: bool,
-    /// Why the thread is gone.
-    failure: Option<MediaError>,
-}
-
-impl Queue {
-    fn is_interrupted(&self) -> bool {
-        self.closed || self.seek.is_some()
-    }
-
-    fn wants_more(&self) -> bool {
-        let capacity = match self.items.back() {
-            Some(Decoded::Frame(frame)) if !self.standby => {
-                (QUEUE_BYTES / frame.picture.bytes().max(1)).clamp(MIN_QUEUE, MAX_QUEUE)
-            }
-            _ => MIN_QUEUE,
-        };
-        self.items.len() < capacity
-    }
-
-    fn take(&mut self) -> Option<Decoded> {
-        (self.items.pop_front()).or_else(|| self.failure.clone().map(Decoded::Failed))
-    }
+    /// The frame that was last taken or sought.
+    place: SeekTarget,
+    is_refetching: bool,
 }
 
 impl VideoStream {
     /// A file without video gives frames of its cover art, whatever the `track`.
     pub fn start(media: Arc<Media>, track: usize, target: SeekTarget, patience: Patience) -> Self {
         let queue = Arc::new(Monitor::<Queue>::default());
-        queue.lock().seek = Some(target);
+        queue.lock().restart_at(target);
         let worker = Worker {
             media,
             queue: queue.clone(),
             patience,
         };
         sync::spawn("video", move || worker.run(track));
-        Self { queue, head: None }
+        Self {
+            queue,
+            head: None,
+            place: target,
+            is_refetching: false,
+        }
     }
 
     /// Drops the frames before the target. The newest seek wins.
     pub fn seek(&mut self, target: SeekTarget) {
         let head = self.head.take();
+        (self.place, self.is_refetching) = (target, false);
         self.queue.update(|queue| {
             if let Some(head) = head {
                 queue.items.push_front(head);
             }
-            let is_target = |item: &Decoded| matches!(item, Decoded::Frame(f) if f.is(target));
-            match queue.items.iter().position(is_target) {
-                Some(place) => drop(queue.items.drain(..place)),
-                None => {
-                    queue.items.clear();
-                    queue.seek = Some(target);
-                }
-            }
+            queue.wind_to(target);
         });
+    }
+
+    /// Has the frame that was last taken come again, with its own picture.
+    pub fn refetch(&mut self) {
+        if !std::mem::replace(&mut self.is_refetching, true) {
+            self.head = None;
+            self.queue.update(|queue| queue.restart_at(self.place));
+        }
+    }
+
+    /// When pictures are wanted again, it [refetches](Self::refetch).
+    pub fn set_demand(&mut self, demand: Demand) {
+        let before = std::mem::replace(&mut self.queue.lock().demand, demand);
+        if before == Demand::Nothing && demand != Demand::Nothing {
+            self.is_refetching = false;
+            self.refetch();
+        }
     }
 
     /// A stream on standby decodes only a few frames ahead.
@@ -123,7 +121,7 @@ impl VideoStream {
 
     pub fn peek(&mut self) -> Option<&Decoded> {
         if self.head.is_none() {
-            self.head = self.queue.update(Queue::take);
+            self.head = self.queue.update_if(Queue::take);
         }
         self.head.as_ref()
     }
@@ -131,7 +129,12 @@ impl VideoStream {
     /// An end or a failure stays until the next seek.
     pub fn pop(&mut self) -> Option<Decoded> {
         match self.peek()? {
-            Decoded::Frame(_) => self.head.take(),
+            Decoded::Frame(frame) => {
+                let frame = frame.clone();
+                (self.place, self.is_refetching) = (SeekTarget::At(frame.start.into()), false);
+                self.queue.lock().leave_behind(frame);
+                self.head.take()
+            }
             last => Some(last.clone()),
         }
     }
@@ -154,6 +157,7 @@ impl Frame {
     /// Whether this frame alone shows that it is the target.
     fn is(&self, target: SeekTarget) -> bool {
         match target {
+            _ if self.is_stand_in => false,
             SeekTarget::At(TimeSpec::Time(time)) => (self.start..self.end).contains(&time),
             SeekTarget::At(TimeSpec::Frame(number)) => self.number == number,
             SeekTarget::At(_) => false,
@@ -167,7 +171,10 @@ trait Reader {
     /// Goes to the frame on screen at `time`, or to one before it.
     fn seek(&mut self, time: MediaTime, interrupted: &dyn Fn() -> bool) -> Result<(), MediaError>;
 
-    fn next(&mut self) -> Decoded;
+    /// Lets the frames before the one at `time` be stand-ins, where that saves work.
+    fn skim_until(&mut self, _time: MediaTime) {}
+
+    fn next(&mut self, demand: Demand) -> Decoded;
 }
 
 struct Worker {
@@ -193,18 +200,14 @@ impl Worker {
             if queue.closed {
                 return Ok(());
             }
-            let seek = queue.seek.take();
+            let (seek, demand) = (queue.seek.take(), queue.demand);
             drop(queue);
             let item = match seek {
                 Some(target) => self.find(&mut reader, target)?,
-                None => reader.next(),
+                None => reader.next(demand),
             };
             ended = !matches!(item, Decoded::Frame(_));
-            self.queue.update(|queue| {
-                if !queue.is_interrupted() {
-                    queue.items.push_back(item);
-                }
-            });
+            self.queue.update(|queue| queue.offer(item));
         }
     }
 
@@ -238,9 +241,21 @@ impl Worker {
             SeekTarget::From(_) => frame.start < time,
         };
         reader.seek(time, &interrupted)?;
+        let is_rewinding = self.queue.lock().is_rewinding();
+        if !is_rewinding {
+            reader.skim_until(time);
+        }
         loop {
-            match reader.next() {
-                Decoded::Frame(frame) if is_early(&frame) && !frame.is_last && !interrupted() => {}
+            match reader.next(Demand::All) {
+                Decoded::Frame(frame) if is_early(&frame) && !frame.is_last => {
+                    let mut queue = self.queue.lock();
+                    if queue.is_interrupted() {
+                        return Ok(Decoded::Frame(frame));
+                    }
+                    if is_rewinding {
+                        queue.leave_behind(frame);
+                    }
+                }
                 item => return Ok(item),
             }
         }

@@ -48,6 +48,7 @@ pub(super) fn catch_up(
     }
     for (_, mut deck) in players.iter_mut(world) {
         deck.update_position();
+        deck.state_demand();
         if std::mem::take(&mut deck.transport.is_fresh) {
             deck.playback.frames_shown += 1;
             deck.inbox.raise(FrameShown::with());

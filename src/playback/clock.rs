@@ -32,7 +32,7 @@ impl Clock {
 #[derive(Component)]
 pub(crate) struct Ticker {
     pub now: MediaTime,
-    pub(super) read_at: Instant,
+    pub read_at: Instant,
     /// Whether it keeps pace with the wall clock, as sound needs.
     pub(super) is_steady: bool,
 }

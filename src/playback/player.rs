@@ -8,7 +8,8 @@ use crate::{
     time::TimeSpec,
 };
 
-/// Plays a video or a scene file. Give its entity a [`Node`] to show it.
+/// Plays a video or a scene file. Give its entity a [`Node`], a [`Sprite`] or a
+/// [`VideoTexture`](crate::VideoTexture) to show it.
 ///
 /// Its settings say how playback begins. From then on, send it an [`Action`](crate::Action) to
 /// change something and read [`Playback`] to see how things stand. Inserting another

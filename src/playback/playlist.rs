@@ -7,7 +7,8 @@ use crate::document::PlaylistMode;
 
 /// The items of a [`VideoPlayer`]; one, unless it is a [playlist](VideoPlayer::playlist).
 /// Change it with the `Playlist…` [actions](crate::Action).
-#[derive(Component, Clone, Debug, Default)]
+#[derive(Component, Clone, Debug, Default, Reflect)]
+#[reflect(opaque, Component, Debug, Default)]
 pub struct Playlist {
     entries: Vec<Entry>,
     current: Option<usize>,

@@ -43,7 +43,7 @@ impl Leg {
         self.clock + (media - self.media).scaled(self.rate.recip())
     }
 
-    fn media_at(&self, clock: MediaTime) -> MediaTime {
+    pub fn media_at(&self, clock: MediaTime) -> MediaTime {
         self.media + (clock - self.clock).max(MediaTime::ZERO).scaled(self.rate)
     }
 }
@@ -84,6 +84,10 @@ pub(crate) struct Transport {
     /// Whether the frame in `shown` has yet to be announced as on screen.
     pub(super) is_fresh: bool,
     pub(super) starts_paused: bool,
+    /// Since when, on the clock, a frame has been due in vain.
+    pub(super) starved_since: Option<MediaTime>,
+    /// Whether nobody can see the player, so that pictures need not be decoded.
+    pub is_unseen: bool,
     /// Whether the reel cannot go on.
     pub has_failed: bool,
     pub successor: Option<Successor>,
@@ -121,6 +125,8 @@ impl Transport {
             at_boundary: false,
             is_fresh: false,
             starts_paused: player.paused,
+            starved_since: None,
+            is_unseen: false,
             has_failed: false,
             successor: None,
             known_duration: MediaTime::ZERO,
@@ -136,6 +142,18 @@ impl Transport {
 
     pub fn shown(&self) -> Option<&Shown> {
         self.shown.as_ref()
+    }
+
+    /// Whether the picture on screen is older than the frame that playback has got to.
+    pub fn is_picture_behind(&self) -> bool {
+        self.shown.as_ref().is_some_and(|it| it.frame.is_stand_in)
+    }
+
+    /// How long it is, by the player's clock, until the frame on screen gives way.
+    #[cfg(feature = "cli")]
+    pub fn time_to_next_frame(&self, now: MediaTime) -> Option<MediaTime> {
+        let leg = self.leg.as_ref().filter(|_| !self.at_boundary)?;
+        Some(self.changeover(leg, now) - now)
     }
 
     /// Before the first frame, the video that it comes from.
@@ -242,6 +260,7 @@ impl DeckItem<'_, '_> {
         if self.transport.jump.is_some() {
             return self.land();
         }
+        self.take_refetched();
         if !self.is_due() {
             return false;
         }
@@ -284,22 +303,6 @@ impl DeckItem<'_, '_> {
         self.inbox.push(Item::Boundary);
     }
 
-    /// A late frame is caught up with; when that is hopeless, the sound waits for the picture.
-    fn fall_behind(&mut self) {
-        const LONGEST_LAG: MediaTime = MediaTime::from_millis(500);
-
-        let due = self
-            .transport
-            .leg
-            .as_ref()
-            .map(|leg| leg.clock_at(self.transport.frame_end()));
-        if due.is_some_and(|due| self.ticker.now - due > LONGEST_LAG) {
-            self.halt();
-            self.inbox.raise(SourceStalled::with());
-            self.set_buffering(true);
-        }
-    }
-
     /// Takes the reel's next frame, entering it at `entry`.
     pub(super) fn show_next(&mut self, arrival: Arrival, entry: MediaTime) {
         let Some(Decoded::Frame(frame)) = self.transport.reel.video.pop() else {
@@ -335,9 +338,10 @@ impl DeckItem<'_, '_> {
             self.transport.known_duration = media.duration();
             self.inbox.raise(DurationChanged::with(media.duration()));
         }
-        self.playback.frames_dropped += u64::from(self.transport.is_fresh);
-        self.transport.is_fresh = true;
-        self.transport.at_boundary = false;
+        let is_given_up = frame.is_stand_in && !self.transport.is_unseen;
+        self.playback.frames_dropped += u64::from(self.transport.is_fresh) + u64::from(is_given_up);
+        self.transport.is_fresh = !frame.is_stand_in;
+        (self.transport.at_boundary, self.transport.starved_since) = (false, None);
         let serial = self
             .transport
             .shown

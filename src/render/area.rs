@@ -2,6 +2,7 @@
 
 use bevy::{math::Affine2, prelude::*};
 
+use super::easel::Easel;
 use crate::{
     document::Fit,
     interact::{Crop, Screen},
@@ -11,8 +12,10 @@ use crate::{
 /// Converts between a player's picture and the screen, as they were last drawn.
 ///
 /// Picture coordinates are those of the scene file. Screen coordinates are the logical pixels of
-/// the window, like [`Window::cursor_position`].
-#[derive(Component, Clone, Debug, Default, PartialEq)]
+/// the window, like [`Window::cursor_position`]; for a player with a
+/// [`VideoTexture`](super::VideoTexture), they are the pixels of that.
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Debug, Default)]
 pub struct PictureArea {
     /// The node's size in physical pixels.
     pub(super) node_size: Vec2,
@@ -22,6 +25,7 @@ pub struct PictureArea {
     node_to_screen: Affine2,
     /// The picture's size in its own coordinates.
     pub(super) coordinates: Vec2,
+    pub(crate) is_in_texture: bool,
 }
 
 impl PictureArea {
@@ -58,6 +62,12 @@ impl PictureArea {
             .intersect(Rect::from_corners(Vec2::ZERO, self.node_size))
     }
 
+    /// A rect of the picture in the node's pixels.
+    pub(super) fn in_node(&self, rect: Rect) -> Rect {
+        let [a, b] = [rect.min, rect.max].map(|it| self.picture.min + it * self.scale());
+        Rect::from_corners(a, b)
+    }
+
     /// Physical pixels for each of the picture's.
     pub(super) fn scale(&self) -> Vec2 {
         self.picture.size() / self.coordinates.max(Vec2::ONE)
@@ -69,16 +79,18 @@ pub(super) fn fit(
         Entity,
         &Playback,
         &Screen,
-        &ComputedNode,
-        &UiGlobalTransform,
-        &ComputedUiTargetCamera,
+        Option<&Easel>,
         &mut Crop,
         Option<&mut PictureArea>,
     )>,
+    nodes: Query<(&ComputedNode, &UiGlobalTransform, &ComputedUiTargetCamera)>,
     cameras: Query<&Camera>,
     mut commands: Commands,
 ) {
-    for (entity, playback, screen, node, transform, camera, mut crop, area) in &mut players {
+    for (entity, playback, screen, easel, mut crop, area) in &mut players {
+        let Ok((node, transform, camera)) = nodes.get(easel.map_or(entity, |it| it.0)) else {
+            continue;
+        };
         let (room, size) = (node.size(), playback.size.as_vec2());
         let ratios = room / size.max(Vec2::ONE);
         let shown = match playback.fit {
@@ -107,6 +119,7 @@ pub(super) fn fit(
                 * transform.affine()
                 * Affine2::from_translation(-room / 2.0),
             coordinates: screen.size,
+            is_in_texture: easel.is_some(),
         };
         if !fitted.visible().is_empty() {
             crop.set_if_neq(Crop(fitted.visible().normalize(fitted.picture)));

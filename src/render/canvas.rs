@@ -2,23 +2,20 @@
 
 use std::collections::HashMap;
 
-use bevy::{
-    camera::{RenderTarget, visibility::RenderLayers},
-    prelude::*,
-    render::render_resource::TextureFormat,
-};
+use bevy::{camera::RenderTarget, prelude::*};
 
 use super::{
-    PictureArea,
+    DirectCamera, PictureArea,
     detail::Detail,
+    easel::Easel,
     figures::{Pool, Sheet},
     material::{PictureMaterial, Pipeline},
+    target_image,
     textures::Textures,
 };
 use crate::{
-    document::Rgba,
     interact::{Drawn, Figure, Screen, Surface},
-    playback::{Clock, Transport, VideoPlayer},
+    playback::{Clock, Playback, Playlist, Transport, VideoPlayer},
 };
 
 /// The number of the main video among those that a player shows.
@@ -26,15 +23,20 @@ const MAIN_VIDEO: u64 = u64::MAX;
 
 #[derive(Component)]
 #[relationship(relationship_target = Scenery)]
-struct SceneryOf(Entity);
+pub(super) struct SceneryOf(pub Entity);
 
 /// The nodes and cameras that draw a player, which go when it goes.
 #[derive(Component)]
 #[relationship_target(relationship = SceneryOf, linked_spawn)]
-struct Scenery(Vec<Entity>);
+pub(super) struct Scenery(Vec<Entity>);
 
-#[derive(Component)]
-pub(super) struct Canvas {
+/// Empty while its canvas draws. Taking the component instead would move the whole player.
+#[derive(Component, Default)]
+struct CanvasSlot(Option<Canvas>);
+
+struct Canvas {
+    /// The player, or its [`Easel`].
+    node: Entity,
     /// Covers the node, and holds the bars.
     frame: Pool,
     /// Covers the visible picture, and clips what is drawn over it.
@@ -54,13 +56,13 @@ struct BlendedLayer {
 }
 
 pub(super) fn remove(removal: On<Remove, VideoPlayer>, mut commands: Commands) {
-    commands
-        .entity(removal.entity)
-        .queue_silenced(|mut player: EntityWorldMut| {
-            player
-                .despawn_related::<Scenery>()
-                .remove::<(Canvas, PictureArea)>();
-        });
+    commands.entity(removal.entity).queue_silenced(clear_away);
+}
+
+pub(super) fn clear_away(mut player: EntityWorldMut) {
+    player
+        .despawn_related::<Scenery>()
+        .remove::<(CanvasSlot, Easel, PictureArea)>();
 }
 
 pub(super) fn draw(
@@ -68,23 +70,25 @@ pub(super) fn draw(
     players: &mut QueryState<Entity, (With<VideoPlayer>, With<PictureArea>)>,
 ) {
     for player in players.iter(world).collect::<Vec<_>>() {
-        let mut canvas = world
-            .entity_mut(player)
-            .take()
-            .unwrap_or_else(|| Canvas::new(world, player));
+        let kept = world
+            .get_mut::<CanvasSlot>(player)
+            .and_then(|mut it| it.0.take());
+        let mut canvas = kept.unwrap_or_else(|| Canvas::new(world, player));
         canvas.draw(world, player);
-        world.entity_mut(player).insert(canvas);
+        let mut player = world.entity_mut(player);
+        player.entry::<CanvasSlot>().or_default().get_mut().0 = Some(canvas);
     }
 }
 
 impl Canvas {
     fn new(world: &mut World, player: Entity) -> Self {
+        let node = world.get::<Easel>(player).map_or(player, |it| it.0);
         // Below any children of the host's.
         let mut root = |z| {
             Pool::new(
                 world
                     .spawn((
-                        ChildOf(player),
+                        ChildOf(node),
                         SceneryOf(player),
                         ZIndex(z),
                         Pickable::IGNORE,
@@ -93,6 +97,7 @@ impl Canvas {
             )
         };
         Self {
+            node,
             frame: root(-2),
             picture: root(-1),
             layers: HashMap::new(),
@@ -110,7 +115,7 @@ impl Canvas {
             area.coordinates = size;
             area.clone()
         };
-        let node = *world.get::<ComputedNode>(player)?;
+        let node = *world.get::<ComputedNode>(self.node)?;
         let shown = world
             .get::<Transport>(player)
             .and_then(Transport::shown)
@@ -144,23 +149,20 @@ impl Canvas {
         };
 
         self.frame.begin(world, within_border(whole), in_pixels);
-        if !shown
-            .as_ref()
-            .is_some_and(|(picture, _)| picture.conversion().has_alpha)
-        {
-            for bar in bars(whole, visible) {
-                self.frame.add(
-                    world,
-                    &Drawn::plain(bar, Figure::plain(Rgba::BLACK, 0.0)),
-                    &mut self.textures,
-                );
+        let has_alpha = (shown.as_ref()).is_some_and(|(it, _)| it.conversion().has_alpha);
+        // A cut to a video of another format must not wait for its pipeline.
+        let has_others = world.get::<Playback>(player)?.videos.len() > 1
+            || world.get::<Playlist>(player)?.len() > 1;
+        for pipeline in [Pipeline::Opaque, Pipeline::General] {
+            if has_others && !(has_alpha && pipeline == Pipeline::Opaque) {
+                let speck = Rect::from_corners(Vec2::ZERO, Vec2::ONE);
+                self.frame
+                    .add_material(world, speck, PictureMaterial::blank(pipeline));
             }
         }
-        // A cut to a video of another format must not wait for its pipeline.
-        for pipeline in [Pipeline::Plain, Pipeline::General] {
-            let speck = Rect::from_corners(Vec2::ZERO, Vec2::ONE);
+        for bar in bars(whole, visible).filter(|_| !has_alpha) {
             self.frame
-                .add_material(world, speck, PictureMaterial::invisible(pipeline));
+                .add_material(world, bar, PictureMaterial::blank(Pipeline::Black));
         }
         self.frame.end(world);
 
@@ -216,9 +218,10 @@ impl Canvas {
             .get(&id)
             .is_none_or(|layer| layer.size != size.as_uvec2())
         {
-            let old = self
-                .layers
-                .insert(id, BlendedLayer::new(world, player, size.as_uvec2()));
+            let old = self.layers.insert(
+                id,
+                BlendedLayer::new(world, player, self.node, size.as_uvec2()),
+            );
             old.into_iter().for_each(|old| old.despawn(world));
         }
         let Some(layer) = self.layers.get_mut(&id) else {
@@ -242,30 +245,17 @@ impl Canvas {
 }
 
 impl BlendedLayer {
-    fn new(world: &mut World, player: Entity, size: UVec2) -> Self {
-        let image = Image::new_target_texture(
-            size.x.max(1),
-            size.y.max(1),
-            TextureFormat::Rgba8UnormSrgb,
-            None,
-        );
-        let texture = world.resource_mut::<Assets<Image>>().add(image);
-        let camera = Camera {
-            order: isize::MIN,
-            clear_color: Color::NONE.into(),
+    fn new(world: &mut World, player: Entity, shown_in: Entity, size: UVec2) -> Self {
+        let texture = world
+            .resource_mut::<Assets<Image>>()
+            .add(target_image(size));
+        let camera = DirectCamera {
+            shown_in: Some(shown_in),
             ..default()
         };
+        let camera = camera.bundle(isize::MIN, Color::NONE.into());
         let target = RenderTarget::Image(texture.clone().into());
-        let camera = world
-            .spawn((
-                Camera2d,
-                camera,
-                target,
-                Msaa::Off,
-                RenderLayers::none(),
-                SceneryOf(player),
-            ))
-            .id();
+        let camera = world.spawn((camera, target, SceneryOf(player))).id();
         let pool = Pool::new(
             world
                 .spawn((UiTargetCamera(camera), SceneryOf(player), Pickable::IGNORE))

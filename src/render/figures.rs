@@ -132,9 +132,12 @@ impl Pool {
         &mut self,
         world: &'w mut World,
         kind: Kind,
-        node: Node,
-        transform: UiTransform,
+        mut node: Node,
+        mut transform: UiTransform,
     ) -> EntityWorldMut<'w> {
+        // A node that only moves is then not laid out again.
+        transform.translation = Val2::new(node.left, node.top);
+        (node.left, node.top) = (Val::ZERO, Val::ZERO);
         let (nodes, used) = self.nodes.entry(kind).or_default();
         // A host may clear away its player's children.
         if nodes
@@ -185,7 +188,7 @@ impl Pool {
             self.sheet.node(pixels),
             UiTransform::IDENTITY,
         );
-        set_material(node, material);
+        set_material(node, material, false);
     }
 
     pub fn add(&mut self, world: &mut World, drawn: &Drawn, textures: &mut Textures) {
@@ -270,7 +273,9 @@ impl Pool {
                     true => self.take_slanted(world, node),
                     false => self.take(world, Kind::Text, node, transform),
                 };
-                put(&mut text, Text::new(&**lines));
+                if text.get::<Text>().is_none_or(|it| it.0 != **lines) {
+                    put(&mut text, Text::new(&**lines));
+                }
                 put(
                     &mut text,
                     TextFont {
@@ -281,13 +286,21 @@ impl Pool {
                 );
                 put(&mut text, LineHeight::RelativeToFont(Typeface::LINE_HEIGHT));
                 put(&mut text, TextColor(color(*ink)));
-                put(
-                    &mut text,
-                    TextShadow {
-                        offset: Vec2::splat((font_size / 18.0).max(sheet.px)),
-                        color: color(*shadow),
-                    },
-                );
+                let offset = Vec2::splat((font_size / 18.0).max(sheet.px));
+                match *shadow {
+                    // Bevy would draw every glyph twice all the same.
+                    Rgba([.., 0]) if text.contains::<TextShadow>() => {
+                        text.remove::<TextShadow>().insert(TextColor(color(*ink)));
+                    }
+                    Rgba([.., 0]) => {}
+                    shadow => put(
+                        &mut text,
+                        TextShadow {
+                            offset,
+                            color: color(shadow),
+                        },
+                    ),
+                }
                 if text
                     .get::<TextLayout>()
                     .is_none_or(|it| it.justify != justify || it.linebreak != LineBreak::NoWrap)
@@ -309,7 +322,8 @@ impl Pool {
                 };
                 if let Some(material) = textures.material(world, surface, size) {
                     let node = self.take(world, Kind::Picture, rounded(*radius), transform);
-                    set_material(node, material.styled(*opacity, *radius > 0.0, *warp));
+                    let material = material.styled(*opacity, *radius > 0.0, *warp);
+                    set_material(node, material, textures.is_fresh(surface));
                 }
             }
             Figure::Name {
@@ -348,18 +362,23 @@ fn font_of(world: &mut World, typeface: &Typeface) -> Handle<Font> {
     font
 }
 
-fn set_material(mut node: EntityWorldMut, material: PictureMaterial) {
+fn set_material(mut node: EntityWorldMut, material: PictureMaterial, has_new_planes: bool) {
     let handle = node
         .get::<MaterialNode<PictureMaterial>>()
         .map(|node| node.0.id());
     let mut materials = node.resource_mut::<Assets<PictureMaterial>>();
-    match handle {
-        Some(id) if materials.get(id) == Some(&material) => {}
-        Some(id) => drop(materials.insert(id, material)),
+    let has_changed = match handle {
+        Some(id) if materials.get(id) == Some(&material) => has_new_planes,
+        Some(id) => materials.insert(id, material).is_ok(),
         None => {
             let handle = materials.add(material);
             node.insert(MaterialNode(handle));
+            false
         }
+    };
+    // That is what a camera goes by that only draws changes.
+    if has_changed && let Some(mut node) = node.get_mut::<MaterialNode<PictureMaterial>>() {
+        node.set_changed();
     }
 }
 

@@ -12,7 +12,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::PictureArea;
+use super::{PictureArea, surface::Surfaces};
 use crate::{
     interact::{Input, Inputs, InteractionDisabled, Screen, canonical_key},
     playback::events::ClickButton,
@@ -49,17 +49,29 @@ pub(super) fn read_pointers(
     hovered: Res<HoverMap>,
     pointers: Query<(&PointerId, &PointerLocation)>,
     mut players: Query<(Entity, &PictureArea, &Screen, Option<&Shield>, &mut Inputs)>,
+    mut surfaces: Surfaces,
     mut last_points: Local<HashMap<Entity, Vec2>>,
     mut commands: Commands,
 ) {
     let events: Vec<_> = events.read().collect();
     let before = std::mem::take(&mut *last_points);
     for (player, area, screen, shield, mut inputs) in &mut players {
+        // The player's own node or one of its surfaces, and the camera that shows it.
+        let hits: HashMap<_, _> = (hovered.iter())
+            .filter_map(|(pointer, hits)| {
+                let is_ours = |it| it == player || surfaces.player_of(it) == Some(player);
+                let (&entity, hit) = hits.iter().find(|(entity, _)| is_ours(**entity))?;
+                Some((*pointer, (entity, hit.camera)))
+            })
+            .collect();
         let is_over = |pointer: &PointerId| {
-            shield.is_some_and(|shield| shield.has_pointer)
-                || (hovered.get(pointer)).is_some_and(|hits| hits.contains_key(&player))
+            shield.is_some_and(|shield| shield.has_pointer) || hits.contains_key(pointer)
         };
-        let to_picture = |at: Vec2| {
+        let mut to_picture = |pointer: &PointerId, at: Vec2| {
+            if area.is_in_texture {
+                let &(surface, camera) = hits.get(pointer)?;
+                return area.to_picture(surfaces.uv_at(surface, camera, at)? * area.node_size);
+            }
             (area.to_picture(at)).filter(|&point| {
                 shield.is_none_or(|it| it.lets_through(at, screen.has_overlay_at(point)))
             })
@@ -82,7 +94,7 @@ pub(super) fn read_pointers(
             }
             move_to(
                 &mut inputs,
-                to_picture(event.location.position).filter(|_| is_ours),
+                to_picture(&event.pointer_id, event.location.position).filter(|_| is_ours),
             );
             inputs.queue.push(input);
         }
@@ -95,7 +107,7 @@ pub(super) fn read_pointers(
         move_to(
             &mut inputs,
             over.first()
-                .and_then(|(_, at)| to_picture(at.location()?.position)),
+                .and_then(|(pointer, at)| to_picture(pointer, at.location()?.position)),
         );
         last_points.extend(point.map(|point| (player, point)));
     }

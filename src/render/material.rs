@@ -42,9 +42,11 @@ pub(super) struct PictureMaterial {
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) enum Pipeline {
-    /// 8-bit planar SDR, unwarped and with square corners.
+    /// The bars beside a picture.
+    Black,
+    /// 8-bit planar SDR, unwarped and with square corners. It hides what is behind it.
     #[default]
-    Plain,
+    Opaque,
     General,
     /// A layer that has been drawn to a texture.
     Layer(Blend),
@@ -77,8 +79,8 @@ struct Uniforms {
 }
 
 impl PictureMaterial {
-    /// Draws nothing, but has its pipeline compiled.
-    pub fn invisible(pipeline: Pipeline) -> Self {
+    /// Without a picture: black if the pipeline is opaque, and else invisible.
+    pub fn blank(pipeline: Pipeline) -> Self {
         Self {
             pipeline,
             ..default()
@@ -88,7 +90,7 @@ impl PictureMaterial {
     pub fn of_layer(texture: Handle<Image>, blend: Blend) -> Self {
         Self {
             plane_0: Some(texture),
-            ..Self::invisible(Pipeline::Layer(blend))
+            ..Self::blank(Pipeline::Layer(blend))
         }
     }
 
@@ -105,7 +107,7 @@ impl PictureMaterial {
         Self {
             uniforms,
             plane_0: Some(texture),
-            ..Self::invisible(Pipeline::General)
+            ..Self::blank(Pipeline::General)
         }
     }
 
@@ -154,7 +156,7 @@ impl PictureMaterial {
             plane_2,
             plane_3,
             pipeline: if is_plain {
-                Pipeline::Plain
+                Pipeline::Opaque
             } else {
                 Pipeline::General
             },
@@ -167,7 +169,7 @@ impl PictureMaterial {
             self.uniforms.mapping *= mapping;
             (self.uniforms.edges, self.uniforms.is_warped) = (edges, 1);
         }
-        if is_rounded || warp.is_some() {
+        if is_rounded || opacity < 1.0 || warp.is_some() {
             self.pipeline = Pipeline::General;
         }
         self
@@ -184,7 +186,14 @@ impl UiMaterial for PictureMaterial {
             return;
         };
         match key.bind_group_data {
-            Pipeline::Plain => {}
+            Pipeline::Black | Pipeline::Opaque => {
+                if key.bind_group_data == Pipeline::Black {
+                    fragment.shader_defs.push("BLACK".into());
+                }
+                for target in fragment.targets.iter_mut().flatten() {
+                    target.blend = None;
+                }
+            }
             Pipeline::General => fragment.shader_defs.push("GENERAL".into()),
             Pipeline::Layer(blend) => {
                 fragment.shader_defs.push("LAYER".into());

@@ -86,6 +86,7 @@ struct Planes {
     shapes: Vec<(Extent3d, TextureFormat)>,
     textures: Vec<Handle<Image>>,
     holds: Option<Arc<Picture>>,
+    is_fresh: bool,
     is_used: bool,
 }
 
@@ -104,6 +105,11 @@ pub(super) struct Textures {
 }
 
 impl Textures {
+    /// Whether a frame that has a [`material`](Self::material) was not there in the last update.
+    pub fn is_fresh(&self, surface: &Surface) -> bool {
+        matches!(surface, Surface::Frame(_, video) if self.videos.get(video).is_some_and(|it| it.is_fresh))
+    }
+
     /// A material that shows the surface at about `size` pixels. Nothing if the GPU cannot hold it.
     pub fn material(
         &mut self,
@@ -157,17 +163,19 @@ impl Textures {
                     shapes,
                     textures,
                     holds: None,
+                    is_fresh: false,
                     is_used: true,
                 },
             );
         }
         let planes = self.videos.get_mut(&video)?;
-        planes.is_used = true;
+        planes.is_fresh &= std::mem::replace(&mut planes.is_used, true);
         if !planes
             .holds
             .replace(picture.clone())
             .is_some_and(|held| Arc::ptr_eq(&held, picture))
         {
+            planes.is_fresh = true;
             let textures = planes.textures.iter().map(Handle::id).collect();
             world
                 .resource_mut::<Uploads>()

@@ -168,7 +168,8 @@ impl PlayerItem<'_, '_> {
         let is_shown = self.visibility.is_none_or(|it| it.get()) && !self.is_disabled;
         let area = self
             .area
-            .filter(|it| is_shown && it.screen_rect().size().min_element() >= 48.0);
+            .filter(|it| is_shown && !it.is_in_texture)
+            .filter(|it| it.screen_rect().size().min_element() >= 48.0);
         let Some(area) = area else {
             *self.shield = Shield::default();
             return Vec::new();
@@ -314,7 +315,8 @@ fn shield(pane: &Pane, chrome: &Chrome) -> Shield {
             layer.order != Order::Background && !yielding.iter().any(|it| it.0 == layer.id)
         })
         .filter_map(|layer| AreaState::load(context, layer.id))
-        .filter_map(|area| area.interactable.then(|| area.rect()));
+        .filter(|area| area.interactable)
+        .map(|area| area.rect());
     // The click that closes a menu, or that ends a drag, does nothing else.
     let takes_all =
         chrome.menu.is_some() || chrome.scrub.is_some() || chrome.gestures.is_dragging();

@@ -10,7 +10,8 @@ mod timeline;
 mod tracker;
 
 use bevy::prelude::{
-    App, Commands, Component, Entity, On, Query, Real, Remove, Res, Time, Update, With, World,
+    App, Commands, Component, Entity, First, IntoScheduleConfigs, On, Query, Real, Reflect,
+    ReflectComponent, ReflectDefault, Remove, Res, Time, With, World,
 };
 use bevy_egui::{
     EguiContext, EguiPrimaryContextPass, PrimaryEguiContext,
@@ -32,14 +33,15 @@ const TIMELINE_HEIGHT: f32 = 148.0;
 /// Shows the inspector for a [`VideoPlayer`](crate::VideoPlayer). Remove it to close it.
 ///
 /// It can change variables, run scripts and add objects to the scene file, so it is for authors.
-#[derive(Component, Clone, Debug, Default)]
+#[derive(Component, Clone, Debug, Default, Reflect)]
+#[reflect(Component, Debug, Default)]
 #[require(Desk, Trace)]
 #[non_exhaustive]
 pub struct Inspector {}
 
 pub(super) fn plugin(app: &mut App) {
     app.add_observer(close)
-        .add_systems(Update, time_updates)
+        .add_systems(First, time_updates.after(bevy::time::TimeSystems))
         .add_systems(EguiPrimaryContextPass, show);
 }
 
@@ -107,6 +109,7 @@ fn show(world: &mut World) {
     let mut players = world.query_filtered::<(Entity, &PictureArea), With<Desk>>();
     let players: Vec<_> = players
         .iter(world)
+        .filter(|(_, area)| !area.is_in_texture)
         .map(|(it, area)| (it, area.clone()))
         .collect();
     let mut contexts = world.query_filtered::<&mut EguiContext, With<PrimaryEguiContext>>();

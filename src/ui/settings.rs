@@ -30,7 +30,8 @@ use crate::{
 ///     Action::Emit("like".into(), json!(null)),
 /// ));
 /// ```
-#[derive(Component, Clone)]
+#[derive(Component, Clone, Reflect)]
+#[reflect(opaque, Component, Default)]
 #[require(KeyBindings, Requests, Shield, Chrome, Memory, WindowState)]
 #[non_exhaustive]
 pub struct PlayerControls {

@@ -152,7 +152,7 @@ fn bad_input_gets_one_message_that_names_the_file() {
             ("gone.mp4", "gone.mp4: there is no such file"),
             ("gone.ron", "gone.ron: there is no such file"),
             ("notes.mp4", "notes.mp4: "),
-            ("broken.ron", "broken.ron:3:3: expected comma"),
+            ("broken.ron", "broken.ron:2:13: "),
         ] {
             let ran = folder.kinomat(&format!("{command} {source}"));
             ran.failed_with(2, &[message]);

@@ -4,6 +4,7 @@ mod clocks;
 mod host;
 mod lifecycle;
 mod scale;
+mod surfaces;
 
 use std::{
     thread,
@@ -26,6 +27,12 @@ struct Host {
 
 impl Host {
     fn new(scene: &str) -> Self {
+        Self::with(scene, |app, assets| {
+            app.add_plugins((MinimalPlugins, assets, KinomatPlugins));
+        })
+    }
+
+    fn with(scene: &str, add_plugins: impl FnOnce(&mut App, AssetPlugin)) -> Self {
         let folder = Folder::new();
         Clip::PLAIN.write(&folder, "clip.mp4");
         folder.scene(scene);
@@ -35,8 +42,8 @@ impl Host {
             ..default()
         };
         let mut app = App::new();
-        app.add_plugins((MinimalPlugins, assets, KinomatPlugins))
-            .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO))
+        add_plugins(&mut app, assets);
+        app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO))
             .init_resource::<Heard>()
             .add_systems(
                 Last,

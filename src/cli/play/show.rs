@@ -3,18 +3,18 @@
 use std::{
     path::PathBuf,
     sync::{Arc, OnceLock},
-    thread,
-    time::{Duration, Instant},
+    time::Instant,
 };
 
 use bevy::{
     prelude::*,
-    window::{CursorIcon, SystemCursorIcon, WindowEvent},
+    window::{CursorIcon, SystemCursorIcon},
 };
 use serde_json::json;
 
+use super::pace::Pace;
 use crate::{
-    Action, Inspector, MediaKind, Playlist, Status,
+    Action, MediaKind, Playlist, Status,
     cli::{
         Outcome,
         output::{refuse_overwrite, write_file},
@@ -34,7 +34,6 @@ pub(super) struct Show {
     pub stats: Option<PathBuf>,
     pub launched: Instant,
     pub first_frame: Option<Instant>,
-    pub last_stir: Instant,
     /// Shown and dropped: by the players that have been replaced, and by the one that is there.
     pub frames: [[u64; 2]; 2],
     pub outcome: Arc<OnceLock<Outcome>>,
@@ -58,7 +57,6 @@ impl Show {
         crate::cli::feed::follow(world, &mut self.session);
         self.session.follow(world)?;
         self.dress_window(world);
-        self.pace(world);
         if self
             .session
             .events
@@ -82,6 +80,7 @@ impl Show {
         // What was wrong on the command line is said there; what goes wrong later, in the window.
         self.session.outlasts_failure |= self.is_attended && status != Status::Loading;
         let has_steps = self.session.viewer.as_ref().is_some_and(|it| !it.is_done());
+        world.resource_mut::<Pace>().is_driven = has_steps;
         let is_over =
             status == Status::Ended && !has_steps || status == Status::Empty && frames[0] > 0;
         Ok(!(self.exits_at_end && is_over))
@@ -147,32 +146,6 @@ impl Show {
         }
     }
 
-    /// Spares the processor while a bare picture stands still.
-    fn pace(&mut self, world: &mut World) {
-        const REST_AFTER: Duration = Duration::from_secs(3);
-        const NAP: Duration = Duration::from_millis(100);
-
-        let player = self.session.player;
-        let is_loading = self.session.playback(world).status() == Status::Loading;
-        let is_calm = self.session.events.is_empty()
-            && self.session.viewer.as_ref().is_none_or(|it| it.is_done())
-            && world.resource::<Messages<WindowEvent>>().is_empty()
-            && world.get::<Inspector>(player).is_none()
-            && (world.get::<Screen>(player)).is_some_and(|screen| screen.drawn.is_empty())
-            && Stage::of(world, player)
-                .map(|stage| stage.progress())
-                .map_or(!is_loading, |it| {
-                    it.is_still && !it.expects_more && !it.is_seeking
-                });
-        if !is_calm {
-            self.last_stir = Instant::now();
-        }
-        // Bevy's reactive mode never comes to rest while egui is drawing.
-        if self.last_stir.elapsed() > REST_AFTER {
-            thread::sleep(NAP);
-        }
-    }
-
     fn finish(&mut self, world: &mut World) -> Outcome {
         self.session.finish(world)?;
         let Some(path) = &self.stats else {
@@ -183,6 +156,7 @@ impl Show {
         let stats = json!({
             "frames_shown": shown,
             "frames_dropped": dropped,
+            "redraws": world.resource::<Pace>().redraws,
             "first_frame_ms": self.first_frame.map(|at| (at - self.launched).as_secs_f64() * 1000.0),
             "seconds": self.first_frame.map_or(0.0, |at| at.elapsed().as_secs_f64()),
         });

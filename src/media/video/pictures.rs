@@ -23,6 +23,8 @@ pub(super) struct Pictures {
     /// The timestamps of the packets in the decoder, if they do not say when each is shown.
     unclaimed: VecDeque<i64>,
     last_start: Option<MediaTime>,
+    /// Pictures that start before this may be missing.
+    pub skimmed_until: MediaTime,
 }
 
 impl Pictures {
@@ -36,6 +38,7 @@ impl Pictures {
             demuxer,
             unclaimed: VecDeque::new(),
             last_start: None,
+            skimmed_until: MediaTime::ZERO,
         })
     }
 
@@ -46,8 +49,19 @@ impl Pictures {
         self.decoder.flush();
         self.preparer.clear();
         self.unclaimed.clear();
-        self.last_start = None;
+        (self.last_start, self.skimmed_until) = (None, MediaTime::ZERO);
         Ok(())
+    }
+
+    /// Leaves out what it safely can of the pictures that start before `time`.
+    pub fn skim_until(&mut self, time: MediaTime) {
+        if self.track.timing == Timing::Presented
+            && self.decoder.can_skim()
+            && time > self.skimmed_until
+        {
+            self.skimmed_until = time;
+            self.decoder.skims_before = Some(self.track.clock.timestamp(time));
+        }
     }
 
     /// Each starts later than the one before.

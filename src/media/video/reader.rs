@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Decoded, Frame, Reader, pictures::Pictures};
+use super::{Decoded, Demand, Frame, Reader, pictures::Pictures};
 use crate::{
     media::{Media, MediaError, MediaErrorKind, Patience, Picture, demux::retreats, track::Track},
     time::MediaTime,
@@ -23,6 +23,12 @@ pub(super) struct VideoReader {
     /// The next picture, whose start is the end of the frame before it.
     ahead: Option<(MediaTime, Picture)>,
     last_number: Option<u64>,
+    /// The frame given last, which the next must join.
+    last: Option<Frame>,
+    /// Nothing is decoded before this time.
+    idles_until: MediaTime,
+    /// Where playback was, and how far ahead of the frames, when they began to lag.
+    lag: Option<(MediaTime, MediaTime)>,
 }
 
 impl VideoReader {
@@ -36,6 +42,9 @@ impl VideoReader {
             patience,
             ahead: None,
             last_number: None,
+            last: None,
+            idles_until: MediaTime::ZERO,
+            lag: None,
         })
     }
 
@@ -55,8 +64,10 @@ impl VideoReader {
 
     fn is_close_before(&self, time: MediaTime) -> bool {
         let seek_would_reach = self.key_before(time).unwrap_or(time);
-        (self.ahead.as_ref())
-            .is_some_and(|&(start, _)| start <= time && seek_would_reach <= start + SHORT_WAY)
+        self.ahead.as_ref().is_some_and(|&(start, _)| {
+            (self.pictures.skimmed_until..=time).contains(&start)
+                && seek_would_reach <= start + SHORT_WAY
+        })
     }
 
     fn number_at(&self, start: MediaTime) -> u64 {
@@ -79,6 +90,83 @@ impl VideoReader {
             _ => start + self.track.period,
         }
     }
+
+    /// Skims to catch up with playback. If that gains nothing, gives up until a keyframe.
+    fn hurry(&mut self, reached: MediaTime, due: MediaTime) {
+        const TRIAL: MediaTime = MediaTime::from_millis(400);
+        const BEARABLE: MediaTime = MediaTime::from_millis(200);
+        const LONGEST_FREEZE: MediaTime = MediaTime::from_millis(10_000);
+
+        self.skim_until(due + BEARABLE);
+        let (since, lag) = *self.lag.get_or_insert((due, due - reached));
+        let is_tried = due - since > TRIAL;
+        self.lag.take_if(|_| is_tried);
+        let key = match is_tried && due - reached >= lag.max(BEARABLE) {
+            true => self.media.index().key_after(due).map(|key| key.time),
+            false => self.key_before(due).filter(|&key| key > reached + BEARABLE),
+        };
+        let key = key.filter(|&key| key - due < LONGEST_FREEZE);
+        self.idles_until = self.idles_until.max(key.unwrap_or_default());
+    }
+
+    /// The frame after `last`, undecoded, if the index knows it.
+    fn stand_in_after(&self, last: &Frame) -> Option<Frame> {
+        let (index, number) = (self.media.index(), last.number + 1);
+        let end = index.start_of(number + 1);
+        (self.is_indexed && index.covers(end) && end > last.end).then(|| Frame {
+            number,
+            start: last.end,
+            end,
+            is_last: index.totals().is_some_and(|it| number + 1 >= it.frames),
+            is_stand_in: true,
+            picture: last.picture.clone(),
+        })
+    }
+
+    fn frame_after(&mut self, last: &Frame, demand: Demand) -> Result<Option<Frame>, MediaError> {
+        match demand {
+            Demand::From(due) if due > last.end => self.hurry(last.end, due),
+            _ => self.lag = None,
+        }
+        if (demand == Demand::Nothing || last.end < self.idles_until)
+            && let Some(frame) = self.stand_in_after(last)
+        {
+            return Ok(Some(frame));
+        }
+        let ahead = |reader: &Self| reader.ahead.as_ref().map(|(start, _)| *start);
+        let is_stale = |reader: &Self| ahead(reader).is_some_and(|start| start < last.end);
+        if is_stale(self) {
+            self.seek(last.end, &|| false)?;
+        }
+        while is_stale(self) {
+            self.decode();
+        }
+        let is_missing = ahead(self).is_some_and(|start| start > last.end);
+        let stand_in = is_missing.then(|| self.stand_in_after(last)).flatten();
+        Ok(stand_in.or_else(|| self.decode()))
+    }
+
+    fn decode(&mut self) -> Option<Frame> {
+        let (start, picture) = self.ahead.take()?;
+        self.ahead = self.pictures.next();
+        let number = self.number_at(start);
+        self.last_number = Some(number);
+        let end = match &self.ahead {
+            Some((next, _)) if start < self.pictures.skimmed_until => {
+                self.media.index().start_of(number + 1).min(*next)
+            }
+            Some((next, _)) => *next,
+            None => self.end_of_last(start),
+        };
+        Some(Frame {
+            number,
+            start,
+            end,
+            is_last: self.ahead.is_none(),
+            is_stand_in: false,
+            picture: Arc::new(picture),
+        })
+    }
 }
 
 impl Reader for VideoReader {
@@ -86,6 +174,7 @@ impl Reader for VideoReader {
         if time > MediaTime::ZERO {
             self.media.index().wait_for_time(time, self.patience);
         }
+        (self.last, self.idles_until, self.lag) = (None, MediaTime::ZERO, None);
         if self.is_close_before(time) {
             return Ok(());
         }
@@ -115,21 +204,29 @@ impl Reader for VideoReader {
         Err(MediaErrorKind::Decode.error(self.media.location(), "its video cannot be decoded"))
     }
 
-    fn next(&mut self) -> Decoded {
-        let Some((start, picture)) = self.ahead.take() else {
-            return Decoded::End {
-                damage: self.media.damage(self.pictures.decoder.damaged),
-            };
+    fn skim_until(&mut self, time: MediaTime) {
+        /// A deinterlacer looks at the picture before, and that at the one before it.
+        const LEAD_IN: u64 = 2;
+
+        let (index, time) = (self.media.index(), time.min(self.latest_restart()));
+        if self.is_indexed && index.covers(time) {
+            let first = index.number_at(time).saturating_sub(LEAD_IN);
+            self.pictures.skim_until(index.start_of(first));
+        }
+    }
+
+    fn next(&mut self, demand: Demand) -> Decoded {
+        let frame = match self.last.take() {
+            Some(last) if last.is_last => Ok(None),
+            Some(last) => self.frame_after(&last, demand),
+            None => Ok(self.decode()),
         };
-        self.ahead = self.pictures.next();
-        let number = self.number_at(start);
-        self.last_number = Some(number);
-        Decoded::Frame(Frame {
-            number,
-            start,
-            end: (self.ahead.as_ref()).map_or_else(|| self.end_of_last(start), |next| next.0),
-            is_last: self.ahead.is_none(),
-            picture: Arc::new(picture),
-        })
+        match frame {
+            Ok(Some(frame)) => Decoded::Frame(self.last.insert(frame).clone()),
+            Ok(None) => Decoded::End {
+                damage: self.media.damage(self.pictures.decoder.damaged),
+            },
+            Err(error) => Decoded::Failed(error),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Decoded, Frame, Reader};
+use super::{Decoded, Demand, Frame, Reader};
 use crate::{
     media::{Media, MediaError, MediaErrorKind, Patience},
     time::MediaTime,
@@ -40,7 +40,7 @@ impl Reader for StillReader {
         Ok(())
     }
 
-    fn next(&mut self) -> Decoded {
+    fn next(&mut self, _: Demand) -> Decoded {
         let Some(number) = self.next else {
             return Decoded::End {
                 damage: self.media.damage(0),
@@ -61,6 +61,7 @@ impl Reader for StillReader {
             start,
             end: duration.clamp(start + MediaTime::TICK, start + period),
             is_last,
+            is_stand_in: false,
             picture,
         })
     }

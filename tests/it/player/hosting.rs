@@ -39,6 +39,8 @@ impl Host {
     fn new(player: VideoPlayer, more: impl Bundle) -> Self {
         let plugins = (DefaultPlugins.build().disable::<WinitPlugin>())
             .disable::<LogPlugin>()
+            .disable::<bevy::audio::AudioPlugin>()
+            .disable::<bevy::pbr::PbrPlugin>()
             .disable::<PipelinedRenderingPlugin>();
         let mut app = App::new();
         let hear = |mut events: MessageReader<PlayerEvent>, mut heard: ResMut<Heard>| {

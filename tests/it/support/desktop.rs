@@ -53,13 +53,16 @@ pub struct Desktop<'a> {
     folder: &'a Folder,
     display: String,
     server: Process,
+    size: (u32, u32),
 }
 
 impl<'a> Desktop<'a> {
-    const SIDE: u32 = 800;
-
     pub fn new(folder: &'a Folder) -> Self {
-        let screen = format!("-screen 0 {0}x{0}x24 -fbdir .", Self::SIDE);
+        Self::sized(folder, 800, 800)
+    }
+
+    pub fn sized(folder: &'a Folder, width: u32, height: u32) -> Self {
+        let screen = format!("-screen 0 {width}x{height}x24 -fbdir .");
         let arguments = format!("-displayfd 1 -nolisten tcp -nocursor -noreset {screen}");
         let mut command = folder.command("Xvfb", &arguments);
         let mut server = Process::start(command.stdout(Stdio::piped()).stderr(Stdio::null()));
@@ -71,6 +74,7 @@ impl<'a> Desktop<'a> {
             folder,
             display: format!(":{}", number.trim()),
             server,
+            size: (width, height),
         }
     }
 
@@ -81,7 +85,11 @@ impl<'a> Desktop<'a> {
 
     /// `kinomat` on this display, with these arguments and no others.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = self.folder.kinomat_command(arguments);
+        self.program(env!("CARGO_BIN_EXE_kinomat"), arguments)
+    }
+
+    pub fn program(&self, program: &str, arguments: &str) -> Command {
+        let mut command = self.folder.command(program, arguments);
         command.env("DISPLAY", &self.display);
         command
     }
@@ -143,16 +151,23 @@ impl<'a> Desktop<'a> {
 
     /// The top left corner of the screen.
     pub fn screenshot(&self, width: u32, height: u32) -> RgbaImage {
-        // The server keeps its screen in this file, as a header and then rows of BGRX.
-        let mut file = File::open(self.folder.path("Xvfb_screen0")).unwrap();
-        let mut pixels = vec![0; (Self::SIDE * height * 4) as usize];
-        file.seek(SeekFrom::End(-i64::from(Self::SIDE * Self::SIDE * 4)))
-            .unwrap();
-        file.read_exact(&mut pixels).unwrap();
+        let pixels = self.rows(0, height);
         RgbaImage::from_fn(width, height, |x, y| {
-            let at = (y * Self::SIDE + x) as usize * 4;
+            let at = (y * self.size.0 + x) as usize * 4;
             Rgba([pixels[at + 2], pixels[at + 1], pixels[at], 255])
         })
+    }
+
+    /// Whole rows of the screen, as BGRX.
+    pub fn rows(&self, first: u32, count: u32) -> Vec<u8> {
+        let (width, height) = self.size;
+        // The server keeps its screen in this file, after a header.
+        let mut file = File::open(self.folder.path("Xvfb_screen0")).unwrap();
+        let mut pixels = vec![0; (width * count * 4) as usize];
+        file.seek(SeekFrom::End(-i64::from(width * (height - first) * 4)))
+            .unwrap();
+        file.read_exact(&mut pixels).unwrap();
+        pixels
     }
 }
 

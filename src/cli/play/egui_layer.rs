@@ -1,0 +1,131 @@
+//! Lays egui over a [`DirectCamera`]'s window.
+//!
+//! `bevy_egui` can only draw into the camera's own texture, so the parts of that which it has
+//! touched are copied to the window. While the controls are away, that is nothing.
+
+use bevy::{
+    core_pipeline::blit::{BlitPipeline, BlitPipelineKey},
+    prelude::*,
+    render::{
+        RenderApp,
+        extract_resource::{ExtractResource, ExtractResourcePlugin},
+        render_resource::{
+            BlendState, PipelineCache, RenderPassDescriptor, SpecializedRenderPipelines,
+        },
+        renderer::{RenderContext, ViewQuery},
+        view::ViewTarget,
+    },
+};
+use bevy_egui::{
+    EguiGlobalSettings, EguiOutput, EguiPlugin, EguiRenderOutput,
+    egui::{self, ClippedPrimitive, epaint::Primitive},
+    render::{egui_pass, prepare_egui_pass},
+};
+
+use crate::render::{DirectCamera, DirectPasses, DrawNodes, RestCameras};
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_plugins((
+        EguiPlugin::default(),
+        ExtractResourcePlugin::<Touched>::default(),
+    ))
+    .init_resource::<Touched>()
+    .insert_resource(EguiGlobalSettings {
+        enable_ime: false,
+        enable_cursor_icon_updates: false,
+        ..default()
+    })
+    .add_systems(Last, notice_change.before(RestCameras));
+    let passes = (prepare_egui_pass, egui_pass, copy_to_window).chain();
+    let has_drawn = |touched: Res<Touched>| !touched.0.is_empty();
+    app.sub_app_mut(RenderApp)
+        .init_resource::<Touched>()
+        .add_systems(DirectPasses, passes.after(DrawNodes).run_if(has_drawn));
+}
+
+/// What egui has drawn on in each band of the window, in pixels.
+#[derive(Resource, ExtractResource, Clone, Default)]
+struct Touched(Vec<URect>);
+
+fn meshes(jobs: &[ClippedPrimitive]) -> impl Iterator<Item = (egui::Rect, &egui::Mesh)> {
+    jobs.iter().filter_map(|job| match &job.primitive {
+        Primitive::Mesh(mesh) => Some((job.clip_rect, mesh)),
+        Primitive::Callback(_) => None,
+    })
+}
+
+fn notice_change(
+    camera: Single<(&Camera, &mut DirectCamera, &EguiOutput, &EguiRenderOutput)>,
+    mut images: MessageReader<AssetEvent<Image>>,
+    mut touched: ResMut<Touched>,
+    mut drawn: Local<(Vec<ClippedPrimitive>, UVec2)>,
+) {
+    let (camera, mut direct, output, EguiRenderOutput { paint_jobs, .. }) = camera.into_inner();
+    let window = camera.physical_target_size().unwrap_or_default();
+    direct.is_stale |= images.read().count() > 0;
+    if window != drawn.1 || !meshes(&drawn.0).eq(meshes(paint_jobs)) {
+        *drawn = (paint_jobs.clone(), window);
+        touched.0 = bands(paint_jobs, output.pixels_per_point, window);
+        direct.is_stale = true;
+    }
+}
+
+fn bands(jobs: &[ClippedPrimitive], scale: f32, window: UVec2) -> Vec<URect> {
+    const BAND: u32 = 32;
+
+    let mut bands = vec![URect::EMPTY; window.y.div_ceil(BAND) as usize];
+    for (clip, mesh) in meshes(jobs) {
+        for triangle in mesh.triangles() {
+            let corners = triangle.map(|index| mesh.vertices[index as usize].pos);
+            let bounds = (egui::Rect::from_points(&corners).intersect(clip) * scale).expand(1.0);
+            let [min, max] =
+                [bounds.min, bounds.max].map(|it| vec2(it.x, it.y).as_uvec2().min(window));
+            for band in min.y / BAND..max.y.div_ceil(BAND) {
+                let part = URect {
+                    min: min.with_y(min.y.max(band * BAND)),
+                    max: max.with_y(max.y.min((band + 1) * BAND)),
+                };
+                bands[band as usize] = bands[band as usize].union(part);
+            }
+        }
+    }
+    bands.retain(|band| !band.is_empty());
+    bands
+}
+
+fn copy_to_window(
+    view: ViewQuery<&ViewTarget>,
+    touched: Res<Touched>,
+    (blit, cache): (Res<BlitPipeline>, Res<PipelineCache>),
+    mut pipelines: ResMut<SpecializedRenderPipelines<BlitPipeline>>,
+    mut context: RenderContext,
+) {
+    let target = view.into_inner();
+    let Some(target_format) = target.out_texture_view_format() else {
+        return;
+    };
+    let key = BlitPipelineKey {
+        target_format,
+        blend_state: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+        samples: 1,
+        source_space: None,
+    };
+    let Some(pipeline) = cache.get_render_pipeline(pipelines.specialize(&cache, &blit, key)) else {
+        return;
+    };
+    let source =
+        blit.create_bind_group(context.render_device(), target.main_texture_view(), &cache);
+    let mut pass = context
+        .command_encoder()
+        .begin_render_pass(&RenderPassDescriptor {
+            label: Some("kinomat controls"),
+            color_attachments: &[target.out_texture_color_attachment(None)],
+            ..default()
+        });
+    pass.set_pipeline(pipeline);
+    pass.set_bind_group(0, &source, &[]);
+    for band in &touched.0 {
+        pass.set_scissor_rect(band.min.x, band.min.y, band.width(), band.height());
+        pass.draw(0..3, 0..1);
+    }
+}

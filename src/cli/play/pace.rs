@@ -1,0 +1,183 @@
+//! Lets the app sleep until something is due.
+//!
+//! Bevy's reactive mode updates at once whenever its interval changes, so the interval is left
+//! endless and a thread of our own wakes it.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    thread,
+    time::{Duration, Instant},
+};
+
+use bevy::{
+    prelude::*,
+    window::{RequestRedraw, WindowEvent},
+    winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent},
+};
+use crossbeam_channel::{RecvTimeoutError, Sender};
+
+use crate::{
+    Clock, Inspector, Playback, PlayerEvent, Status, VideoPlayer,
+    interact::Stage,
+    playback::{Ticker, Transport},
+    render::{DirectCamera, RestCameras},
+};
+
+/// While a decoder is waited for.
+const EAGER: Duration = Duration::from_millis(4);
+/// While something moves between frames.
+const SMOOTH: Duration = Duration::from_millis(16);
+/// While playback runs through a still.
+const RUNNING: Duration = Duration::from_millis(50);
+/// For saved files and for work in the background.
+const IDLE: Duration = Duration::from_millis(250);
+/// How long after an event or an input its consequences may go on.
+const AFTERMATH: Duration = Duration::from_millis(400);
+
+pub(super) fn plugin(app: &mut App) {
+    let (alarms, wanted) = crossbeam_channel::unbounded();
+    let has_rung = Arc::<AtomicBool>::default();
+    let proxy = (**app.world().resource::<EventLoopProxyWrapper>()).clone();
+    let ring = has_rung.clone();
+    let started = thread::Builder::new()
+        .name("kinomat alarm".into())
+        .spawn(move || {
+            let mut alarm = wanted.recv();
+            while let Ok(time) = alarm {
+                alarm = match wanted.recv_deadline(time) {
+                    Ok(time) => Ok(time),
+                    Err(RecvTimeoutError::Disconnected) => return,
+                    Err(RecvTimeoutError::Timeout) => {
+                        ring.store(true, Relaxed);
+                        proxy.send_event(WinitUserEvent::WakeUp).ok();
+                        wanted.recv()
+                    }
+                };
+            }
+        });
+    let mode = match started {
+        Ok(_) => UpdateMode::reactive_low_power(Duration::MAX),
+        Err(_) => UpdateMode::Continuous,
+    };
+    app.insert_resource(WinitSettings {
+        focused_mode: mode,
+        unfocused_mode: mode,
+    })
+    .insert_resource(Pace {
+        alarms,
+        has_rung,
+        last_stir: Instant::now(),
+        has_new_frame: false,
+        is_driven: false,
+        redraws: 0,
+    })
+    .add_systems(
+        Last,
+        (hear.before(RestCameras), set_alarm.after(RestCameras)),
+    );
+}
+
+#[derive(Resource)]
+pub(super) struct Pace {
+    alarms: Sender<Instant>,
+    has_rung: Arc<AtomicBool>,
+    last_stir: Instant,
+    has_new_frame: bool,
+    /// Whether a steps file is being followed.
+    pub is_driven: bool,
+    pub redraws: u64,
+}
+
+fn hear(
+    mut pace: ResMut<Pace>,
+    mut events: MessageReader<PlayerEvent>,
+    mut inputs: MessageReader<WindowEvent>,
+    mut cameras: Query<(&mut DirectCamera, &bevy::camera::RenderTarget)>,
+) {
+    let (frames, others): (Vec<_>, Vec<_>) =
+        events.read().partition(|it| it.name == "playback:frame");
+    let inputs: Vec<_> = inputs.read().collect();
+    pace.has_new_frame = !frames.is_empty();
+    if !inputs.is_empty() || others.iter().any(|it| !it.name.starts_with("source:")) {
+        pace.last_stir = Instant::now();
+    }
+    // Bevy does not say when the system wants the window painted, so any other cause is taken for it.
+    let is_explained = pace.has_rung.swap(false, Relaxed) || !inputs.is_empty();
+    let is_pointer = |it: &&WindowEvent| {
+        matches!(
+            it,
+            WindowEvent::CursorMoved(_) | WindowEvent::MouseMotion(_)
+        )
+    };
+    for (mut camera, target) in &mut cameras {
+        camera.is_stale |=
+            target.as_image().is_none() && !(is_explained && inputs.iter().all(is_pointer));
+    }
+}
+
+fn set_alarm(
+    world: &mut World,
+    cameras: &mut QueryState<(&Camera, &DirectCamera, &bevy::camera::RenderTarget)>,
+    players: &mut QueryState<Entity, With<VideoPlayer>>,
+) {
+    let now = Instant::now();
+    let window = cameras
+        .iter(world)
+        .find(|(.., target)| target.as_image().is_none());
+    let (is_drawn, has_changed) = window.map_or(default(), |(camera, direct, _)| {
+        (camera.is_active, direct.saw_change)
+    });
+    let players: Vec<_> = players.iter(world).collect();
+    let waits: Vec<_> = players
+        .into_iter()
+        .filter_map(|it| wait_of(world, it))
+        .collect();
+    let is_running = waits.iter().any(|&wait| wait < IDLE);
+
+    // egui asks for a redraw in every pass.
+    world.resource_mut::<Messages<RequestRedraw>>().clear();
+    let mut pace = world.resource_mut::<Pace>();
+    pace.redraws += u64::from(is_drawn);
+    // The seek bar always creeps while a video plays, which the next frame will show soon enough.
+    if !pace.has_new_frame && (has_changed || is_drawn && !is_running) {
+        pace.last_stir = pace.last_stir.max(now - AFTERMATH + 4 * SMOOTH);
+    }
+    let is_lively = pace.is_driven || now - pace.last_stir < AFTERMATH;
+    let wait = waits
+        .into_iter()
+        .fold(if is_lively { SMOOTH } else { IDLE }, Duration::min);
+    pace.alarms.send(now + wait).ok();
+}
+
+/// How long a player can do without an update.
+fn wait_of(world: &mut World, player: Entity) -> Option<Duration> {
+    let progress = Stage::of(world, player).map(|it| it.progress());
+    let player = world.entity(player);
+    let (playback, ticker) = (player.get::<Playback>()?, player.get::<Ticker>()?);
+    let Some((progress, transport)) = progress.zip(player.get::<Transport>()) else {
+        return (playback.status() == Status::Loading).then_some(EAGER);
+    };
+    let is_busy = !progress.is_still || progress.expects_more;
+    if player.get::<VideoPlayer>()?.clock == Clock::Stepped && is_busy {
+        return Some(Duration::ZERO);
+    }
+    let next_frame = match transport.time_to_next_frame(ticker.now) {
+        Some(time) => match time.as_secs_f64() {
+            ..=0.0 => EAGER,
+            seconds => Duration::from_secs_f64(seconds)
+                .saturating_sub(ticker.read_at.elapsed())
+                .min(RUNNING),
+        },
+        None if !progress.is_still || transport.is_picture_behind() => EAGER,
+        None => IDLE,
+    };
+    let is_restless = progress.expects_more || player.contains::<Inspector>();
+    Some(if is_restless {
+        next_frame.min(SMOOTH)
+    } else {
+        next_frame
+    })
+}
