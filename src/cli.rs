@@ -88,7 +88,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::run(arguments),
         Command::Render(arguments) => render::render(arguments),
         Command::Check(arguments) => check::check(&arguments),
-        Command::Probe(arguments) => probe::probe(&arguments),
+        Command::Probe(arguments) => probe::probe(arguments),
         Command::New(arguments) => new::new(&arguments),
         Command::Track(arguments) => track::track(&arguments),
         Command::Import(arguments) => import::import(arguments),

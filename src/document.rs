@@ -2,6 +2,7 @@
 
 mod action;
 mod action_options;
+mod address;
 mod check;
 mod color;
 mod content;
@@ -39,6 +40,7 @@ pub use action_options::{
     DialogOptions, Fit, PlaylistMode, SoundOptions, TrackKind, TrackingMode, TrackingOptions,
     Trigger, ViewMode,
 };
+pub(crate) use address::{is_url, origin_of, percent_decoded, redacted};
 pub(crate) use check::{Checker, Known, check};
 pub use color::Rgba;
 pub(crate) use content::Content;
@@ -46,7 +48,7 @@ pub(crate) use contents::{Contents, strings_in};
 #[cfg(feature = "ui")]
 pub(crate) use draft::draft_in;
 pub(crate) use encoding::decode_text;
-pub(crate) use location::{Location, ReadSeek, Store, io_reason};
+pub(crate) use location::{Location, ReadSeek, Store, Web, io_reason};
 pub(crate) use m3u::{Listed, read_m3u};
 pub use marker::{Marker, MarkerShape};
 pub(crate) use mistake::{Mistake, Mistakes, did_you_mean, lowercase_start, quoted, unknown};

@@ -28,8 +28,10 @@ mod document;
 mod feed;
 mod interact;
 mod media;
+mod net;
 mod playback;
 mod render;
+mod sync;
 mod time;
 mod tracking;
 #[cfg(feature = "ui")]
@@ -54,6 +56,7 @@ pub use interact::{
     OverlayPlacement, Players, Preferences, Save, SaveError, Shortcut, TrackedObject, UnknownKey,
 };
 pub use media::{Chapter, MediaKind, MediaTrack};
+pub use net::{NetworkSettings, QualityLevel};
 pub use playback::{
     Clock, KinomatSystems, Origin, Playback, PlaybackPlugin, Playlist, Status, UrlPolicy,
     VideoPlayer, ViewerAction, events, events::PlayerEvent,

@@ -5,6 +5,8 @@
 //! and a demuxer of their own, so none of them can hold up another. Their methods do not block
 //! unless they say so, and dropping one stops its thread.
 //!
+//! An HLS or DASH stream is [`Media`] too. It needs no scan, and its readers take [`segments`].
+//!
 //! Time 0 is the start of the video, unless the sound starts well before it; then the first frame
 //! is shown from time 0. In the same way the last frame is held while the sound goes on.
 
@@ -19,13 +21,14 @@ mod info;
 mod picture;
 mod probe;
 mod raw;
+mod remote;
 mod scan;
+mod segments;
 mod sheets;
 mod sound;
 mod source;
 mod subtitles;
 mod svg;
-mod sync;
 #[cfg(test)]
 mod tests;
 #[cfg(feature = "ui")]
@@ -33,6 +36,9 @@ mod thumbnails;
 mod tone;
 mod track;
 mod video;
+mod watch;
+
+use crate::sync;
 
 #[cfg(feature = "cli")]
 pub(crate) use encode::Encoder;

@@ -14,6 +14,7 @@ mod setback;
 mod sound;
 mod state;
 mod strain;
+mod streaming;
 mod subtitles;
 mod transport;
 mod view;
@@ -102,7 +103,10 @@ impl Plugin for PlaybackPlugin {
                         .chain()
                         .before(AfterTick)
                         .in_set(Advance),
-                    advance::catch_up.after(AfterTick).in_set(Advance),
+                    (advance::catch_up, streaming::follow)
+                        .chain()
+                        .after(AfterTick)
+                        .in_set(Advance),
                     advance::follow_frame.in_set(Timeline),
                     (advance::run_rules, inbox::publish).chain().in_set(React),
                 ),

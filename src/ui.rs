@@ -13,6 +13,7 @@ mod gestures;
 mod help;
 mod images;
 mod inspector;
+mod live;
 mod menu;
 mod notices;
 mod pane;

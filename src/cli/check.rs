@@ -11,10 +11,7 @@ use std::{
 use serde_json::json;
 
 use super::{Failure, Outcome, bad_input, output::print};
-use crate::{
-    document::{Location, pack},
-    interact::Findings,
-};
+use crate::{document::pack, interact::Findings};
 use diagnostic::{Diagnostic, Severity};
 
 #[derive(clap::Args)]
@@ -27,10 +24,12 @@ pub(super) struct Arguments {
     /// Print the scenes and the ways between them as a Mermaid flowchart
     #[arg(long, conflicts_with = "json")]
     graph: bool,
+    #[command(flatten)]
+    network: super::session::network::Options,
 }
 
 pub(super) fn check(arguments: &Arguments) -> Outcome {
-    let file = Location::file(&arguments.scene);
+    let file = arguments.network.locate(&arguments.scene);
     let location = match pack::open(&file) {
         Ok(packed) => packed.unwrap_or(file),
         Err(damage) => return Err(Failure::Unmet(damage.to_string())),

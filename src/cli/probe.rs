@@ -4,7 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{Outcome, bad_input, output::print, session::loaded_media};
+use super::{
+    Outcome, bad_input,
+    output::print,
+    session::{load_media, network},
+};
 use crate::media::{Media, MediaTrack};
 
 #[derive(clap::Args)]
@@ -14,21 +18,38 @@ pub(super) struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    network: network::Options,
 }
 
-pub(super) fn probe(Arguments { source, json }: &Arguments) -> Outcome {
-    let media = loaded_media(source)?;
-    media.wait_for_scan();
+pub(super) fn probe(
+    Arguments {
+        source,
+        json,
+        network,
+    }: Arguments,
+) -> Outcome {
+    let media = load_media(&source, network)?;
+    // Counting the frames of a remote file would fetch all of it.
+    let is_counted = media.stream().is_some() || !media.location().is_remote();
+    if is_counted {
+        media.wait_for_scan();
+    }
+    let frames = (media.frame_count()).filter(|_| is_counted && media.info().has_picture);
     if !json {
-        return print(&describe(&media));
+        return print(&describe(&media, frames));
     }
     let mut description = serde_json::to_value(media.info()).map_err(bad_input)?;
     description["duration"] = json!(media.duration());
-    description["frames"] = json!(media.frame_count().filter(|_| media.info().has_picture));
+    description["frames"] = json!(frames);
+    if media.stream().is_some() {
+        description["live"] = json!(media.is_live());
+        description["levels"] = json!(media.levels());
+    }
     print(&format!("{description:#}\n"))
 }
 
-fn describe(media: &Media) -> String {
+fn describe(media: &Media, frames: Option<u64>) -> String {
     let info = media.info();
     let mut rows = vec![
         (
@@ -44,13 +65,15 @@ fn describe(media: &Media) -> String {
             ),
         ),
     ];
+    if media.is_live() && media.stream().is_none() {
+        rows[1].1 = "live".into();
+    } else if media.is_live() {
+        let window = media.duration() - media.seekable().start;
+        rows[1].1 = format!("live, with a window of {window}");
+    }
     if info.has_picture {
         rows.push(("size".into(), format!("{}x{}", info.width, info.height)));
-        rows.extend(
-            media
-                .frame_count()
-                .map(|frames| ("frames".into(), frames.to_string())),
-        );
+        rows.extend(frames.map(|frames| ("frames".into(), frames.to_string())));
         rows.extend(
             info.color
                 .as_ref()
@@ -69,6 +92,19 @@ fn describe(media: &Media) -> String {
                 .map(|(index, track)| (format!("{kind} {index}"), describe_track(track))),
         );
     }
+    let levels = media
+        .levels()
+        .iter()
+        .enumerate()
+        .filter(|(_, it)| it.bandwidth > 0);
+    rows.extend(levels.map(|(index, it)| {
+        let size = (it.height > 0).then(|| format!("{}x{}, ", it.width, it.height));
+        let rate = it.bandwidth / 1000;
+        (
+            format!("level {index}"),
+            format!("{}{rate} kbit/s", size.unwrap_or_default()),
+        )
+    }));
     let chapters = info.chapters.iter().enumerate();
     rows.extend(chapters.map(|(index, it)| {
         (

@@ -1,5 +1,6 @@
 //! What `play`, `run` and `render` share: one player, its events, its steps and its save.
 
+pub(super) mod network;
 mod record;
 
 use std::{
@@ -29,7 +30,7 @@ use super::{
 };
 use crate::{
     KinomatPlugins, Playback, PlayerEvent, Preferences, Status, VideoPlayer,
-    document::{Content, Location, read_steps},
+    document::{Content, Location, read_steps, redacted},
     interact::{Journal, KeyBindings, Stage, follow_recordings},
 };
 
@@ -50,6 +51,8 @@ pub(super) struct Options {
     /// The viewer's preferences
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     prefer: Vec<Preference>,
+    #[command(flatten)]
+    network: network::Options,
 }
 
 impl Options {
@@ -59,7 +62,7 @@ impl Options {
         let preferences = (self.prefer.iter().filter_map(ValueEnum::to_possible_value))
             .map(|it| format!(" --prefer {}", it.get_name()));
         let flags: String = subtitles.chain(preferences).collect();
-        format!("kinomat run {}{flags}", source.display())
+        format!("kinomat run {}{flags}", redacted(&source.to_string_lossy()))
     }
 }
 
@@ -122,6 +125,7 @@ impl Session {
             .chain([source.into()])
             .collect();
         player.subtitles.extend(options.subtitles.iter().cloned());
+        player = options.network.applied_to(player);
         let opened = options
             .resume
             .as_ref()
@@ -400,15 +404,24 @@ pub(super) fn without_panic<T>(what: &str, work: impl FnOnce() -> T) -> Outcome<
 
 /// The video that a source begins with, or what is wrong with the source.
 pub(super) fn loaded_media(source: &Path) -> Outcome<std::sync::Arc<crate::media::Media>> {
-    if !matches!(
-        Content::of(&Location::file(source)),
-        Content::Scene | Content::Playlist
-    ) {
-        return crate::media::Media::open(&Location::file(source)).map_err(bad_input);
+    load_media(source, default())
+}
+
+pub(super) fn load_media(
+    source: &Path,
+    network: network::Options,
+) -> Outcome<std::sync::Arc<crate::media::Media>> {
+    let location = network.locate(source);
+    if !matches!(Content::of(&location), Content::Scene | Content::Playlist) {
+        return crate::media::Media::open(&location).map_err(bad_input);
     }
+    let options = Options {
+        network,
+        ..default()
+    };
     let mut app = headless_app();
     let player = player_of(source).with_clock(crate::Clock::Stepped).paused();
-    let mut session = Session::start(&mut app, source, player, &default(), Log::Nowhere)?;
+    let mut session = Session::start(&mut app, source, player, &options, Log::Nowhere)?;
     loop {
         session.update(&mut app);
         session.follow(app.world_mut())?;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Code, DialogOptions, Fit, Map, PlaylistMode, SoundOptions, TrackKind, TrackingOptions, Trigger,
-    Value, ViewMode,
+    Value, ViewMode, redacted,
 };
 use crate::time::TimeSpec;
 
@@ -120,6 +120,13 @@ actions! {
     select_track = SelectTrack(kind: TrackKind; index: Option<usize>),
     /// Turns the subtitles off, or on again.
     toggle_subtitles = ToggleSubtitles,
+    /// Keeps to a level of a stream, counted from 0, the lowest. Without one, the level follows
+    /// the connection again.
+    set_quality = SetQuality(level: Option<usize>),
+    /// Goes to the edge of a live stream, and plays.
+    go_live = GoLive,
+    /// Plays only the sound of a video, or brings its picture back.
+    set_audio_mode = SetAudioMode(on: bool),
     /// Chooses how the picture fills the player.
     set_fit = SetFit(fit: Fit),
     /// Enlarges the picture, from 1 to 32 times.
@@ -255,8 +262,13 @@ actions! {
 }
 
 impl Action {
+    /// As its event tells them, which may end up in a log.
     pub(crate) fn arguments(&self) -> Map {
-        self.named_arguments().into_iter().collect()
+        let mut arguments = Map::from_iter(self.named_arguments());
+        if let Some(Value::String(source)) = arguments.get_mut("source") {
+            *source = redacted(source);
+        }
+        arguments
     }
 
     pub(crate) fn argument_list(&self) -> Vec<Value> {

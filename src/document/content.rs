@@ -8,6 +8,9 @@ use super::{Location, decode_text};
 pub(crate) enum Content {
     Scene,
     Playlist,
+    Hls,
+    Dash,
+    WebPage,
     Pdf,
     Svg,
     /// Perhaps media; perhaps not even there.
@@ -31,16 +34,29 @@ impl Content {
         let is_comment = |line: &&str| line.is_empty() || line.starts_with("//");
         let mut lines = text.lines().map(str::trim).skip_while(is_comment);
         let first = lines.next().unwrap_or_default();
+        let lower = text.to_ascii_lowercase();
+        let has_element = |name| first.starts_with('<') && lower.contains(name);
         match extension {
+            _ if has_element("<mpd") || has_element(":mpd ") => Self::Dash,
+            _ if first.starts_with('#') && lower.contains("#ext-x-") => Self::Hls,
+            _ if is_page(&lower) => Self::WebPage,
             _ if first.starts_with('<') && text.contains("<svg") => Self::Svg,
             _ if first.starts_with("%PDF-") => Self::Pdf,
             _ if first.to_ascii_uppercase().starts_with("#EXTM3U") => Self::Playlist,
             _ if first.starts_with("Project(") => Self::Scene,
             "ron" => Self::Scene,
+            "mpd" if text.len() == head.len() => Self::Dash,
+            "html" | "htm" if first.starts_with('<') => Self::WebPage,
             "m3u" | "m3u8" if text.len() == head.len() => Self::Playlist,
             // Readers allow a mail header or the like before the mark.
             _ if text.contains("\n%PDF-") => Self::Pdf,
             _ => Self::Other,
         }
     }
+}
+
+/// A drawing can hold HTML, and a page can hold drawings.
+fn is_page(lower: &str) -> bool {
+    let page = lower.find("<!doctype html").or_else(|| lower.find("<html"));
+    lower.trim_start().starts_with('<') && page.is_some_and(|at| !lower[..at].contains("<svg"))
 }

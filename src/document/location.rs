@@ -1,6 +1,7 @@
 //! Where a file is, and how the files that it names are found.
 
 use std::{
+    any::Any,
     fmt,
     fs::File,
     hash::{Hash, Hasher},
@@ -8,6 +9,8 @@ use std::{
     path::{Component, Path, PathBuf},
     sync::Arc,
 };
+
+use super::{address, is_url, redacted};
 
 /// An open file.
 pub(crate) trait ReadSeek: Read + Seek + Send + Sync {}
@@ -25,49 +28,100 @@ pub(crate) trait Store: Send + Sync {
     fn list(&self, _folder: &Path) -> io::Result<Vec<String>> {
         Err(ErrorKind::Unsupported.into())
     }
+
+    /// The file that holds all of its files, if one does.
+    fn container(&self) -> Option<&Location> {
+        None
+    }
 }
 
-/// A file on disk or in a [`Store`].
+/// The way to what URLs name.
+pub(crate) trait Web: Any + Send + Sync {
+    /// The URL that the document at `base` means by `reference`.
+    fn join(&self, base: &str, reference: &str) -> String;
+
+    fn open(&self, url: &str) -> io::Result<Box<dyn ReadSeek>>;
+
+    /// The extension of the media type that the host or, failing a `written` one, the server gave.
+    fn extension(&self, url: &str, written: &str) -> Option<&'static str>;
+}
+
+/// A file on disk, in a [`Store`] or on the [`Web`].
 #[derive(Clone)]
 pub(crate) struct Location {
-    store: Option<Arc<dyn Store>>,
+    home: Home,
+    /// Of a URL, only for its name and its extension.
     path: PathBuf,
+    /// It is handed on to the files that this one names.
+    web: Option<Arc<dyn Web>>,
+}
+
+#[derive(Clone)]
+enum Home {
+    Disk,
+    Store(Arc<dyn Store>),
+    Url(Arc<str>),
 }
 
 impl Location {
     pub fn file(path: impl Into<PathBuf>) -> Self {
         Self {
-            store: None,
+            home: Home::Disk,
             path: path.into(),
+            web: None,
         }
     }
 
     pub fn stored(store: Arc<dyn Store>, path: impl Into<PathBuf>) -> Self {
         Self {
-            store: Some(store),
+            web: store.container().and_then(|it| it.web.clone()),
+            home: Home::Store(store),
             path: path.into(),
         }
     }
 
-    /// The file that this one means by `reference`. A stored file can only name files of its store.
+    /// It can only be opened [`with_web`](Self::with_web).
+    pub fn url(url: &str) -> Self {
+        Self {
+            home: Home::Url(url.into()),
+            ..Self::file(address::path_of(url))
+        }
+    }
+
+    pub fn with_web(self, web: Arc<dyn Web>) -> Self {
+        Self {
+            web: Some(web),
+            ..self
+        }
+    }
+
+    /// The file that this one means by `reference`. Any file can name a URL, but a stored file can
+    /// name no file outside its store, and a URL only other URLs.
     pub fn sibling(&self, reference: &str) -> Self {
         // Projects written on Windows must open everywhere.
-        let reference = reference.replace('\\', "/");
-        let joined = self.path.parent().unwrap_or(Path::new("")).join(reference);
+        let beside = || {
+            let folder = self.path.parent().unwrap_or(Path::new(""));
+            folder.join(reference.replace('\\', "/"))
+        };
+        let sibling = match (&self.home, &self.web) {
+            (Home::Url(base), Some(web)) => Self::url(&web.join(base, reference)),
+            (Home::Url(_), None) => Self::url(reference),
+            _ if is_url(reference) => Self::url(reference),
+            (Home::Store(store), _) => Self::stored(store.clone(), within_root(&beside())),
+            (Home::Disk, _) => Self::file(as_on_disk(beside())),
+        };
         Self {
-            path: match self.store {
-                Some(_) => within_root(&joined),
-                None => as_on_disk(joined),
-            },
-            store: self.store.clone(),
+            web: self.web.clone(),
+            ..sibling
         }
     }
 
     /// The names of what lies in the folder that this is, in order and without hidden files.
     pub fn list(&self) -> io::Result<Vec<String>> {
-        let mut names = match &self.store {
-            Some(store) => store.list(&self.path)?,
-            None => (self.path.read_dir()?.flatten())
+        let mut names = match &self.home {
+            Home::Store(store) => store.list(&self.path)?,
+            Home::Url(_) => return Err(ErrorKind::Unsupported.into()),
+            Home::Disk => (self.path.read_dir()?.flatten())
                 .filter_map(|entry| entry.file_name().into_string().ok())
                 .collect(),
         };
@@ -95,18 +149,48 @@ impl Location {
 
     /// Its path, if it is on disk.
     pub fn as_file(&self) -> Option<&Path> {
-        self.store.is_none().then_some(&self.path)
+        matches!(self.home, Home::Disk).then_some(&self.path)
+    }
+
+    /// In full, with any secrets in it: not for messages.
+    pub fn as_url(&self) -> Option<&str> {
+        match &self.home {
+            Home::Url(url) => Some(url),
+            Home::Disk | Home::Store(_) => None,
+        }
+    }
+
+    /// Its URL, or that of the pack that it is in.
+    pub fn download_url(&self) -> Option<&str> {
+        match &self.home {
+            Home::Store(store) => store.container()?.download_url(),
+            Home::Disk | Home::Url(_) => self.as_url(),
+        }
+    }
+
+    pub fn is_remote(&self) -> bool {
+        self.download_url().is_some()
+    }
+
+    pub fn web(&self) -> Option<&Arc<dyn Web>> {
+        self.web.as_ref()
     }
 
     /// The extension in lower case, or nothing.
     pub fn extension(&self) -> String {
-        let extension = self.path.extension().unwrap_or_default();
-        extension.to_string_lossy().to_ascii_lowercase()
+        let written = self.path.extension().unwrap_or_default();
+        let written = written.to_string_lossy().to_ascii_lowercase();
+        let by_type =
+            (self.as_url().zip(self.web())).and_then(|(url, web)| web.extension(url, &written));
+        by_type.map_or(written, Into::into)
     }
 
     pub fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
-        if let Some(store) = &self.store {
-            return store.open(&self.path);
+        match (&self.home, &self.web) {
+            (Home::Store(store), _) => return store.open(&self.path),
+            (Home::Url(url), Some(web)) => return web.open(url),
+            (Home::Url(_), None) => return Err(io::Error::other("a URL cannot be used here")),
+            (Home::Disk, _) => {}
         }
         // Opening a pipe or a device could block for ever.
         match self.path.metadata()?.file_type() {
@@ -118,19 +202,29 @@ impl Location {
 
     /// The whole file, if it has at most `limit` bytes.
     pub fn read(&self, limit: u64) -> io::Result<Vec<u8>> {
-        let mut file = self.open()?;
-        if file.seek(io::SeekFrom::End(0))? > limit {
+        let too_large = || {
             let message = format!("it is larger than the limit of {} MiB", limit >> 20);
-            return Err(io::Error::new(ErrorKind::FileTooLarge, message));
+            io::Error::new(ErrorKind::FileTooLarge, message)
+        };
+        let mut file = self.open()?;
+        // A server need not say how much it will send.
+        if file.seek(io::SeekFrom::End(0)).is_ok_and(|it| it > limit) {
+            return Err(too_large());
         }
         file.rewind()?;
         let mut bytes = Vec::new();
-        file.take(limit).read_to_end(&mut bytes)?;
-        Ok(bytes)
+        match file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+            true => Err(too_large()),
+            false => Ok(bytes),
+        }
     }
 
     fn identity(&self) -> (Option<&str>, &Path) {
-        (self.store.as_deref().map(Store::name), &self.path)
+        match &self.home {
+            Home::Disk => (None, &self.path),
+            Home::Store(store) => (Some(store.name()), &self.path),
+            Home::Url(url) => (Some(url), &self.path),
+        }
     }
 }
 
@@ -169,6 +263,7 @@ pub(super) fn within_root(path: &Path) -> PathBuf {
 /// Why a file could not be read, in plain words.
 pub(crate) fn io_reason(error: &io::Error) -> String {
     match error.kind() {
+        _ if error.get_ref().is_some() => error.to_string(),
         ErrorKind::NotFound => "there is no such file".into(),
         ErrorKind::PermissionDenied => "permission to read it was denied".into(),
         ErrorKind::IsADirectory => "it is a folder".into(),
@@ -192,9 +287,12 @@ impl Hash for Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.identity() {
-            (Some(store), path) if !store.is_empty() => write!(f, "{store}://{}", path.display()),
-            (_, path) => path.display().fmt(f),
+        match &self.home {
+            Home::Url(url) => f.write_str(&redacted(url)),
+            Home::Store(store) if !store.name().is_empty() => {
+                write!(f, "{}://{}", store.name(), self.path.display())
+            }
+            Home::Store(_) | Home::Disk => self.path.display().fmt(f),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Playlist files.
 
-use super::{Location, Mistake, read_text};
+use super::{Location, Mistake, percent_decoded, read_text};
 
 const MAX_BYTES: u64 = 16 << 20;
 
@@ -13,22 +13,22 @@ pub(crate) struct Listed {
 
 /// Looks at none of the files that it lists.
 pub(crate) fn read_m3u(location: &Location) -> Result<Vec<Listed>, Mistake> {
-    parse(&read_text(location, MAX_BYTES)?)
+    parse(&read_text(location, MAX_BYTES)?, location.is_remote())
         .map_err(|reason| Mistake::new(format!("{location}: {reason}")))
 }
 
-fn parse(text: &str) -> Result<Vec<Listed>, &'static str> {
+/// In a remote list a `file://` URL stays one, so that it is refused.
+fn parse(text: &str, is_remote: bool) -> Result<Vec<Listed>, &'static str> {
     let (mut entries, mut title) = (Vec::new(), None);
     for line in text.split(['\n', '\r']).map(str::trim) {
-        if after(line, "#EXT-X-").is_some() {
-            return Err("it is an HLS stream, which cannot be played");
-        } else if let Some(facts) = after(line, "#EXTINF:") {
+        if let Some(facts) = after(line, "#EXTINF:") {
             title = title_in(facts);
         } else if !line.is_empty() && !line.starts_with('#') {
             let unquoted = line.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
             let line = unquoted.unwrap_or(line);
+            let path = after(line, "file://").filter(|_| !is_remote);
             entries.push(Listed {
-                reference: after(line, "file://").map_or_else(|| line.into(), path_of_url),
+                reference: path.map_or_else(|| line.into(), path_of_url),
                 title: title.take(),
             });
         }
@@ -57,15 +57,7 @@ fn title_in(facts: &str) -> Option<String> {
 fn path_of_url(url: &str) -> String {
     let url = after(url, "localhost").unwrap_or(url);
     let has_drive = matches!(url.as_bytes(), [b'/', _, b':', ..]);
-    let mut parts = url[usize::from(has_drive)..].split('%');
-    let mut bytes = Vec::from(parts.next().unwrap_or_default());
-    for part in parts {
-        match part.get(..2).map(|digits| u8::from_str_radix(digits, 16)) {
-            Some(Ok(byte)) => bytes.extend([byte].into_iter().chain(part[2..].bytes())),
-            _ => bytes.extend([b'%'].into_iter().chain(part.bytes())),
-        }
-    }
-    String::from_utf8_lossy(&bytes).into()
+    percent_decoded(&url[usize::from(has_drive)..])
 }
 
 #[cfg(test)]
@@ -76,7 +68,7 @@ mod tests {
     fn reads_titles_quotes_and_file_urls() {
         let text = "#extm3u\r#EXTINF:-1 group=\"a, b\", One, two \r\"one 50%.mp4\"\r\r\
                     FILE:///films/caf%C3%A9%20100%.mp4\rfile:///C:/a.mp4";
-        let entries = parse(text).unwrap();
+        let entries = parse(text, false).unwrap();
         let pairs = entries
             .iter()
             .map(|it| (&*it.reference, it.title.as_deref()));

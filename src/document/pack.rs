@@ -59,7 +59,10 @@ impl Pack {
         let Ok(mut file) = location.open() else {
             return Ok(None);
         };
-        let Some(own) = Boxes::of(&mut *file).find(|it| it.kind != Kind::Other) else {
+        // To get past a film in fragments, all of it would have to be fetched.
+        let is_in_reach = |it: &TopBox| it.name != *b"moof" || !location.is_remote();
+        let mut boxes = Boxes::of(&mut *file).take_while(is_in_reach);
+        let Some(own) = boxes.find(|it| it.kind != Kind::Other) else {
             return Ok(None);
         };
         match Self::verify(location, &mut *file, &own) {
@@ -158,6 +161,10 @@ impl Pack {
 impl Store for Pack {
     fn name(&self) -> &str {
         &self.name
+    }
+
+    fn container(&self) -> Option<&Location> {
+        Some(&self.location)
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {

@@ -21,6 +21,8 @@ pub(crate) struct Project {
     /// Labelled files of the main video, to choose from and to fall back on.
     #[serde(default)]
     pub sources: Vec<VideoSource>,
+    /// The main video's sound alone, for audio mode.
+    pub audio: Option<Sourced>,
     pub poster: Option<Sourced>,
     /// A WebVTT sprite sheet for the seek bar.
     pub thumbnails: Option<Sourced>,
@@ -206,6 +208,7 @@ impl Restrictions {
             Action::SeekBy(_)
             | Action::SeekToFraction(_)
             | Action::SeekSilently(_)
+            | Action::GoLive
             | Action::SetRange(..) => &["seek"],
             Action::ToggleSubtitles => &["select_track"],
             Action::ToggleViewMode(_) => &["set_view_mode"],

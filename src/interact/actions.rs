@@ -100,6 +100,14 @@ impl Stage<'_> {
                 }
                 deck.seek(to, matches!(action, SeekSilently(_)));
             }
+            GoLive => {
+                let to =
+                    (self.seek_destination(action)).ok_or("it is not a live stream".to_owned())?;
+                self.deck().seek(to, false);
+                self.play();
+            }
+            SetQuality(level) => self.deck().set_quality(*level)?,
+            SetAudioMode(on) => self.deck().set_audio_mode(*on)?,
             SetRange(start, end) => self.deck().set_range(*start, *end)?,
             ClearRange => self.own_mut::<Playback>().range = None,
             SetLoop(on) => self.own_mut::<Playback>().looping = *on,
@@ -221,6 +229,7 @@ impl Stage<'_> {
             .max(MediaTime::ZERO)
             .into(),
             Action::SeekToFraction(share) if !share.is_nan() => deck.time_at_fraction(share).into(),
+            Action::GoLive => return deck.live_destination(),
             Action::StepForward => deck.frame_beside(1),
             Action::StepBack => deck.frame_beside(-1),
             _ => return None,

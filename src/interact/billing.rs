@@ -42,9 +42,11 @@ impl Billing {
     pub(super) fn of(prepared: &Prepared, settings: &VideoPlayer, finder: &Finder) -> Self {
         let (project, info) = (&prepared.project, prepared.main.info());
         let file = |given: &Option<String>, written: &Option<crate::document::Sourced>| {
-            let given = given
-                .clone()
-                .and_then(|it| finder.locate(&Source::Named(it)).ok());
+            let given = given.clone().and_then(|it| {
+                finder
+                    .locate_beside(&Source::Named(it), &prepared.location)
+                    .ok()
+            });
             given.or_else(|| Some(prepared.location.sibling(written.as_ref()?)))
         };
         let scenes = (project.scenes.iter().zip(&prepared.spans)).map(|(scene, span)| {
@@ -54,6 +56,7 @@ impl Billing {
         Self {
             title: (settings.title.clone())
                 .or_else(|| Some(project.title.clone()).filter(|it| !it.is_empty()))
+                .or_else(|| info.page_title.clone())
                 // A video's tag is too often what its encoder left there.
                 .or_else(|| info.title.clone().filter(|_| info.kind == MediaKind::Audio))
                 .unwrap_or_else(|| settings.title()),

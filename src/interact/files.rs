@@ -8,7 +8,7 @@ use image::{ImageDecoder, RgbaImage, imageops};
 use super::{job::Job, stage::Stage};
 use crate::{
     audio::Effect,
-    document::{Location, Mistake, io_reason},
+    document::{Location, Mistake, io_reason, origin_of},
     media::{Media, Region, Svg, decode_sound},
     playback::{Clock, VideoPlayer},
 };
@@ -55,10 +55,16 @@ impl Stage<'_> {
         let shelf = T::shelf(self.own_mut());
         if !shelf.contains_key(name) && shelf.len() < MOST_FILES && !name.is_empty() {
             let location = production.location.sibling(name);
-            shelf.insert(
-                name.into(),
-                Entry::Loading(Job::start(move || T::load(&location))),
-            );
+            // A name that a script has put together could carry what it knows to any server.
+            let server = |it: &Location| it.as_url().map(|url| origin_of(url).to_lowercase());
+            let is_foreign = server(&location) != server(&production.location);
+            let load = move || match is_foreign {
+                true => Err(format!(
+                    "{location}: a URL of another server must be written out in the scene file"
+                )),
+                false => T::load(&location),
+            };
+            shelf.insert(name.into(), Entry::Loading(Job::start(load)));
         }
         let entry = shelf.get_mut(name)?;
         if let Entry::Loading(job) = entry {

@@ -304,7 +304,13 @@ fn look_for_extras(
         }
     }
     // That one of them is missing is what the others are for.
-    for name in project.sources.iter().skip(1).map(|it| &it.file) {
+    let others = project
+        .sources
+        .iter()
+        .skip(1)
+        .map(|it| &it.file)
+        .chain(&project.audio);
+    for name in others.filter(|it| !location.sibling(it).is_remote()) {
         warnings.note(fault(name).map_or(Ok(()), |it| Err(Mistake::at(name, it))));
     }
 }

@@ -38,7 +38,6 @@ use crate::{
     document::{Action, Contents, Location, Project, unknown},
     media::Media,
     playback::{Arrival, Destination, Inbox, Jump, Playback, Transport, VideoPlayer, events::*},
-    time::MediaTime,
 };
 
 /// Ties an object, a rule or another part of a project to its player.
@@ -189,7 +188,7 @@ impl Prepared {
 
     fn opening(&self) -> Destination {
         let of_scene = self.first_scene().map(|it| self.spans[it].opening());
-        of_scene.unwrap_or(Destination::from(&self.main, MediaTime::ZERO))
+        of_scene.unwrap_or(Destination::from(&self.main, self.main.opening()))
     }
 
     /// Where playback begins, unless a save says otherwise.
@@ -364,8 +363,15 @@ pub(super) fn spawn(
     let title = stage.production.project.title.clone();
     let inbox = stage.own_mut::<Inbox>();
     if occasion != Occasion::Reload {
-        inbox.raise(Metadata::with(duration, info.width, info.height, false));
-        inbox.raise(SourceProgress::with(vec![(MediaTime::ZERO, duration)]));
+        inbox.raise(Metadata::with(
+            duration,
+            info.width,
+            info.height,
+            main.is_live(),
+        ));
+        if !main.location().is_remote() {
+            inbox.raise(SourceProgress::with(main.buffered().into()));
+        }
     }
     if prepared.is_scene_file && occasion == Occasion::Item {
         inbox.raise(ProjectLoaded::with(title));

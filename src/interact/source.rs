@@ -18,8 +18,11 @@ use bevy::{
 
 use crate::{
     document::{
-        Location, MAX_SCENE_BYTES, Mistake, Project, ReadSeek, Store, io_reason, parse_project,
+        Location, MAX_SCENE_BYTES, Mistake, Project, ReadSeek, Store, io_reason, is_url,
+        parse_project,
     },
+    media::MediaError,
+    net::{NetError, Session},
     playback::{Source, events::ErrorKind},
 };
 
@@ -46,7 +49,7 @@ impl Refusal {
             kind: if too_large {
                 ErrorKind::Scene
             } else {
-                ErrorKind::NotFound
+                (&MediaError::from(NetError::of_io(location, error))).into()
             },
             message: format!("{location}: {}", io_reason(error)),
         }
@@ -116,8 +119,19 @@ impl Finder {
         }
     }
 
-    pub fn locate(&self, source: &Source) -> Result<Location, Refusal> {
-        self.find(source).map(|(location, _)| location)
+    /// It and the files that it names are fetched through `session`.
+    pub fn locate(&self, source: &Source, session: Arc<Session>) -> Result<Location, Refusal> {
+        Ok(self.find(source)?.0.with_web(session))
+    }
+
+    /// A further file that the host has given for the source at `main`.
+    pub fn locate_beside(&self, source: &Source, main: &Location) -> Result<Location, Refusal> {
+        let (location, _) = self.find(source)?;
+        Ok(main
+            .web()
+            .into_iter()
+            .cloned()
+            .fold(location, Location::with_web))
     }
 
     /// Has the asset system load it, if it is a scene file among the assets.
@@ -146,9 +160,11 @@ impl Finder {
             Source::File(path) => (Location::file(path), None),
             Source::List(_) => Err(unsupported("it cannot be an item of another".into()))?,
             Source::Beside(list, name) => match name.split_once("://") {
-                Some((id, _)) => Err(of_scheme(id))?,
-                None => (list.sibling(name), None),
+                Some((id, _)) if !is_url(name) && list.as_url().is_none() => Err(of_scheme(id))?,
+                _ => (list.sibling(name), None),
             },
+            // A host's own asset source for these would read a film whole before it starts.
+            Source::Named(name) if is_url(name) => (Location::url(name), None),
             Source::Named(name) => match name.split_once("://") {
                 Some(("file", path)) => (Location::file(path), None),
                 Some((id, path)) => {

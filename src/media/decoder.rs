@@ -1,7 +1,7 @@
 //! Turns packets into frames, past any that are damaged.
 
 use ffmpeg_next::{
-    Codec, Dictionary, Discard, Error, Frame, Packet, Stream,
+    Codec, Dictionary, Discard, Error, Frame, Packet, Rational, Stream,
     codec::{self, threading},
     decoder::{self, Opened},
     error::EAGAIN,
@@ -22,8 +22,17 @@ pub(super) struct Decoder {
 
 impl Decoder {
     pub fn open(location: &Location, stream: &Stream) -> Result<Self, MediaError> {
+        Self::open_with_unit(location, stream, stream.time_base())
+    }
+
+    /// For packets whose timestamps count in another `unit` than their stream's.
+    pub fn open_with_unit(
+        location: &Location,
+        stream: &Stream,
+        unit: Rational,
+    ) -> Result<Self, MediaError> {
         Ok(Self {
-            codec: open_codec(location, stream)?,
+            codec: open_codec(location, stream, unit)?,
             draining: false,
             damaged: 0,
             skims_before: None,
@@ -120,11 +129,15 @@ pub(super) fn codec_name(stream: &Stream) -> String {
     }
 }
 
-pub(super) fn open_codec(location: &Location, stream: &Stream) -> Result<Opened, MediaError> {
+pub(super) fn open_codec(
+    location: &Location,
+    stream: &Stream,
+    unit: Rational,
+) -> Result<Opened, MediaError> {
     let codec = find_codec(stream).ok_or_else(|| unsupported_codec(location, stream))?;
     let open = || {
         let mut decoder = codec::Context::from_parameters(stream.parameters())?.decoder();
-        decoder.set_packet_time_base(stream.time_base());
+        decoder.set_packet_time_base(unit);
         if decoder.medium() == Type::Video {
             decoder.set_threading(threading::Config::kind(threading::Type::Frame));
         }

@@ -14,11 +14,9 @@ use ffmpeg_next::{
 use super::{
     Media, MediaError, MediaErrorKind, raw,
     track::{Timing, Track},
+    watch::{Watch, Watched},
 };
-use crate::{
-    document::{Location, io_reason},
-    time::MediaTime,
-};
+use crate::{document::Location, net::NetError, time::MediaTime};
 
 /// Failures in a row after which the rest of a file is given up.
 pub(super) const MAX_FAILURES: usize = 1000;
@@ -28,10 +26,18 @@ const TEXT_ART: [&str; 5] = ["tty", "bin", "xbin", "idf", "adf"];
 
 /// Opens a file in such a way that it cannot make FFmpeg open another.
 pub(super) fn open_input(location: &Location) -> Result<Input, MediaError> {
+    open_watched(location).map(|(input, _)| input)
+}
+
+/// The watch tells whether the network has failed it. A disk's errors are read past, as damage.
+pub(super) fn open_watched(location: &Location) -> Result<(Input, Watch), MediaError> {
     raw::init();
-    let file = location
-        .open()
-        .map_err(|error| MediaErrorKind::NotFound.error(location, io_reason(&error)))?;
+    let file = (location.open()).map_err(|error| NetError::of_io(location, &error))?;
+    let watch = Watch::default();
+    let io = match location.is_remote() {
+        true => StreamIo::from_read_seek(Watched::new(file, watch.clone())),
+        false => StreamIo::from_read_seek(file),
+    };
     let mut extension = location.extension();
     extension.retain(|c| c.is_ascii_alphanumeric());
     let name = format!("media.{extension}");
@@ -39,9 +45,10 @@ pub(super) fn open_input(location: &Location) -> Result<Input, MediaError> {
     options.set("protocol_whitelist", "none");
 
     let unreadable = |reason| MediaErrorKind::Decode.error(location, reason);
-    let mut input = StreamIo::from_read_seek(file)
-        .and_then(|io| format::input_from_stream(io, Some(&name), Some(options)))
-        .map_err(|_| unreadable("it is not a media file, or its header is damaged"))?;
+    let input = io.and_then(|io| format::input_from_stream(io, Some(&name), Some(options)));
+    watch.failure(location).map_or(Ok(()), Err)?;
+    let mut input =
+        input.map_err(|_| unreadable("it is not a media file, or its header is damaged"))?;
     if TEXT_ART.contains(&input.format().name()) {
         return Err(unreadable("it is not a media file"));
     }
@@ -49,7 +56,7 @@ pub(super) fn open_input(location: &Location) -> Result<Input, MediaError> {
     if input.format().name() == "mpeg" {
         raw::generate_timestamps(&mut input);
     }
-    Ok(input)
+    Ok((input, watch))
 }
 
 /// The next packet of any stream, past whatever cannot be read.
@@ -79,6 +86,7 @@ pub(super) struct Demuxer {
     media: Arc<Media>,
     track: Track,
     input: Input,
+    watch: Watch,
     is_video: bool,
     untouched: bool,
     /// The packet that a seek landed on.
@@ -91,13 +99,14 @@ pub(super) struct Demuxer {
 
 impl Demuxer {
     pub fn open(media: Arc<Media>, track: Track) -> Result<Self, MediaError> {
-        let mut input = open_input(media.location())?;
+        let (mut input, watch) = open_watched(media.location())?;
         let medium = input.stream(track.stream).map(|s| s.parameters().medium());
         raw::keep_only_stream(&mut input, track.stream);
         Ok(Self {
             media,
             track,
             input,
+            watch,
             is_video: medium == Some(Type::Video),
             untouched: true,
             landed: None,
@@ -113,13 +122,19 @@ impl Demuxer {
         })
     }
 
+    /// Why the packets have ended early. A seek starts afresh.
+    pub fn failure(&self) -> Option<MediaError> {
+        self.watch.failure(self.media.location())
+    }
+
     pub fn read(&mut self) -> Option<Packet> {
         self.untouched = false;
         if let Some(packet) = self.landed.take() {
             return Some(packet);
         }
         let mut packet = std::iter::from_fn(|| read_packet(&mut self.input))
-            .find(|packet| packet.stream() == self.track.stream)?;
+            .find(|packet| packet.stream() == self.track.stream)
+            .filter(|_| !self.watch.has_failed())?;
         if self.is_video {
             self.track.stamp(&mut packet, &mut self.next_timestamp);
         }
@@ -131,6 +146,9 @@ impl Demuxer {
 
     /// Goes to a keyframe at or before `time`, or else to the start of the file.
     pub fn seek(&mut self, time: MediaTime) -> Result<(), MediaError> {
+        if self.watch.has_failed() {
+            self.rewind()?;
+        }
         let first = self.track.clock.time(self.track.first_key);
         let seekable = self.track.has_keys && self.track.timing != Timing::Counted;
         if seekable && !(self.untouched && time <= first) {
@@ -139,6 +157,7 @@ impl Demuxer {
                 {
                     return Ok(());
                 }
+                self.failure().map_or(Ok(()), Err)?;
                 if from <= first {
                     break;
                 }

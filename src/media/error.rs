@@ -1,5 +1,7 @@
 use std::fmt::Display;
 
+use crate::net::{Cause, NetError};
+
 /// Why a file cannot be played or written. The message names the file.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
@@ -16,6 +18,8 @@ pub(crate) enum MediaErrorKind {
     Decode,
     /// It needs a codec that is missing, or is past a limit.
     Unsupported,
+    /// Its server cannot be reached, or does not hand it over.
+    Network,
 }
 
 impl MediaErrorKind {
@@ -24,5 +28,17 @@ impl MediaErrorKind {
             kind: self,
             message: format!("{file}: {reason}"),
         }
+    }
+}
+
+impl From<NetError> for MediaError {
+    fn from(error: NetError) -> Self {
+        let kind = match error.cause {
+            _ if error.is_missing() => MediaErrorKind::NotFound,
+            Cause::Damaged(_) => MediaErrorKind::Decode,
+            Cause::Refused(_) => MediaErrorKind::Unsupported,
+            _ => MediaErrorKind::Network,
+        };
+        kind.error(error.url, error.cause)
     }
 }

@@ -1,6 +1,6 @@
 //! The time of every frame, as far as the scan has got.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::{sync::Monitor, track::Clock};
 use crate::time::MediaTime;
@@ -64,15 +64,23 @@ pub(super) struct Index {
     /// The video's, if there is one.
     clock: Option<Clock>,
     first_start: MediaTime,
+    /// When the scan began, if it goes at the pace of a download and so is not worth waiting for.
+    remote_since: Option<Instant>,
 }
 
 impl Index {
-    pub fn new(period: MediaTime, clock: Option<Clock>, first_start: MediaTime) -> Self {
+    pub fn new(
+        period: MediaTime,
+        clock: Option<Clock>,
+        first_start: MediaTime,
+        is_remote: bool,
+    ) -> Self {
         Self {
             scanned: Monitor::default(),
             period,
             clock,
             first_start,
+            remote_since: is_remote.then(Instant::now),
         }
     }
 
@@ -113,19 +121,30 @@ impl Index {
         });
     }
 
+    pub fn wait_for_end(&self, limit: Duration) {
+        drop(self.scanned.wait_at_most(limit, |it| it.totals.is_some()));
+    }
+
     fn wait(&self, patience: Patience, ready: impl Fn(&Scanned) -> bool) {
         if patience == Patience::Exact {
             return drop(self.scanned.wait(ready));
         }
-        drop(self.scanned.wait_at_most(MOMENT, &ready));
+        let waited = self.remote_since.map(|it| it.elapsed()).unwrap_or_default();
+        drop(
+            self.scanned
+                .wait_at_most(MOMENT.saturating_sub(waited), &ready),
+        );
         let ready = |scanned: &Scanned| ready(scanned) || self.is_steady(scanned);
-        drop(self.scanned.wait_at_most(BRIEF_WAIT, ready));
+        drop(
+            self.scanned
+                .wait_at_most(BRIEF_WAIT.saturating_sub(waited), ready),
+        );
     }
 
     /// Whether the scan is under way and has met frames that no rate foretells.
     pub fn is_unpredictable(&self) -> bool {
         let scanned = self.scanned.lock();
-        scanned.totals.is_none() && !self.is_steady(&scanned)
+        scanned.totals.is_none() && !self.is_steady(&scanned) && self.remote_since.is_none()
     }
 
     /// When a frame starts. Beyond the scan, and beyond the end, it is an estimate.
@@ -174,7 +193,14 @@ impl Index {
     /// The offset that is nearest to `wanted`, once the scan has passed a break at `position`.
     pub fn offset_nearest(&self, wanted: i64, position: i64) -> i64 {
         let passed = position.saturating_add(INTERLEAVE);
-        let scanned = (self.scanned).wait(|s| s.totals.is_some() || s.position > passed);
+        let has_passed = |s: &Scanned| s.totals.is_some() || s.position > passed;
+        let scanned = match self.remote_since {
+            Some(_) => self.scanned.wait_at_most(BRIEF_WAIT, has_passed),
+            None => self.scanned.wait(has_passed),
+        };
+        if !has_passed(&scanned) && scanned.position < position {
+            return wanted;
+        }
         let offsets = scanned.offsets.iter().copied().chain([0]);
         offsets
             .min_by_key(|offset| offset.abs_diff(wanted))

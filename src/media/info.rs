@@ -50,6 +50,9 @@ pub(crate) struct MediaInfo {
     pub default_video: usize,
     pub default_audio: Option<usize>,
     pub title: Option<String>,
+    /// That of the web page on which it was found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub page_title: Option<String>,
     pub chapters: Vec<Chapter>,
 }
 

@@ -29,6 +29,7 @@ pub(crate) struct Picture {
     storage: Storage,
     conversion: Conversion,
     display_size: (u32, u32),
+    level: Option<usize>,
 }
 
 pub(crate) struct Plane<'a> {
@@ -74,6 +75,12 @@ pub(crate) struct Conversion {
     pub peak: f32,
 }
 
+/// Whether two sizes differ in shape by no more than rounding to even numbers of pixels explains.
+pub(super) fn has_same_shape(a: (u32, u32), b: (u32, u32)) -> bool {
+    let aspect = |(width, height): (u32, u32)| f64::from(width) / f64::from(height);
+    (aspect(a) / aspect(b) - 1.0).abs() < 0.03
+}
+
 impl Picture {
     /// Fails unless a shader can read the frame's format.
     fn new(mut frame: frame::Video, geometry: Geometry, peak: f32) -> Option<Self> {
@@ -110,6 +117,7 @@ impl Picture {
             frame,
             storage,
             conversion,
+            level: None,
         })
     }
 
@@ -143,6 +151,21 @@ impl Picture {
         }
     }
 
+    /// As one of a stream, whose levels are all displayed at one `size` so that coordinates hold.
+    pub(super) fn of_level(self, level: Option<usize>, size: (u32, u32)) -> Self {
+        let own = self.display_size;
+        Self {
+            level,
+            display_size: if has_same_shape(own, size) { size } else { own },
+            ..self
+        }
+    }
+
+    /// The level of the stream that it comes from.
+    pub fn level(&self) -> Option<usize> {
+        self.level
+    }
+
     /// The same picture, stored in fewer pixels.
     pub(super) fn shrunk(&self, factor: f32) -> Option<Self> {
         let side = |side: u32| ((side as f32 * factor).round() as u32).max(2);
@@ -157,6 +180,7 @@ impl Picture {
         filter.pull(&mut frame).then_some(())?;
         self.storage.planes(&frame)?;
         Some(Self {
+            level: self.level,
             frame,
             storage: self.storage,
             conversion: self.conversion.clone(),

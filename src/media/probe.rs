@@ -10,15 +10,21 @@ use ffmpeg_next::{
 };
 
 use super::{
-    Chapter, ColorInfo, MediaError, MediaErrorKind, MediaInfo, MediaKind, MediaTrack, Picture,
+    Chapter, ColorInfo, Media, MediaError, MediaErrorKind, MediaInfo, MediaKind, MediaTrack,
+    Picture,
     decoder::{Decoder, codec_name, find_codec, unsupported_codec},
-    demux::{open_input, read_packet},
+    demux::{open_input, open_watched, read_packet},
     picture::{ColorTags, Geometry, MAX_SIDE, Preparer},
     raw,
+    segments::Segmented,
     sheets::{PAGE_TIME, Sheets},
     track::{DEFAULT_PERIOD, Track},
 };
-use crate::{document::Location, time::MediaTime};
+use crate::{
+    document::{Content, Location},
+    net::resolve_page,
+    time::MediaTime,
+};
 
 /// Sound that outruns the video by less than this, at either end, is only the codec's padding.
 const SLACK: MediaTime = MediaTime::from_millis(100);
@@ -46,14 +52,39 @@ pub(super) struct Probe {
     pub may_break: bool,
     /// Whether the container's seek table leaves out the sound.
     pub indexes_only_video: bool,
+    pub segments: Option<Arc<Segmented>>,
+    /// A web page may have its sound in a file of its own.
+    pub separate_sound: Option<Arc<Media>>,
 }
 
 impl Probe {
     pub fn read(location: &Location) -> Result<Self, MediaError> {
+        match Content::of(location) {
+            Content::WebPage => Self::of_page(location),
+            content => Self::of_content(location, content),
+        }
+    }
+
+    fn of_page(page: &Location) -> Result<Self, MediaError> {
+        let found = resolve_page(page)?;
+        let mut probe = Self::of_content(&found.media, Content::of(&found.media))?;
+        if let Some(sound) = found.sound.as_ref().map(Media::open).transpose()? {
+            (probe.info.audio, probe.info.default_audio) =
+                (sound.info().audio.clone(), sound.info().default_audio);
+            probe.separate_sound = Some(sound);
+        }
+        probe.info.page_title = found.title;
+        Ok(probe)
+    }
+
+    fn of_content(location: &Location, content: Content) -> Result<Self, MediaError> {
+        if matches!(content, Content::Hls | Content::Dash) {
+            return Self::of_stream(location, content);
+        }
         if let Some((sheets, format)) = Sheets::read(location)? {
             return Ok(Self::of_sheets(location, sheets, format));
         }
-        let mut input = open_input(location)?;
+        let (mut input, watch) = open_watched(location)?;
         let mut probe = Self::from_header(location, &input)?;
         if is_image_format(&input) {
             if let Some(picture) = only_picture(location, &mut input)? {
@@ -68,6 +99,7 @@ impl Probe {
             true => probe.study_video(&mut input),
             false => probe.study_sound(&mut input),
         };
+        watch.failure(location).map_or(Ok(()), Err)?;
         for track in (probe.video.iter_mut())
             .chain(&mut probe.audio)
             .chain(&mut probe.subtitles)
@@ -109,6 +141,8 @@ impl Probe {
             promised_end: None,
             may_break: false,
             indexes_only_video: false,
+            segments: None,
+            separate_sound: None,
         }
     }
 
@@ -142,7 +176,7 @@ impl Probe {
         }
     }
 
-    fn from_header(location: &Location, input: &Input) -> Result<Self, MediaError> {
+    pub fn from_header(location: &Location, input: &Input) -> Result<Self, MediaError> {
         let format = input.format();
         let container = format.name().split(',').next().unwrap_or_default();
         let [video, audio, subtitles] = [Type::Video, Type::Audio, Type::Subtitle].map(|medium| {
@@ -191,6 +225,7 @@ impl Probe {
                 default_audio,
                 chapters: Vec::new(),
                 title: title(input),
+                page_title: None,
             },
             video: tracks(&video),
             audio: tracks(&audio),
@@ -201,6 +236,8 @@ impl Probe {
             promised_end: None,
             may_break: matches!(container, "mpegts" | "mpeg"),
             indexes_only_video: matches!(container, "matroska" | "flv"),
+            segments: None,
+            separate_sound: None,
         })
     }
 
@@ -283,7 +320,7 @@ pub(super) fn presentation_end(
     }
 }
 
-fn frame_rate(period: MediaTime) -> f64 {
+pub(super) fn frame_rate(period: MediaTime) -> f64 {
     // Undoes the error of dividing twice, so that 30 is not 30.000000000000004.
     (1e9 / period.as_secs_f64()).round() / 1e9
 }

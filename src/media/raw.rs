@@ -77,6 +77,26 @@ pub(super) fn codec_tag(stream: &Stream) -> [u8; 4] {
     unsafe { (*stream.parameters().as_ptr()).codec_tag.to_le_bytes() }
 }
 
+/// What a decoder must be told before the first packet.
+pub(super) fn codec_header(stream: &Stream) -> Vec<u8> {
+    // SAFETY: the parameters live as long as the stream, and own a header of that size or none.
+    unsafe {
+        let parameters = &*stream.parameters().as_ptr();
+        match usize::try_from(parameters.extradata_size) {
+            Ok(size) if !parameters.extradata.is_null() => {
+                slice::from_raw_parts(parameters.extradata, size).to_vec()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// The samples in each packet of sound, or 0 if that varies.
+pub(super) fn frame_size(stream: &Stream) -> u32 {
+    // SAFETY: the parameters live as long as the stream.
+    unsafe { (*stream.parameters().as_ptr()).frame_size.max(0) as u32 }
+}
+
 pub(super) fn sample_rate(stream: &Stream) -> u32 {
     // SAFETY: the parameters live as long as the stream.
     unsafe { (*stream.parameters().as_ptr()).sample_rate.max(0) as u32 }

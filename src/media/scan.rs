@@ -14,7 +14,7 @@ use super::{
     sync,
     track::Track,
 };
-use crate::time::MediaTime;
+use crate::{net::errand, time::MediaTime};
 
 /// No codec reorders frames further than this, so all but the latest few are in their place.
 const UNSETTLED: usize = 32;
@@ -63,7 +63,9 @@ struct Scan {
 
 impl Scan {
     fn run(mut self) {
-        let probe = self.probe.clone();
+        let (probe, index) = (self.probe.clone(), self.index.clone());
+        errand::run_in_background();
+        errand::give_up_when(move || index.strong_count() == 0);
         let Ok(mut input) = open_input(&probe.location) else {
             return;
         };

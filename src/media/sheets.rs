@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::{MediaError, MediaErrorKind, Picture, Svg, picture::MAX_SIDE};
 use crate::{
-    document::{Content, Location, io_reason},
+    document::{Content, Location},
+    net::NetError,
     time::MediaTime,
 };
 
@@ -57,7 +58,7 @@ impl Sheets {
     pub fn read(location: &Location) -> Result<Option<(Self, &'static str)>, MediaError> {
         let bytes = || {
             (location.read(MAX_BYTES))
-                .map_err(|error| MediaErrorKind::NotFound.error(location, io_reason(&error)))
+                .map_err(|error| MediaError::from(NetError::of_io(location, &error)))
         };
         let damaged = |reason| MediaErrorKind::Decode.error(location, reason);
         Ok(match Content::of(location) {

@@ -1,6 +1,7 @@
 //! Sound as 48 kHz stereo, placed by its timestamps.
 
 mod buffer;
+mod frames;
 mod reader;
 mod resample;
 mod tempo;
@@ -17,7 +18,7 @@ pub(crate) use self::buffer::SoundBuffer;
 pub(crate) use self::waveform::Waveform;
 use self::{buffer::Filler, reader::SoundReader, tempo::Tempo};
 use super::{Media, MediaError, MediaErrorKind, filter::Filter, sync};
-use crate::{document::Location, time::MediaTime};
+use crate::{document::Location, net::errand, time::MediaTime};
 
 pub(crate) const SAMPLE_RATE: u32 = 48_000;
 
@@ -66,11 +67,22 @@ impl Drop for SoundStream {
 }
 
 fn serve(media: Arc<Media>, track: usize, requests: &Receiver<Filler>) {
-    let mut reader = SoundReader::open(media, track).ok();
+    let (media, mut reader) = (media.separate_sound().unwrap_or(&media), None);
     for filler in requests {
-        if let Some(reader) = &mut reader {
-            fill(&filler, reader);
-        }
+        let buffer = filler.0.clone();
+        errand::give_up_when(move || buffer.is_abandoned());
+        let failure = match reader
+            .take()
+            .map_or_else(|| SoundReader::open(media.clone(), track), Ok)
+        {
+            Ok(opened) => {
+                let reader = reader.insert(opened);
+                fill(&filler, reader);
+                reader.failure()
+            }
+            Err(error) => Some(error).filter(|it| it.kind == MediaErrorKind::Network),
+        };
+        failure.into_iter().for_each(|it| filler.fail(it));
     }
 }
 
@@ -103,7 +115,7 @@ pub(crate) fn decode_sound(location: &Location) -> Result<Vec<Sample>, MediaErro
             return Err(MediaErrorKind::Unsupported.error(location, reason));
         }
     }
-    Ok(sound)
+    reader.failure().map_or(Ok(sound), Err)
 }
 
 /// The number of the sample nearest to a time.

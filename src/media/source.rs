@@ -1,13 +1,16 @@
 //! An open file, and the questions about time that it answers.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering::Relaxed},
+use std::{
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    time::Duration,
 };
 
 use super::{
     MediaError, MediaErrorKind, MediaInfo, Patience, Picture, Region, SideSubtitles, index::Index,
-    probe::Probe, scan, track::Track,
+    probe::Probe, remote::SoundSource, scan, track::Track,
 };
 use crate::{
     document::{Location, Mistake},
@@ -24,6 +27,7 @@ pub(crate) struct Media {
     is_pinned: AtomicBool,
     side_subtitles: Vec<SideSubtitles>,
     subtitle_warnings: Vec<Mistake>,
+    sound_source: OnceLock<SoundSource>,
 }
 
 impl Media {
@@ -46,14 +50,17 @@ impl Media {
         tracks.extend(files.iter().map(|file| file.track.clone()));
         warnings.extend(files.iter().flat_map(|file| file.warnings.clone()));
         let probe = Arc::new(probe);
-        let video = probe.main_video();
+        let video = probe.main_video().filter(|_| probe.segments.is_none());
         let index = Arc::new(Index::new(
             probe.period(),
             video.map(|track| track.clock),
             video.map(Track::start).unwrap_or_default(),
+            probe.location.is_remote(),
         ));
         match probe.pages() {
             Some(pages) => index.set_totals(probe.duration, pages.count()),
+            // Its frames follow the nominal rate, and its manifest says how far.
+            None if probe.segments.is_some() => index.set_totals(MediaTime::MAX, u32::MAX.into()),
             None => scan::start(probe.clone(), &index),
         }
         Ok(Arc::new(Self {
@@ -62,6 +69,7 @@ impl Media {
             is_pinned: AtomicBool::new(false),
             side_subtitles: files,
             subtitle_warnings: warnings,
+            sound_source: OnceLock::new(),
         }))
     }
 
@@ -99,8 +107,10 @@ impl Media {
     pub fn pin_duration(&self) {
         const SHORT: MediaTime = MediaTime::from_millis(600_000);
 
-        match self.probe.duration > SHORT {
+        match self.probe.duration > SHORT || self.stream().is_some_and(|it| !it.is_live()) {
             true => self.is_pinned.store(true, Relaxed),
+            // It may only be a file whose server does not say how long it is.
+            false if self.is_live() => self.index.wait_for_end(Duration::from_secs(3)),
             false => self.wait_for_scan(),
         }
     }
@@ -114,6 +124,9 @@ impl Media {
     }
 
     pub(super) fn scanned_duration(&self) -> MediaTime {
+        if let Some(segments) = &self.probe.segments {
+            return segments.duration();
+        }
         let scanned = self.index.scanned.lock();
         let so_far = self.probe.duration.max(scanned.reached);
         scanned.totals.map_or(so_far, |totals| totals.duration)
@@ -121,7 +134,11 @@ impl Media {
 
     /// Known once the scan is done.
     pub fn frame_count(&self) -> Option<u64> {
-        self.index.totals().map(|totals| totals.frames)
+        match self.stream() {
+            Some(stream) if stream.is_live() => None,
+            Some(_) => Some(self.index.number_at(self.duration() - MediaTime::TICK) + 1),
+            None => self.index.totals().map(|totals| totals.frames),
+        }
     }
 
     pub fn wait_for_scan(&self) {
@@ -152,7 +169,12 @@ impl Media {
         self.index.wait_for_time(time, patience);
         let number = self.index.number_at(time - MediaTime::TICK) + 1;
         self.index.wait_for_frame(number, patience);
-        self.index.start_of(number).min(self.scanned_duration())
+        let end = if self.is_live() {
+            MediaTime::MAX
+        } else {
+            self.scanned_duration()
+        };
+        self.index.start_of(number).min(end)
     }
 
     fn time_of(&self, time: TimeSpec, wait_for_frame: impl FnOnce(u64)) -> MediaTime {
@@ -193,6 +215,10 @@ impl Media {
 
     pub(super) fn probe(&self) -> &Probe {
         &self.probe
+    }
+
+    pub(super) fn sound_source(&self) -> &OnceLock<SoundSource> {
+        &self.sound_source
     }
 
     pub(super) fn index(&self) -> &Index {

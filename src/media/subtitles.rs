@@ -9,6 +9,7 @@ mod cue;
 mod embedded;
 mod file;
 mod markup;
+mod segments;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -37,6 +38,8 @@ struct Cues {
     list: Vec<Arc<Cue>>,
     /// Set by the reading thread when it ends, or by the handle to end it.
     done: bool,
+    /// The time that was last asked for.
+    shown: MediaTime,
 }
 
 /// What a track shows at one time.
@@ -52,14 +55,16 @@ impl Subtitles {
     /// A track within the file is read by a thread.
     pub fn start(media: Arc<Media>, track: usize) -> Self {
         let cues = Arc::<Monitor<Cues>>::default();
+        cues.lock().shown = media.opening();
         let writer = Self(cues.clone());
         match track.checked_sub(media.probe().subtitles.len()) {
             Some(side) => {
                 let file = media.side_subtitles().get(side);
                 cues.lock().list = file.map(|it| it.cues.clone()).unwrap_or_default();
             }
-            None => sync::spawn("subtitles", move || {
-                drop(embedded::read(&media, track, &writer));
+            None => sync::spawn("subtitles", move || match &media.probe().segments {
+                Some(source) => segments::read(source, source.stream.subtitles[track].1, &writer),
+                None => drop(embedded::read(&media, track, &writer)),
             }),
         }
         Self(cues)
@@ -67,7 +72,8 @@ impl Subtitles {
 
     /// The cues of `time`, with those that came and went unseen after `previous`.
     pub fn at(&self, time: MediaTime, previous: MediaTime) -> Showing {
-        let track = self.0.lock();
+        let mut track = self.0.lock();
+        track.shown = time;
         let mut showing = Showing {
             cues: Vec::new(),
             until: if track.done { MediaTime::MAX } else { time },

@@ -20,6 +20,12 @@ pub(super) struct Clock {
 }
 
 impl Clock {
+    /// It counts the ticks of [`MediaTime`] itself.
+    pub const FINE: Self = Self {
+        time_base: Rational(1, 705_600_000),
+        origin: MediaTime::ZERO,
+    };
+
     pub fn length(self, ticks: i64) -> MediaTime {
         MediaTime::from_units(ticks, self.time_base.0.into(), self.time_base.1.into())
     }
@@ -106,6 +112,23 @@ impl Track {
             first_shown: start,
             stated_end: (stream.duration() > 0).then(|| start.saturating_add(stream.duration())),
             end_is_exact: container == "mov",
+        }
+    }
+
+    /// One of a stream, whose packets have been given the stream's time.
+    pub fn of_segments(period: MediaTime) -> Self {
+        Self {
+            stream: 0,
+            codec: codec::Id::None,
+            clock: Clock::FINE,
+            timing: Timing::Presented,
+            period,
+            sample_rate: 0,
+            has_keys: true,
+            first_key: 0,
+            first_shown: 0,
+            stated_end: None,
+            end_is_exact: false,
         }
     }
 

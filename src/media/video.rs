@@ -1,18 +1,27 @@
 //! A thread that decodes frames into a bounded queue.
 
+mod blank;
 mod pictures;
 mod queue;
 mod reader;
+mod segments;
 mod still;
 
 use std::{sync::Arc, thread, time::Duration};
 
-use self::{queue::Queue, reader::VideoReader, still::StillReader};
+use self::{
+    blank::BlankReader, queue::Queue, reader::VideoReader, segments::SegmentReader,
+    still::StillReader,
+};
 use super::{
     Media, MediaError, MediaErrorKind, Patience, Picture,
+    segments::Feed,
     sync::{self, Monitor},
 };
-use crate::time::{MediaTime, TimeSpec};
+use crate::{
+    net::errand,
+    time::{MediaTime, TimeSpec},
+};
 
 /// Which pictures are worth decoding. The other frames may come as stand-ins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,7 +49,7 @@ pub(crate) enum Decoded {
     End {
         damage: Option<MediaError>,
     },
-    /// Not one frame could be decoded.
+    /// Not one frame could be decoded, or no more can be fetched.
     Failed(MediaError),
 }
 
@@ -69,6 +78,20 @@ pub(crate) struct VideoStream {
 impl VideoStream {
     /// A file without video gives frames of its cover art, whatever the `track`.
     pub fn start(media: Arc<Media>, track: usize, target: SeekTarget, patience: Patience) -> Self {
+        Self::of_track(media, Some(track), target, patience)
+    }
+
+    /// Frames at the times of the video's, for which none of it is fetched or decoded.
+    pub fn blank(media: Arc<Media>, target: SeekTarget, patience: Patience) -> Self {
+        Self::of_track(media, None, target, patience)
+    }
+
+    fn of_track(
+        media: Arc<Media>,
+        track: Option<usize>,
+        target: SeekTarget,
+        patience: Patience,
+    ) -> Self {
         let queue = Arc::new(Monitor::<Queue>::default());
         queue.lock().restart_at(target);
         let worker = Worker {
@@ -184,16 +207,29 @@ struct Worker {
 }
 
 impl Worker {
-    fn run(self, track: usize) {
+    fn run(self, track: Option<usize>) {
         let (media, patience) = (self.media.clone(), self.patience);
-        let outcome = match &self.media.probe().still {
-            Some(_) => self.serve(StillReader::new(media, patience)),
-            None => VideoReader::open(media, track, patience).and_then(|reader| self.serve(reader)),
+        self.give_up_when(|queue| queue.closed);
+        let is_open_ended = media.stream().is_some() || media.is_live();
+        let outcome = match (track, &media.probe().still) {
+            (Some(_), Some(_)) if !is_open_ended => self.serve(StillReader::new(media, patience)),
+            (None, _) | (_, Some(_)) => BlankReader::new(media).and_then(|it| self.serve(it)),
+            (Some(track), None) => match Feed::of_video(&media) {
+                Some(feed) => self.serve(SegmentReader::new(media, feed)),
+                None => VideoReader::open(media, track, patience).and_then(|it| self.serve(it)),
+            },
         };
         self.queue.update(|queue| queue.failure = outcome.err());
     }
 
+    /// Has reads that wait for the network give up.
+    fn give_up_when(&self, condition: fn(&Queue) -> bool) {
+        let queue = self.queue.clone();
+        errand::give_up_when(move || condition(&queue.lock()));
+    }
+
     fn serve(&self, mut reader: impl Reader) -> Result<(), MediaError> {
+        self.give_up_when(Queue::is_interrupted);
         let mut ended = true;
         loop {
             let mut queue = (self.queue).wait(|q| q.is_interrupted() || (!ended && q.wants_more()));
@@ -203,7 +239,10 @@ impl Worker {
             let (seek, demand) = (queue.seek.take(), queue.demand);
             drop(queue);
             let item = match seek {
-                Some(target) => self.find(&mut reader, target)?,
+                Some(target) => match self.find(&mut reader, target) {
+                    Err(error) if self.media.is_streamed() => Decoded::Failed(error),
+                    found => found?,
+                },
                 None => reader.next(demand),
             };
             ended = !matches!(item, Decoded::Frame(_));

@@ -100,7 +100,9 @@ impl DeckItem<'_, '_> {
             && self.playback.status == Status::Playing
             && has_sound
             && has_picture
+            && self.is_cushioned()
         {
+            self.transport.tracking.stall = None;
             let after_silence = position > MediaTime::ZERO;
             self.transport.leg =
                 Some(self.leg_from(self.ticker.now + latency, position, after_silence));

@@ -93,7 +93,11 @@ impl DeckItem<'_, '_> {
             true => media.resolve(time, Patience::Exact),
             false => media.estimate(time),
         };
+        let window = media.seekable();
         match self.range_in(&media) {
+            _ if media.is_live() && !window.contains(&at) => {
+                Destination::at(&media, at.min(window.end).max(window.start))
+            }
             Some(range) if at < range.start => Destination::from(&media, range.start),
             Some(range) if at >= range.end => Destination::at(&media, range.end - MediaTime::TICK),
             _ => Destination::at(&media, time),
@@ -111,6 +115,7 @@ impl DeckItem<'_, '_> {
     }
 
     pub fn seek(&mut self, to: Destination, silent: bool) {
+        self.stop_pursuing_live();
         let (from, origin) = (self.playback.time, self.inbox.cause.origin);
         self.raise_unless_silent(
             Seeking::with(from, to.time().min(to.media.duration()), origin),
@@ -182,7 +187,7 @@ impl DeckItem<'_, '_> {
         self.halt();
         let transport = &mut *self.transport;
         for reel in transport.standby.iter_mut().chain([&mut transport.reel]) {
-            reel.buffer = None;
+            reel.drop_sound();
         }
     }
 
@@ -262,9 +267,7 @@ impl DeckItem<'_, '_> {
     /// The time that lies a share of the way through the range, or else the video.
     pub fn time_at_fraction(&self, fraction: f64) -> MediaTime {
         let (media, _) = self.heading();
-        let whole = self
-            .range_in(&media)
-            .unwrap_or(MediaTime::ZERO..MediaTime::MAX);
+        let whole = self.range_in(&media).unwrap_or_else(|| media.seekable());
         whole.start
             + (whole.end.min(media.duration()) - whole.start).scaled(fraction.clamp(0.0, 1.0))
     }

@@ -16,6 +16,7 @@ use super::{
 use crate::{
     document::{Map, TrackKind, TrackingMode, Trigger, Value},
     media::MediaTrack,
+    net::NetError,
     time::MediaTime,
 };
 
@@ -114,6 +115,27 @@ pub enum ErrorKind {
     Unsupported,
     /// The scene file has mistakes.
     Scene,
+    /// A server cannot be reached, or does not hand over what is needed.
+    Network,
+}
+
+/// How the cache of a remote source stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum CacheState {
+    /// It has room for more.
+    Filling,
+    /// It holds all of the video.
+    Complete,
+    /// What is fetched now pushes out what was used longest ago.
+    Full,
+}
+
+impl RequestFailed {
+    pub(crate) fn of(error: &NetError) -> Raised {
+        Self::with(error.url.clone(), error.status(), error.to_string())
+    }
 }
 
 /// Why the active scene changed.
@@ -214,7 +236,7 @@ events! {
     CanPlay = "source:can_play",
     /// playback is not expected to wait for data.
     CanPlayThrough = "source:can_play_through",
-    /// the decoder has fallen behind in the middle of playback.
+    /// data or the decoder has fallen behind in the middle of playback.
     SourceStalled = "source:stalled",
     /// the source plays for the first time.
     FirstPlay = "playback:first_play",
@@ -308,6 +330,38 @@ events! {
         /// Starts and ends.
         buffered: Vec<(MediaTime, MediaTime)>,
     }
+    /// the cache of a remote source has changed.
+    CacheChanged = "source:cache" => {
+        /// How it stands.
+        state: CacheState,
+        /// How much of the video it holds, from 0 to 1.
+        progress: f64,
+    }
+    /// a request has been given up. If playback cannot do without it, `player:error` follows.
+    RequestFailed = "source:request_failed" => {
+        /// Without its query and other secrets.
+        url: String,
+        /// The HTTP status, if the server answered.
+        status: Option<u16>,
+        /// The URL and the cause, in words.
+        message: String,
+    }
+    /// another level of a stream is on screen, or it is now chosen in the other way.
+    QualityChanged = "quality:change" => {
+        /// Counted from 0, the lowest.
+        level: usize,
+        /// That of its pictures.
+        height: u32,
+        /// Whether the level follows the connection.
+        auto: bool,
+    }
+    /// audio mode has been entered or left.
+    AudioModeChanged = "player:audio_mode" => {
+        /// Whether it now holds.
+        on: bool,
+        /// Whether the connection decided it.
+        auto: bool,
+    }
     /// a scene file has been loaded.
     ProjectLoaded = "project:load" => {
         /// Its title.
@@ -337,7 +391,7 @@ events! {
         /// Who asked.
         origin: Origin,
     }
-    /// playback starts or stops waiting for the decoder.
+    /// playback starts or stops waiting for data or for the decoder.
     Buffering = "playback:buffering" => {
         /// Whether it waits.
         on: bool,

@@ -59,7 +59,10 @@ impl DeckItem<'_, '_> {
         }
         let is_stepped = self.is_stepped();
         let transport = &mut *self.transport;
-        transport.queued = None;
+        (transport.queued, transport.tracking.stall) = (None, None);
+        // The server may be back by now.
+        (transport.standby)
+            .retain_mut(|reel| !matches!(reel.video.peek(), Some(Decoded::Failed(_))));
         if let Some(index) = transport
             .standby
             .iter()
@@ -80,6 +83,7 @@ impl DeckItem<'_, '_> {
                 .as_ref()
                 .is_some_and(|it| matches!(it.arrival, Arrival::Seek { .. }))
             && transport.leg.is_none()
+            && transport.reel.destination.is_at_hand()
             && !is_stepped
         {
             // Were each seek to cancel the last, dragging the seek bar would show nothing.
@@ -104,6 +108,7 @@ impl DeckItem<'_, '_> {
         (transport.stop, transport.onward, transport.alarm) = (None, Onward::PlayOn, None);
         (transport.successor, transport.has_failed) = (None, false);
         transport.subtitling.forget_all_but(&transport.main);
+        transport.tracking = Default::default();
         let is_steady = transport.jump.take().is_none();
         let is_there = |shown: &&mut super::Shown| {
             is_steady

@@ -4,7 +4,8 @@ use bevy::prelude::*;
 
 use super::{Clock, Inbox, Playback, Playlist, Speaker, Ticker};
 use crate::{
-    document::{Fit, Listed, Location, Part, Patch, PlaylistMode, Value},
+    document::{Fit, Listed, Location, Part, Patch, PlaylistMode, Value, redacted},
+    net::NetworkSettings,
     time::TimeSpec,
 };
 
@@ -41,11 +42,14 @@ pub struct VideoPlayer {
     pub(crate) patches: Vec<Patch>,
     pub(crate) save: Option<Value>,
     pub(crate) subtitles: Vec<PathBuf>,
+    pub(crate) network: NetworkSettings,
+    pub(crate) media_type: Option<String>,
+    pub(crate) audio_source: Option<Source>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) enum Source {
-    /// An asset path or a file path, whichever exists.
+    /// A URL, or else an asset path or a file path, whichever exists.
     Named(String),
     File(PathBuf),
     /// What a playlist file means by a name.
@@ -56,10 +60,16 @@ pub(crate) enum Source {
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Named(name) | Self::Beside(_, name) => name.fmt(f),
-            Self::File(path) => path.display().fmt(f),
+            Self::Named(name) | Self::Beside(_, name) => f.write_str(&redacted(name)),
+            Self::File(path) => write!(f, "{}", path.display()),
             Self::List(_) => f.write_str("a playlist"),
         }
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 
@@ -96,7 +106,7 @@ pub enum UrlPolicy {
 }
 
 impl VideoPlayer {
-    /// A player of a scene file, an `.m3u` playlist or any media, by asset path or file path.
+    /// A player of a scene file, an `.m3u` playlist or any media, by asset path, file path or URL.
     pub fn new(source: impl Into<String>) -> Self {
         Self::of(Source::Named(source.into()))
     }
@@ -162,6 +172,9 @@ impl VideoPlayer {
             patches: Vec::new(),
             save: None,
             subtitles: Vec::new(),
+            network: NetworkSettings::default(),
+            media_type: None,
+            audio_source: None,
         }
     }
 
@@ -173,6 +186,7 @@ impl VideoPlayer {
             urls: whole.urls,
             prefetch_bytes: whole.prefetch_bytes,
             watches: whole.watches,
+            network: whole.network.with_headers_of(&self.network),
             ..self.clone()
         }
     }
@@ -195,7 +209,10 @@ impl VideoPlayer {
     pub(crate) fn title(&self) -> String {
         self.title.clone().unwrap_or_else(|| {
             let source = self.source.to_string();
-            source.rsplit(['/', '\\']).next().unwrap_or_default().into()
+            match source.contains("://") {
+                true => Location::url(&source).file_name(),
+                false => source.rsplit(['/', '\\']).next().unwrap_or_default().into(),
+            }
         })
     }
 
@@ -322,6 +339,31 @@ impl VideoPlayer {
     pub fn with_subtitles(mut self, file: impl Into<PathBuf>) -> Self {
         self.subtitles.push(file.into());
         self
+    }
+
+    /// Sets how URLs are fetched. An item of a playlist only adds its headers to the list's.
+    #[must_use]
+    pub fn with_network(self, network: NetworkSettings) -> Self {
+        Self { network, ..self }
+    }
+
+    /// Says what a URL without an extension holds, such as `application/dash+xml`. It is only
+    /// needed if neither the content nor the server tells.
+    #[must_use]
+    pub fn with_mime_type(self, mime_type: impl Into<String>) -> Self {
+        Self {
+            media_type: Some(mime_type.into()),
+            ..self
+        }
+    }
+
+    /// Names the main video's sound alone, which [audio mode](crate::Action::SetAudioMode) plays.
+    #[must_use]
+    pub fn with_audio_source(self, source: impl Into<String>) -> Self {
+        Self {
+            audio_source: Some(Source::Named(source.into())),
+            ..self
+        }
     }
 
     /// Sets whether a project may open web addresses.

@@ -10,14 +10,19 @@ impl DeckItem<'_, '_> {
     /// The next boundary's media time, and where playback is expected to go from there.
     pub(super) fn next_boundary(&self) -> Option<(MediaTime, Option<Destination>)> {
         let media = &self.transport.shown.as_ref()?.media;
+        let duration = if media.is_live() {
+            MediaTime::MAX
+        } else {
+            media.duration()
+        };
         let end = self
             .range_in(media)
             .map_or(MediaTime::MAX, |range| range.end)
-            .min(media.duration());
+            .min(duration);
         let stop = self
             .transport
             .stop
-            .map(|stop| stop.min(media.duration()))
+            .map(|stop| stop.min(duration))
             .filter(|&stop| stop <= end);
         Some(match (stop, &self.transport.onward) {
             (Some(stop), Onward::Jump(destination)) => (stop, Some(destination.clone())),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Playback;
+use super::{Playback, streaming::Relief};
 use crate::{
     document::TrackKind,
     media::{
@@ -43,6 +43,11 @@ impl Destination {
         }
     }
 
+    /// Whether it can be shown without waiting for the network.
+    pub(super) fn is_at_hand(&self) -> bool {
+        !self.media.is_streamed() || self.media.buffered().contains(self.time())
+    }
+
     /// The memory that a reel takes while it waits here.
     pub(super) fn standby_bytes(&self) -> usize {
         /// The queue, and what a decoder typically keeps for reference and for its threads.
@@ -66,20 +71,42 @@ pub(super) struct Reel {
     pub destination: Destination,
     pub video: VideoStream,
     video_track: usize,
-    sound: Option<(usize, SoundStream)>,
+    /// Whether its frames have no picture.
+    pub is_blank: bool,
+    pub voice: Option<Voice>,
+    pub relief: Relief,
     /// The sound from where playback takes up this reel; nothing inside if it has none.
     pub buffer: Option<Option<Arc<SoundBuffer>>>,
 }
 
+/// A file, and one of its audio tracks.
+pub(super) type SoundTrack = (Arc<Media>, usize);
+
+/// The decoder of a track of sound.
+pub(super) struct Voice {
+    track: SoundTrack,
+    pub stream: SoundStream,
+}
+
+impl Voice {
+    pub fn start(track: SoundTrack) -> Self {
+        Self {
+            stream: SoundStream::start(track.0.clone(), track.1),
+            track,
+        }
+    }
+}
+
 impl Reel {
     pub fn open(destination: Destination, playback: &Playback, patience: Patience) -> Self {
-        let video_track = video_track(&destination.media, playback);
-        let media = destination.media.clone();
+        let media = &destination.media;
         Self {
-            video: VideoStream::start(media, video_track, destination.target, patience),
+            video: open_video(media, destination.target, playback, patience),
+            video_track: video_track(media, playback),
+            is_blank: playback.streaming.hides(media),
             destination,
-            video_track,
-            sound: None,
+            voice: None,
+            relief: Relief::default(),
             buffer: None,
         }
     }
@@ -88,6 +115,42 @@ impl Reel {
     pub fn serves(&self, destination: &Destination, playback: &Playback) -> bool {
         Arc::ptr_eq(&self.destination.media, &destination.media)
             && self.video_track == video_track(&destination.media, playback)
+            && self.is_blank == playback.streaming.hides(&destination.media)
+            && self.relief.video.is_none()
+    }
+
+    /// Whether it may have to wait for the network.
+    pub fn is_streamed(&self) -> bool {
+        self.destination.media.is_streamed()
+            || self.sound_source().is_some_and(|it| it.is_streamed())
+    }
+
+    pub fn sound_source(&self) -> Option<&Arc<Media>> {
+        self.voice.as_ref().map(|voice| &voice.track.0)
+    }
+
+    pub fn wanted_sound(&self, playback: &Playback) -> Option<SoundTrack> {
+        let media = &self.destination.media;
+        let track = playback.selection.of(TrackKind::Audio, media)?;
+        let alone = playback
+            .streaming
+            .hides(media)
+            .then(|| media.sound_alone()?.ok());
+        let alone = alone
+            .flatten()
+            .and_then(|it| Some((it.clone(), it.info().default_audio?)));
+        Some(alone.unwrap_or((media.clone(), track)))
+    }
+
+    pub fn has_voice(&self, (media, track): &SoundTrack) -> bool {
+        let voice = self.voice.as_ref();
+        voice.is_some_and(|it| Arc::ptr_eq(&it.track.0, media) && it.track.1 == *track)
+    }
+
+    /// Forgets the sound that has been decoded.
+    pub fn drop_sound(&mut self) {
+        self.buffer = None;
+        self.relief.sound = None;
     }
 
     pub fn wind_to(&mut self, destination: Destination) {
@@ -99,7 +162,7 @@ impl Reel {
             self.video.seek(destination.target);
         }
         self.destination = destination;
-        self.buffer = None;
+        self.drop_sound();
     }
 
     /// Where playback takes up, once the frame that it was wound to has been decoded.
@@ -125,22 +188,40 @@ impl Reel {
         /// Samples that must be at hand before playback starts.
         const HEAD_START: i64 = SAMPLE_RATE as i64 / 10;
 
-        let media = &self.destination.media;
-        let buffer = self.buffer.get_or_insert_with(|| {
-            let track = playback
-                .selection
-                .of(TrackKind::Audio, media)
-                .filter(|_| audible)?;
-            self.sound.take_if(|(open, _)| *open != track);
-            let start = || (track, SoundStream::start(media.clone(), track));
-            let (_, stream) = self.sound.get_or_insert_with(start);
-            Some(stream.seek(position - playback.audio_offset, playback.rate))
-        });
-        buffer.as_ref().is_none_or(|buffer| {
+        if self.buffer.is_none() {
+            let wanted = self.wanted_sound(playback).filter(|_| audible);
+            // A decoder that is kept for nothing would have its stream fetched.
+            if !wanted.as_ref().is_some_and(|it| self.has_voice(it)) {
+                self.voice = wanted.map(Voice::start);
+            }
+            let seek = |voice: &mut Voice| {
+                (voice.stream).seek(position - playback.audio_offset, playback.rate)
+            };
+            self.buffer = Some(self.voice.as_mut().map(seek));
+        }
+        self.buffer.iter().flatten().all(|buffer| {
             let index = buffer.index_of(position - playback.audio_offset);
             buffer.release(index);
             buffer.is_ready(index + HEAD_START)
         })
+    }
+}
+
+pub(super) fn open_video(
+    media: &Arc<Media>,
+    target: SeekTarget,
+    playback: &Playback,
+    patience: Patience,
+) -> VideoStream {
+    playback.streaming.tell(media);
+    match playback.streaming.hides(media) {
+        true => VideoStream::blank(media.clone(), target, patience),
+        false => VideoStream::start(
+            media.clone(),
+            video_track(media, playback),
+            target,
+            patience,
+        ),
     }
 }
 

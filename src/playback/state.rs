@@ -6,7 +6,7 @@ use std::{
 
 use bevy::prelude::*;
 
-use super::{Recourse, Setback, subtitles::SubtitleChoice, view::View};
+use super::{Recourse, Setback, streaming::Streaming, subtitles::SubtitleChoice, view::View};
 use crate::{
     document::{Fit, TrackKind, ViewMode},
     media::{Chapter, Cue, Media, MediaKind, MediaTrack},
@@ -84,6 +84,8 @@ pub struct Playback {
     pub(crate) fit: Fit,
     #[reflect(ignore)]
     pub(crate) selection: Selection,
+    #[reflect(ignore)]
+    pub(crate) streaming: Streaming,
     pub(crate) subtitle: String,
     #[reflect(ignore)]
     pub(crate) cues: Vec<Arc<Cue>>,
@@ -170,6 +172,7 @@ impl Default for Playback {
             audio_offset: MediaTime::ZERO,
             fit: Fit::default(),
             selection: Selection::default(),
+            streaming: Streaming::default(),
             subtitle: String::new(),
             cues: Vec::new(),
             frames_shown: 0,
@@ -218,7 +221,9 @@ impl Playback {
 
     /// The parts of it that are at hand. A local file is there whole.
     pub fn buffered_ranges(&self) -> Vec<Range<MediaTime>> {
-        Vec::from_iter(self.media.as_ref().map(|it| MediaTime::ZERO..it.duration()))
+        self.media
+            .as_ref()
+            .map_or(Vec::new(), |it| it.buffered().iter().collect())
     }
 
     /// The labels of the item's sources, if it has several.
@@ -246,7 +251,7 @@ impl Playback {
         self.position
     }
 
-    /// The length of the video on screen.
+    /// The length of the video on screen. That of a live stream grows.
     pub fn duration(&self) -> MediaTime {
         self.media
             .as_ref()
@@ -263,7 +268,7 @@ impl Playback {
         self.seeking
     }
 
-    /// Whether playback waits for the decoder.
+    /// Whether playback waits for data or for the decoder.
     pub fn is_buffering(&self) -> bool {
         self.buffering
     }
@@ -403,6 +408,7 @@ impl Playback {
             looping: self.looping,
             fit: self.fit,
             audio_offset: self.audio_offset,
+            streaming: self.streaming.kept(),
             modes: self.modes.clone(),
             frames_shown: self.frames_shown,
             frames_dropped: self.frames_dropped,
@@ -426,6 +432,7 @@ impl Playback {
     /// Takes back what a reload or another source of the same item should not change.
     pub(crate) fn carry_over(&mut self, before: &Self) {
         (self.range, self.selection) = (before.range.clone(), before.selection.clone());
+        self.streaming.picked = before.streaming.picked;
         (self.view, self.played) = (before.view, before.played);
         (self.has_played, self.interrupted) = (before.has_played, before.interrupted);
     }

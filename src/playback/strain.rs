@@ -3,7 +3,7 @@
 //! The decoder then gives *stand-ins*: frames with their true number and time, and an earlier
 //! frame's picture. Cues and sound keep to them, while the screen stays as it was.
 
-use super::{Clock, DeckItem, Status, events::SourceStalled};
+use super::{Clock, DeckItem, Status};
 use crate::{
     media::{Decoded, Demand},
     time::MediaTime,
@@ -25,9 +25,7 @@ impl DeckItem<'_, '_> {
         let since = *transport.starved_since.get_or_insert(now);
         if now - since > LONGEST_SILENCE || lag > LONGEST_LAG {
             transport.starved_since = None;
-            self.halt();
-            self.inbox.raise(SourceStalled::with());
-            self.set_buffering(true);
+            self.stall();
         }
     }
 

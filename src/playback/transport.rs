@@ -6,7 +6,7 @@ use bevy::{ecs::query::QueryData, prelude::*};
 
 use super::{
     Arrival, Clock, Destination, Inbox, Item, Jump, Playback, Recourse, Speaker, Ticker,
-    VideoPlayer, events::*, reel::Reel, subtitles::Subtitling,
+    VideoPlayer, events::*, reel::Reel, streaming::Tracking, subtitles::Subtitling,
 };
 use crate::{
     media::{Decoded, Frame, Media, MediaError, MediaErrorKind, SoundBuffer},
@@ -94,6 +94,7 @@ pub(crate) struct Transport {
     pub(super) known_duration: MediaTime,
     pub(super) reported_damage: Option<String>,
     pub(super) subtitling: Subtitling,
+    pub(super) tracking: Tracking,
     /// When playback next stops to ask what follows, besides the ends of range and file.
     pub stop: Option<MediaTime>,
     pub onward: Onward,
@@ -132,6 +133,7 @@ impl Transport {
             known_duration: MediaTime::ZERO,
             reported_damage: None,
             subtitling: Subtitling::default(),
+            tracking: Tracking::default(),
             stop: None,
             onward: Onward::PlayOn,
             alarm: None,
@@ -261,7 +263,7 @@ impl DeckItem<'_, '_> {
             return self.land();
         }
         self.take_refetched();
-        if !self.is_due() {
+        if self.wait_for_sound() || !self.is_due() {
             return false;
         }
         let end = self.transport.frame_end();
@@ -272,8 +274,14 @@ impl DeckItem<'_, '_> {
         if self.is_stepped() {
             self.transport.reel.video.wait();
         }
+        let is_streamed = self.transport.reel.is_streamed();
         match self.transport.reel.video.peek() {
             Some(Decoded::Frame(_)) => self.show_next(Arrival::Playback, end),
+            Some(Decoded::Failed(error)) if is_streamed => {
+                let (kind, message) = (error.into(), error.message.clone());
+                self.break_down(kind, message);
+                return false;
+            }
             Some(_) => {
                 if let Some(shown) = &mut self.transport.shown {
                     shown.frame.is_last = true;
@@ -334,7 +342,7 @@ impl DeckItem<'_, '_> {
         if frame.is_last || frame.end >= media.duration() {
             media.unpin_duration();
         }
-        if self.transport.known_duration != media.duration() {
+        if self.transport.known_duration != media.duration() && !media.is_live() {
             self.transport.known_duration = media.duration();
             self.inbox.raise(DurationChanged::with(media.duration()));
         }
@@ -442,6 +450,7 @@ impl From<&MediaError> for ErrorKind {
             MediaErrorKind::NotFound => Self::NotFound,
             MediaErrorKind::Decode => Self::Decode,
             MediaErrorKind::Unsupported => Self::Unsupported,
+            MediaErrorKind::Network => Self::Network,
         }
     }
 }

@@ -28,6 +28,21 @@ impl TimeRanges {
             .any(|range| (range.0..range.1).contains(&time))
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = std::ops::Range<MediaTime>> {
+        self.0.iter().map(|&(start, end)| start..end)
+    }
+
+    pub fn intersection(&self, other: &Self) -> Self {
+        let mut common = Self::default();
+        for (own, other) in self
+            .iter()
+            .flat_map(|own| other.iter().map(move |it| (own.clone(), it)))
+        {
+            common.insert(own.start.max(other.start), own.end.min(other.end));
+        }
+        common
+    }
+
     pub fn total(&self) -> MediaTime {
         (self.0.iter()).fold(MediaTime::ZERO, |sum, &(start, end)| sum + (end - start))
     }

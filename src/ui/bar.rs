@@ -11,6 +11,7 @@ use super::{
     chrome::Chrome,
     entries::Entry,
     fonts::Face,
+    live,
     menu::Page,
     pane::{Command, Icon, Pane, color, write},
     seek_bar, time_display,
@@ -33,7 +34,7 @@ enum Item {
 
 use Item::Of;
 
-const LEFT: [Item; 8] = [
+const LEFT: [Item; 9] = [
     Of(Previous),
     Of(Play),
     Of(Next),
@@ -41,9 +42,10 @@ const LEFT: [Item; 8] = [
     Of(SkipForward),
     Of(Volume),
     Item::VolumeSlider,
+    Of(Live),
     Of(Time),
 ];
-const RIGHT: [Item; 13] = [
+const RIGHT: [Item; 15] = [
     Item::Slots,
     Item::Host,
     Of(Zoom),
@@ -52,6 +54,8 @@ const RIGHT: [Item; 13] = [
     Of(Loop),
     Of(Tracks),
     Of(Sources),
+    Of(AudioMode),
+    Of(Quality),
     Of(Playlist),
     Of(Capture),
     Of(Pip),
@@ -59,12 +63,13 @@ const RIGHT: [Item; 13] = [
     Of(Fullscreen),
 ];
 /// The order in which they fold into the overflow menu.
-const FOLDING: [Item; 20] = [
+const FOLDING: [Item; 22] = [
     Of(Theater),
     Of(Capture),
     Of(Loop),
     Of(Tracks),
     Of(Sources),
+    Of(AudioMode),
     Of(Pip),
     Item::VolumeSlider,
     Item::Host,
@@ -72,6 +77,7 @@ const FOLDING: [Item; 20] = [
     Of(SkipForward),
     Of(Playlist),
     Of(Speed),
+    Of(Quality),
     Item::Slots,
     Of(Zoom),
     Of(Subtitles),
@@ -102,6 +108,7 @@ impl Row {
             Item::VolumeSlider => SLIDER * unit,
             Item::Slots => slot_width,
             Of(Time) => time_display::width(pane),
+            Of(Live) => live::width(pane),
             _ => entries_of(pane, item)
                 .iter()
                 .map(|it| width_of(pane, it))
@@ -164,7 +171,9 @@ fn width_of(pane: &Pane, entry: &Entry) -> f32 {
 
 pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
     let (bar, unit, row) = (rect(pane), pane.unit, Row::of(pane, chrome.slot_width));
-    let has_seek_bar = pane.shows(SeekBar) && (pane.is_timed() || pane.is(MediaKind::Document));
+    let has_seek_bar = pane.shows(SeekBar)
+        && live::has_past(pane)
+        && (pane.is_timed() || pane.is(MediaKind::Document));
     let has_slots = pane
         .controls
         .slots
@@ -249,6 +258,7 @@ fn show_item(
         _ if place.width() == 0.0 => {}
         Item::VolumeSlider => volume_slider(pane, ui, place),
         Of(Time) => time_display::show(pane, ui, place),
+        Of(Live) => live::show(pane, ui, place),
         _ => {
             for entry in entries_of(pane, item) {
                 button(

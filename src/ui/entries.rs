@@ -5,6 +5,7 @@ use egui_phosphor::regular as icons;
 use super::{
     Control, Language, Placement, PlayerControls,
     capture::Destination,
+    live,
     menu::Page,
     pane::{Command, Icon, Pane},
 };
@@ -12,6 +13,7 @@ use crate::{
     document::{Action, PlaylistMode, TrackKind, ViewMode},
     interact::Shortcut,
     media::MediaKind,
+    net::QualityLevel,
     playback::{Playback, Status},
 };
 
@@ -91,6 +93,36 @@ pub(super) fn track_name(
     }
 }
 
+/// Such as `720p`, with the bitrate where that alone does not tell it from another.
+pub(super) fn level_name(playback: &Playback, level: usize) -> String {
+    let levels = playback.quality_levels();
+    let lines = |it: &QualityLevel| it.height.min(it.width);
+    let Some(own) = levels.get(level) else {
+        return String::new();
+    };
+    let bitrate = match own.bandwidth {
+        ..1_000_000 => format!("{} kbit/s", own.bandwidth / 1000),
+        bits => format!("{:.1} Mbit/s", bits as f64 / 1e6),
+    };
+    match (
+        lines(own),
+        levels.iter().filter(|it| lines(it) == lines(own)).count(),
+    ) {
+        (0, _) => bitrate,
+        (lines, 1) => format!("{lines}p"),
+        (lines, _) => format!("{lines}p, {bitrate}"),
+    }
+}
+
+/// What is picked, and for Auto also the level that is playing.
+pub(super) fn quality_name(controls: &PlayerControls, playback: &Playback) -> String {
+    match (playback.selected_quality(), playback.quality()) {
+        (Some(level), _) => level_name(playback, level),
+        (None, Some(level)) => controls.text_with("auto_at", level_name(playback, level)),
+        (None, None) => controls.text("auto"),
+    }
+}
+
 pub(super) fn mode_name(mode: PlaylistMode) -> (&'static str, &'static str) {
     match mode {
         PlaylistMode::Manual => ("manual", icons::ARROW_LINE_RIGHT),
@@ -131,6 +163,10 @@ impl Pane<'_> {
     pub fn entries(&self, control: Control) -> Vec<Entry> {
         match control {
             _ if !self.shows(control) => Vec::new(),
+            Control::Loop if self.playback.is_live() => Vec::new(),
+            Control::Speed if self.playback.is_live() && self.playback.rate() == 1.0 => Vec::new(),
+            Control::SkipBack | Control::SkipForward if !live::has_past(self) => Vec::new(),
+            Control::Capture | Control::Quality if self.playback.is_audio_mode() => Vec::new(),
             Control::Zoom if self.is_timed() => Vec::new(),
             Control::Zoom => {
                 let zoom = self.playback.zoom();
@@ -190,7 +226,7 @@ impl Pane<'_> {
                 .only_if(playlist.next().is_some()),
             Control::SkipBack if self.is_timed() => skip("skip_back", icons::REWIND, -1.0),
             Control::SkipForward if self.is_timed() => {
-                skip("skip_forward", icons::FAST_FORWARD, 1.0)
+                skip("skip_forward", icons::FAST_FORWARD, 1.0).only_if(!playback.is_at_live())
             }
             Control::Volume if self.is_timed() => {
                 let key = if playback.is_muted() {
@@ -266,6 +302,23 @@ impl Pane<'_> {
             Control::Sources if playback.sources().len() > 1 => {
                 menu("sources", icons::STACK, Page::Sources)
                     .showing(playback.sources()[playback.selected_source()?].clone())
+            }
+            Control::Quality if playback.quality_levels().len() > 1 => {
+                menu("quality", icons::SLIDERS_HORIZONTAL, Page::Quality)
+                    .showing(quality_name(self.controls, playback))
+                    .only_if(self.allows(&Action::SetQuality(None)))
+                    .on(playback.selected_quality().is_some())
+            }
+            Control::AudioMode if playback.offers_audio_mode() => {
+                let is_on = playback.is_audio_mode();
+                let label = self.text(if is_on {
+                    "leave_audio_mode"
+                } else {
+                    "audio_mode"
+                });
+                let icon = Some(Icon::outline(icons::MUSIC_NOTES));
+                self.action_entry(label, icon, Action::SetAudioMode(!is_on))
+                    .on(is_on)
             }
             Control::Playlist if self.playlist.len() > 1 => {
                 menu("playlist", icons::QUEUE, Page::Playlist)

@@ -7,7 +7,7 @@ use egui_phosphor::regular as icons;
 
 use super::{
     Control, Language, Placement, bar,
-    entries::{Entry, mode_name, speed_text, track_name},
+    entries::{Entry, level_name, mode_name, quality_name, speed_text, track_name},
     fonts::Face,
     pane::{Command, Icon, Pane, write},
 };
@@ -24,6 +24,7 @@ pub(super) enum Page {
     Speed,
     Tracks,
     Sources,
+    Quality,
     Playlist,
     Order,
     Capture,
@@ -181,6 +182,7 @@ impl Menu {
             Page::Speed => "speed",
             Page::Tracks => "tracks",
             Page::Sources => "sources",
+            Page::Quality => "quality",
             Page::Playlist => "playlist",
             Page::Order => "order",
             Page::Capture => "capture",
@@ -293,6 +295,17 @@ fn entries_on(pane: &Pane, page: Page, slot_width: f32) -> Vec<Entry> {
                 of(&[Help, Inspector]),
             ]
             .concat()
+        }
+        Page::Quality => {
+            let picked = playback.selected_quality();
+            let pick = |name, level| choice(pane, name, picked == level, Action::SetQuality(level));
+            let auto = picked.map_or_else(
+                || quality_name(pane.controls, playback),
+                |_| pane.text("auto"),
+            );
+            let levels = (0..playback.quality_levels().len()).rev();
+            let levels = levels.map(|level| pick(level_name(playback, level), Some(level)));
+            [pick(auto, None)].into_iter().chain(levels).collect()
         }
         Page::Subtitles => [
             vec![track(TrackKind::Subtitle, None)],

@@ -29,7 +29,8 @@ fn awaits_first_play(pane: &Pane) -> bool {
 }
 
 pub(super) fn show_poster(pane: &Pane, images: &mut Images) {
-    let is_wanted = pane.shows(Control::Poster) && awaits_first_play(pane);
+    let is_audio_mode = pane.playback.is_audio_mode();
+    let is_wanted = pane.shows(Control::Poster) && (awaits_first_play(pane) || is_audio_mode);
     let poster = pane.billing.poster.as_ref().filter(|_| is_wanted);
     if let Some((texture, size)) = poster.and_then(|it| images.get(pane.context, it, 2048.0)) {
         let painter = pane.painter(Order::Background);
@@ -39,6 +40,12 @@ pub(super) fn show_poster(pane: &Pane, images: &mut Images) {
         );
         painter.rect_filled(pane.rect, 0.0, Color32::BLACK);
         painter.image(texture, place, WHOLE, Color32::WHITE);
+    } else if is_wanted && is_audio_mode && !pane.playback.is_buffering() {
+        let (painter, icon) = (
+            pane.painter(Order::Background),
+            Icon::outline(icons::MUSIC_NOTES),
+        );
+        pane.icon(&painter, icon, pane.rect.center(), 64.0, pane.tint(0.4));
     }
 }
 

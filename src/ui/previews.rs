@@ -104,6 +104,13 @@ impl Previews {
 
     fn made_at(&mut self, pane: &Pane, time: MediaTime) -> Option<Preview> {
         let media = pane.playback.media.as_ref()?;
+        // Fetching one would take bandwidth from playback.
+        if media.is_live()
+            || pane.playback.is_audio_mode()
+            || !media.buffered().contains(time) && media.is_streamed()
+        {
+            return None;
+        }
         if self
             .made
             .take_if(|(other, _)| !Arc::ptr_eq(other, media))

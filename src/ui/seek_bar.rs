@@ -30,21 +30,27 @@ pub(super) struct Scrub {
     resumes: bool,
 }
 
-/// Lays the video's length along a rect.
+/// Lays the times that can be sought along a rect.
 #[derive(Clone, Copy)]
 pub(super) struct Ruler {
     pub rect: Rect,
-    pub duration: MediaTime,
+    pub start: MediaTime,
+    pub end: MediaTime,
 }
 
 impl Ruler {
+    pub fn of(pane: &Pane, rect: Rect) -> Self {
+        let Range { start, end } = pane.playback.seekable_range();
+        Self { rect, start, end }
+    }
+
     pub fn x_of(self, time: MediaTime) -> f32 {
-        self.rect.left() + self.rect.width() * time.fraction_of(MediaTime::ZERO, self.duration)
+        self.rect.left() + self.rect.width() * time.fraction_of(self.start, self.end)
     }
 
     fn time_at(self, x: f32) -> MediaTime {
         let along = ((x - self.rect.left()) / self.rect.width()).clamp(0.0, 1.0);
-        self.duration.scaled(along.into())
+        self.start + (self.end - self.start).scaled(along.into())
     }
 
     fn part(self, time: &Range<MediaTime>) -> Rect {
@@ -196,13 +202,8 @@ pub(super) fn show(pane: &Pane, ui: &Ui, chrome: &mut Chrome, place: Rect) {
         is_lifted,
         if pane.is_still { 0.0 } else { 0.1 },
     );
-    let ruler = Ruler {
-        rect: Rect::from_center_size(
-            place.center(),
-            vec2(place.width(), (4.0 + 2.0 * lift) * unit),
-        ),
-        duration: pane.playback.duration(),
-    };
+    let track = vec2(place.width(), (4.0 + 2.0 * lift) * unit);
+    let ruler = Ruler::of(pane, Rect::from_center_size(place.center(), track));
     let pointed = can_seek
         .then(|| scrub(pane, &mut chrome.scrub, &response, ruler))
         .flatten();
@@ -210,9 +211,10 @@ pub(super) fn show(pane: &Pane, ui: &Ui, chrome: &mut Chrome, place: Rect) {
         // The knob of a document stands in the middle of its page's share.
         time if pane.is(MediaKind::Document) && chrome.scrub.is_none() => {
             time + ruler
-                .duration
+                .end
                 .scaled(0.5 / pane.playback.frame_count().unwrap_or(1) as f64)
         }
+        _ if pane.playback.is_at_live() && chrome.scrub.is_none() => ruler.end,
         time => time,
     };
 
@@ -348,6 +350,7 @@ fn show_preview(pane: &Pane, chrome: &mut Chrome, ruler: Ruler, time: MediaTime,
 
     let stamp = match pane.is(MediaKind::Document) {
         true => pane.controls.text_with("page", page_at(pane, time)),
+        false if pane.playback.is_live() => super::live::behind(pane, time),
         false => time.to_string(),
     };
     let label = nearest_marker(pane, ruler, x)

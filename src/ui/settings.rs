@@ -167,6 +167,8 @@ controls! {
     Volume,
     /// The time display.
     Time,
+    /// The badge of a live stream, which leads back to its edge.
+    Live,
     /// The seek bar.
     SeekBar,
     /// The pictures over the seek bar.
@@ -183,6 +185,10 @@ controls! {
     Tracks,
     /// The menu of an item's sources.
     Sources,
+    /// The menu of a stream's levels.
+    Quality,
+    /// The switch for playing only the sound of a streamed video.
+    AudioMode,
     /// The list of items.
     Playlist,
     /// The zoom buttons, and zooming and panning with the pointer.

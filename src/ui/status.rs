@@ -5,7 +5,7 @@ use egui_phosphor::regular as icons;
 
 use super::{
     Control, PlayerControls,
-    entries::{mode_name, speed_text, track_name, view_name, volume_icon},
+    entries::{mode_name, quality_name, speed_text, track_name, view_name, volume_icon},
     pane::{Icon, Pane, write},
 };
 use crate::{
@@ -98,6 +98,12 @@ impl StatusPill {
                 "source_at",
                 playback.sources().get(index).cloned().unwrap_or_default(),
             ),
+            SetQuality(_) => with(
+                icons::SLIDERS_HORIZONTAL,
+                "quality_at",
+                quality_name(controls, playback),
+            ),
+            GoLive => plain(icons::BROADCAST, "live"),
             SetPlaylistMode(mode) => plain(mode_name(mode).1, mode_name(mode).0),
             ToggleViewMode(mode) | SetViewMode(mode, _) => {
                 let (key, icon) = view_name(mode, !playback.is_in(mode));
@@ -121,6 +127,9 @@ impl StatusPill {
             "playback:restricted" => (icons::PROHIBIT, controls.text("refused")),
             "action:error" if event.data["action"] == "toggle_subtitles" => {
                 (icons::SUBTITLES_SLASH, controls.text("no_subtitles"))
+            }
+            "player:audio_mode" if event.data["on"] == true => {
+                (icons::MUSIC_NOTES, controls.text("audio_mode"))
             }
             "project:reload" => (icons::ARROWS_CLOCKWISE, controls.text("reloaded")),
             "player:error" if event.data["fatal"] == false => (

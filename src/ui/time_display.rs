@@ -70,6 +70,8 @@ fn text_at(pane: &Pane, time: MediaTime, frame: u64) -> String {
                 pane.playback.frame_count().unwrap_or(1)
             )
         }
+        _ if pane.playback.is_at_live() => String::new(),
+        _ if pane.playback.is_live() => super::live::behind(pane, time),
         TimeFormat::Elapsed => format::elapsed(time, duration),
         TimeFormat::Remaining => format::remaining(time, duration),
         TimeFormat::Timecode => format::timecode(frame, rate),
@@ -93,7 +95,7 @@ fn advance(pane: &Pane, letter: char) -> f32 {
 
 /// That of the longest text that it will show.
 pub(super) fn width(pane: &Pane) -> f32 {
-    if !pane.shows(Control::Time) || pane.is(MediaKind::Image) {
+    if !pane.shows(Control::Time) || pane.is(MediaKind::Image) || pane.playback.is_at_live() {
         return 0.0;
     }
     let duration = pane.playback.duration();
@@ -108,7 +110,7 @@ pub(super) fn width(pane: &Pane) -> f32 {
 
 pub(super) fn show(pane: &Pane, ui: &Ui, place: Rect) {
     let text = text_at(pane, pane.playback.position(), pane.playback.frame());
-    if pane.is_timed() {
+    if pane.is_timed() && !pane.playback.is_live() {
         let name = pane.text(CYCLE[pane.controls.time_format as usize].1);
         let response = pane.touch(ui, "time", place, Sense::CLICK, &name);
         if response.hovered() {

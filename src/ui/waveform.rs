@@ -41,14 +41,14 @@ pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
         cache.get_or_insert_with(|| (media.clone(), track, Waveform::start(media.clone(), track)));
 
     let unit = pane.unit;
-    let ruler = Ruler {
-        rect: show_sleeve(pane, &mut chrome.images, media),
-        duration: playback.duration(),
-    };
+    let ruler = Ruler::of(pane, show_sleeve(pane, &mut chrome.images, media));
+    if media.stream().is_some() || media.is_live() {
+        return;
+    }
     let (middle, height) = (ruler.rect.center().y, ruler.rect.height());
     let step = 5.0 * unit;
     let count = (ruler.rect.width() / step) as usize;
-    let bars = waveform.bars(count, ruler.duration);
+    let bars = waveform.bars(count, ruler.end);
     pane.yielding_region("waveform", ruler.rect, |ui| {
         let response = pane.touch(
             ui,

@@ -12,6 +12,7 @@ mod interaction;
 mod packing;
 mod player;
 mod playing;
+mod streaming;
 mod subtitles;
 mod support;
 mod tracking;

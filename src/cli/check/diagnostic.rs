@@ -44,6 +44,8 @@ impl Diagnostic {
             let file = position.map_or_else(|| scene.to_string(), |it| it.file.to_string());
             let lines = files.entry(file.clone()).or_insert_with(|| {
                 let location = match file.split_once("://").filter(|_| scene.as_file().is_none()) {
+                    _ if file == scene.to_string() => scene.clone(),
+                    Some(_) if scene.as_url().is_some() => scene.sibling(&file),
                     Some((_, packed)) => scene.sibling(&format!("/{packed}")),
                     None => Location::file(&file),
                 };

@@ -19,7 +19,11 @@ use crate::{
         source::{Finder, Refusal, SceneFile},
     },
     media::Media,
-    playback::{VideoPlayer, events::*},
+    net::{
+        Session,
+        errand::{self, Leash},
+    },
+    playback::{Clock, VideoPlayer, events::*},
 };
 
 /// When each file on disk was last written and how long it was, if it was there.
@@ -82,7 +86,8 @@ pub(super) struct Attempt {
 pub(super) enum Opening {
     /// A scene file among the assets is first loaded as one.
     Reading(Handle<SceneFile>, Box<Opener>),
-    Working(Job<Attempt>, Box<VideoPlayer>),
+    /// Dropping it calls off whatever the job is fetching.
+    Working(Job<Attempt>, Box<VideoPlayer>, Leash),
     Done(Box<Attempt>),
 }
 
@@ -115,7 +120,13 @@ impl Opener {
 
     pub fn start(self) -> Opening {
         let settings = Box::new(self.settings.clone());
-        Opening::Working(Job::start(move || self.attempt()), settings)
+        let leash = Leash::default();
+        let is_dropped = leash.is_dropped();
+        let job = Job::start(move || {
+            errand::give_up_when(is_dropped);
+            self.attempt()
+        });
+        Opening::Working(job, settings, leash)
     }
 
     pub fn start_with_assets(self) -> Opening {
@@ -128,10 +139,18 @@ impl Opener {
 
     fn attempt(mut self) -> Attempt {
         let outcome = loop {
-            let (from, outcome) = (self.choice.index, self.open());
+            let is_exact = self.settings.clock == Clock::Stepped;
+            let session = Session::new(self.settings.network.clone(), is_exact);
+            let (from, outcome) = (self.choice.index, self.open(&session));
+            // Looking for a file that need not be there is no failure.
+            let failures = session.take_failures();
             let Err(Refusal { kind, message }) = &outcome else {
                 break outcome;
             };
+            let causes = failures
+                .iter()
+                .filter(|it| message.contains(&it.to_string()));
+            self.events.extend(causes.map(RequestFailed::of));
             // A mistake in a scene file is there whichever of its videos is played.
             let may_help = *kind != ErrorKind::Scene || !self.settings.alternatives.is_empty();
             match (self.falls_back && may_help).then(|| self.choice.fall_back()) {
@@ -150,7 +169,7 @@ impl Opener {
         }
     }
 
-    fn open(&mut self) -> Result<Opened, Refusal> {
+    fn open(&mut self, session: &Arc<Session>) -> Result<Opened, Refusal> {
         let alternatives = &self.settings.alternatives;
         if !alternatives.is_empty() {
             self.choice.labels = alternatives
@@ -163,7 +182,10 @@ impl Opener {
             .map(|(_, source)| source);
         let file = self
             .finder
-            .locate(source.unwrap_or(&self.settings.source))?;
+            .locate(source.unwrap_or(&self.settings.source), session.clone())?;
+        if let Some((url, media_type)) = file.as_url().zip(self.settings.media_type.as_ref()) {
+            session.hint_media_type(url, media_type);
+        }
         self.note(&file);
         let scene = match Content::of(&file) {
             Content::Playlist => return list(&file),
@@ -183,6 +205,12 @@ impl Opener {
             &self.settings,
             &self.functions,
         )?;
+        let given = self.settings.audio_source.as_ref();
+        let given = given.map(|it| self.finder.locate_beside(it, &prepared.location));
+        let written = (prepared.project.audio.as_ref()).map(|it| prepared.location.sibling(it));
+        if let Some(sound) = given.transpose()?.or(written) {
+            prepared.main.offer_sound(sound);
+        }
         for media in prepared.videos.values() {
             self.note(media.location());
             media
@@ -246,7 +274,7 @@ fn list(file: &Location) -> Result<Opened, Refusal> {
     let entries = read_m3u(file).map_err(|mistake| Refusal {
         kind: match file.open() {
             Ok(_) => ErrorKind::Unsupported,
-            Err(_) => ErrorKind::NotFound,
+            Err(error) => Refusal::unreadable(file, &error).kind,
         },
         message: mistake.message,
     })?;
@@ -267,8 +295,8 @@ impl Opening {
                 }
                 opener.start()
             }
-            Self::Working(mut job, settings) => match job.take(wait) {
-                Ok(None) => Self::Working(job, settings),
+            Self::Working(mut job, settings, leash) => match job.take(wait) {
+                Ok(None) => Self::Working(job, settings, leash),
                 Ok(Some(attempt)) => Self::Done(Box::new(attempt)),
                 Err(cause) => Self::Done(Box::new(Attempt {
                     outcome: Err(Refusal {

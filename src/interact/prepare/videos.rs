@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 
 use crate::{
-    document::{Location, Mistake, Mistakes, Project, Sourced, SubtitleFile},
+    document::{Location, Mistake, Mistakes, Project, Sourced, SubtitleFile, is_url},
     media::{Media, MediaError, SideSubtitles, subtitles_beside},
     playback::events::ErrorKind,
 };
@@ -123,8 +123,9 @@ impl Videos {
 /// A file that the viewer or the host gave is looked for on disk, and then beside the source.
 fn locate(given: &[PathBuf], source: &Location) -> Vec<Location> {
     let find = |path: &PathBuf| {
-        let beside = source.sibling(&path.to_string_lossy());
-        match path.exists() || beside.open().is_err() {
+        let name = path.to_string_lossy();
+        let beside = source.sibling(&name);
+        match !is_url(&name) && (path.exists() || beside.open().is_err()) {
             true => Location::file(path),
             false => beside,
         }

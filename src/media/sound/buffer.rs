@@ -2,14 +2,17 @@
 
 use std::{
     sync::{
-        Arc,
+        Arc, OnceLock,
         atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering},
     },
     time::Duration,
 };
 
 use super::{SAMPLE_RATE, SILENCE, Sample, sample_at};
-use crate::{media::sync::Monitor, time::MediaTime};
+use crate::{
+    media::{MediaError, sync::Monitor},
+    time::MediaTime,
+};
 
 const AHEAD: i64 = 2 * SAMPLE_RATE as i64;
 const HISTORY: i64 = SAMPLE_RATE as i64;
@@ -31,6 +34,7 @@ pub(crate) struct SoundBuffer {
     released: AtomicI64,
     ended: AtomicBool,
     abandoned: Monitor<bool>,
+    failure: OnceLock<MediaError>,
 }
 
 impl SoundBuffer {
@@ -43,6 +47,7 @@ impl SoundBuffer {
             released: AtomicI64::new(0),
             ended: AtomicBool::new(false),
             abandoned: Monitor::default(),
+            failure: OnceLock::new(),
         }
     }
 
@@ -85,6 +90,15 @@ impl SoundBuffer {
         }
     }
 
+    /// Why the sound has ended before `index`, if the rest of it could not be fetched.
+    pub fn failure_at(&self, index: i64) -> Option<&MediaError> {
+        (self.failure.get()).filter(|_| index >= self.written.load(Ordering::Acquire))
+    }
+
+    pub(super) fn is_abandoned(&self) -> bool {
+        *self.abandoned.lock()
+    }
+
     pub(super) fn abandon(&self) {
         self.abandoned.update(|abandoned| *abandoned = true);
     }
@@ -104,7 +118,13 @@ pub(super) struct Filler(pub Arc<SoundBuffer>);
 impl Filler {
     /// The start and the rate, unless the buffer is abandoned.
     pub fn wanted(&self) -> Option<(MediaTime, f64)> {
-        (!*self.0.abandoned.lock()).then_some((self.0.from, self.0.rate))
+        (!self.0.is_abandoned()).then_some((self.0.from, self.0.rate))
+    }
+
+    pub fn fail(&self, error: MediaError) {
+        if !self.0.is_abandoned() {
+            self.0.failure.get_or_init(|| error);
+        }
     }
 
     /// Blocks until there is room. Fails if the buffer is abandoned.

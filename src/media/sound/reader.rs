@@ -6,14 +6,12 @@ use ffmpeg_next::{codec, frame};
 
 use super::{
     SILENCE, Sample,
-    resample::{Block, Resampler, assume_layout},
+    frames::Frames,
+    resample::{Block, Resampler},
     sample_at,
 };
 use crate::{
-    media::{
-        Media, MediaError, MediaErrorKind, Patience, decoder::Decoder, demux::Demuxer,
-        filter::SoundFormat, track::Track,
-    },
+    media::{Media, MediaError, MediaErrorKind, filter::SoundFormat, track::Track},
     time::MediaTime,
 };
 
@@ -29,8 +27,7 @@ const VORBIS_STEP: usize = 64;
 pub(super) struct SoundReader {
     media: Arc<Media>,
     track: Track,
-    demuxer: Demuxer,
-    decoder: Decoder,
+    frames: Frames,
     /// When the first frame of the track starts and ends.
     opening: (MediaTime, MediaTime),
     /// Whether nothing has been read since the track was opened.
@@ -47,10 +44,8 @@ impl SoundReader {
     /// At time 0.
     pub fn open(media: Arc<Media>, number: usize) -> Result<Self, MediaError> {
         let track = media.track("audio", &media.probe().audio, number)?;
-        let demuxer = Demuxer::open(media.clone(), track)?;
         let mut reader = Self {
-            decoder: Decoder::open(media.location(), &demuxer.stream()?)?,
-            demuxer,
+            frames: Frames::open(&media, number, track)?,
             media,
             track,
             opening: Default::default(),
@@ -60,8 +55,14 @@ impl SoundReader {
             blocks: VecDeque::new(),
             cursor: 0,
         };
-        let first = reader.decode().ok_or_else(|| {
-            MediaErrorKind::Decode.error(reader.media.location(), "its sound cannot be decoded")
+        // The start of a stream is not fetched unless it is wanted.
+        if reader.media.stream().is_some() {
+            return Ok(reader);
+        }
+        let first = reader.frames.next().ok_or_else(|| {
+            let reason = "its sound cannot be decoded";
+            let damage = || MediaErrorKind::Decode.error(reader.media.location(), reason);
+            reader.failure().unwrap_or_else(damage)
         })?;
         let start = reader.time_of(&first).unwrap_or(track.start());
         reader.opening = (start, start + length_of(&first));
@@ -72,24 +73,18 @@ impl SoundReader {
     pub fn seek(&mut self, time: MediaTime) -> Result<(), MediaError> {
         self.cursor = sample_at(time);
         let from = time - PRE_ROLL;
-        let from_start = from <= self.opening.1;
-        if from_start && self.at_start {
+        let is_stream = self.media.stream().is_some();
+        let from_start = from <= self.opening.1 && !is_stream;
+        if from_start && self.at_start && self.failure().is_none() {
             return Ok(());
         }
-        if from_start {
-            self.demuxer.rewind()?;
-        } else {
-            if self.media.probe().may_break {
-                self.media.index().wait_for_facts(from, Patience::Brief);
-            }
-            self.demuxer.seek(from)?;
-        }
-        // A flush does not reset all of a decoder, and what it played before would be heard.
-        self.decoder = Decoder::open(self.media.location(), &self.demuxer.stream()?)?;
+        let target = if is_stream { time } else { from };
+        self.frames
+            .restart(&self.media, (!from_start).then_some(target))?;
         self.at_start = from_start;
         self.resampler = None;
         self.blocks.clear();
-        self.ahead = self.decode();
+        self.ahead = self.frames.next();
         // The first frame after a seek may be cut short, and its time with it.
         if !from_start
             && self
@@ -97,14 +92,16 @@ impl SoundReader {
                 .as_ref()
                 .is_some_and(|frame| self.ends_before(frame, time))
         {
-            self.ahead = self.decode();
+            self.ahead = self.frames.next();
         }
         Ok(())
     }
 
     /// The next few samples, or nothing at the end.
     pub fn read(&mut self) -> Option<Vec<Sample>> {
-        self.at_start = false;
+        if std::mem::take(&mut self.at_start) && self.ahead.is_none() {
+            self.ahead = self.frames.next();
+        }
         loop {
             let Some(mut block) = self.blocks.pop_front() else {
                 self.convert_frame()?;
@@ -125,15 +122,9 @@ impl SoundReader {
         }
     }
 
-    fn decode(&mut self) -> Option<frame::Audio> {
-        let mut frame = frame::Audio::empty();
-        while self.decoder.decode(&mut frame, || self.demuxer.read()) {
-            if frame.samples() > 0 && frame.rate() > 0 {
-                assume_layout(&mut frame);
-                return Some(frame);
-            }
-        }
-        None
+    /// Why the samples have ended early.
+    pub fn failure(&self) -> Option<MediaError> {
+        self.frames.failure()
     }
 
     /// Adds the next frame to the blocks. Fails at the end.
@@ -142,7 +133,7 @@ impl SoundReader {
             self.blocks.push_back(self.resampler.take()?.finish());
             return Some(());
         };
-        self.ahead = self.decode();
+        self.ahead = self.frames.next();
 
         let due = self.resampler.as_ref().map(Resampler::end);
         let start = match (self.time_of(&frame), due) {

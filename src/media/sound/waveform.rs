@@ -8,6 +8,7 @@ use crate::{
         Media,
         sync::{self, Monitor},
     },
+    net::errand,
     time::MediaTime,
 };
 
@@ -61,6 +62,11 @@ fn fill(
     track: usize,
     samples_per_level: i64,
 ) -> Option<()> {
+    let held = levels.clone();
+    errand::run_in_background();
+    errand::give_up_when(move || held.strong_count() == 0);
+    // A stream would have to be fetched whole.
+    (media.stream().is_none() && !media.is_live()).then_some(())?;
     let mut reader = SoundReader::open(media, track).ok()?;
     let (mut sum, mut count) = (0.0, 0);
     loop {

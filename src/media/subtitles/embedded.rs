@@ -17,13 +17,21 @@ use crate::{
         demux::Demuxer,
         raw::{self, OwnedSubtitle},
     },
+    net::errand,
     time::MediaTime,
 };
 
 pub(super) fn read(media: &Arc<Media>, number: usize, out: &Subtitles) -> Result<(), MediaError> {
     let track = media.track("subtitle", &media.probe().subtitles, number)?;
+    let cues = out.0.clone();
+    errand::run_in_background();
+    errand::give_up_when(move || cues.lock().done);
     let mut demuxer = Demuxer::open(media.clone(), track)?;
-    let mut decoder = decoder::Subtitle(open_codec(media.location(), &demuxer.stream()?)?);
+    let mut decoder = decoder::Subtitle(open_codec(
+        media.location(),
+        &demuxer.stream()?,
+        track.clock.time_base,
+    )?);
     let (header, ..) = ass::parse(&decode_text(raw::subtitle_header(&decoder)));
     // FFmpeg's own decoders of these two lose colours and places.
     let dialect = match track.codec {

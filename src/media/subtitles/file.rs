@@ -117,6 +117,10 @@ fn warnings(location: &Location, skipped: Vec<Skipped>) -> Vec<Mistake> {
 
 /// The subtitle files that are named after a video: `film.srt` first, then `film.en.vtt` and such.
 pub(crate) fn subtitles_beside(video: &Location) -> Vec<Location> {
+    // Each guess would cost a request.
+    if video.as_url().is_some() {
+        return Vec::new();
+    }
     let name = video.file_name();
     let Some(neighbours) = video.neighbours() else {
         let guesses = EXTENSIONS.map(|it| video.sibling(&format!("{}.{it}", stem(&name))));

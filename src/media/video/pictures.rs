@@ -64,6 +64,10 @@ impl Pictures {
         }
     }
 
+    pub fn failure(&self) -> Option<MediaError> {
+        self.demuxer.failure()
+    }
+
     /// Each starts later than the one before.
     pub fn next(&mut self) -> Option<(MediaTime, Picture)> {
         loop {

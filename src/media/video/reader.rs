@@ -175,7 +175,7 @@ impl Reader for VideoReader {
             self.media.index().wait_for_time(time, self.patience);
         }
         (self.last, self.idles_until, self.lag) = (None, MediaTime::ZERO, None);
-        if self.is_close_before(time) {
+        if self.is_close_before(time) && self.pictures.failure().is_none() {
             return Ok(());
         }
         self.last_number = None;
@@ -191,6 +191,7 @@ impl Reader for VideoReader {
             self.pictures.restart(from, key.is_some())?;
             self.pictures.decoder.damaged = 0;
             self.ahead = self.pictures.next();
+            self.pictures.failure().map_or(Ok(()), Err)?;
             match &mut self.ahead {
                 // Whichever picture comes first stands in for any that are damaged before it.
                 Some((start, _)) if from <= first_key => *start = MediaTime::ZERO,
@@ -221,7 +222,7 @@ impl Reader for VideoReader {
             Some(last) => self.frame_after(&last, demand),
             None => Ok(self.decode()),
         };
-        match frame {
+        match self.pictures.failure().map_or(frame, Err) {
             Ok(Some(frame)) => Decoded::Frame(self.last.insert(frame).clone()),
             Ok(None) => Decoded::End {
                 damage: self.media.damage(self.pictures.decoder.damaged),

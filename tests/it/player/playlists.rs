@@ -182,7 +182,7 @@ fn bad_items_are_skipped_in_both_directions_and_a_list_of_nothing_else_fails() {
     folder.write("typo.ron", "Project(version: 1, vidoe: 3)");
     folder.write(
         "list.m3u",
-        "junk.mp4\na.mp4\ntypo.ron\nlist.m3u\nb.mp4\nhttps://localhost/c.mp4",
+        "junk.mp4\na.mp4\ntypo.ron\nlist.m3u\nb.mp4\nrtsp://localhost/c.mp4",
     );
     let ran = run(
         &folder,

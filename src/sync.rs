@@ -8,12 +8,19 @@ use std::{
 
 /// A value whose changes can be waited for.
 #[derive(Default)]
-pub(super) struct Monitor<T> {
+pub(crate) struct Monitor<T> {
     value: Mutex<T>,
     changed: Condvar,
 }
 
 impl<T> Monitor<T> {
+    pub fn new(value: T) -> Self {
+        Self {
+            value: Mutex::new(value),
+            changed: Condvar::new(),
+        }
+    }
+
     pub fn lock(&self) -> MutexGuard<'_, T> {
         self.value.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -49,7 +56,7 @@ impl<T> Monitor<T> {
 ///
 /// If the system has none to give, `work` is dropped. Every worker tells its handle when it is
 /// dropped, so nobody waits for one that never ran, or that panicked.
-pub(super) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) {
+pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) {
     let builder = thread::Builder::new().name(format!("kinomat {name}"));
     drop(builder.spawn(work));
 }
