@@ -265,8 +265,10 @@ impl Action {
     /// As its event tells them, which may end up in a log.
     pub(crate) fn arguments(&self) -> Map {
         let mut arguments = Map::from_iter(self.named_arguments());
-        if let Some(Value::String(source)) = arguments.get_mut("source") {
-            *source = redacted(source);
+        for name in ["source", "file"] {
+            if let Some(Value::String(place)) = arguments.get_mut(name) {
+                *place = redacted(place);
+            }
         }
         arguments
     }

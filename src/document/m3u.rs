@@ -21,7 +21,9 @@ pub(crate) fn read_m3u(location: &Location) -> Result<Vec<Listed>, Mistake> {
 fn parse(text: &str, is_remote: bool) -> Result<Vec<Listed>, &'static str> {
     let (mut entries, mut title) = (Vec::new(), None);
     for line in text.split(['\n', '\r']).map(str::trim) {
-        if let Some(facts) = after(line, "#EXTINF:") {
+        if after(line, "#EXT-X-").is_some() {
+            return Err("it is an HLS stream, not a list of items");
+        } else if let Some(facts) = after(line, "#EXTINF:") {
             title = title_in(facts);
         } else if !line.is_empty() && !line.starts_with('#') {
             let unquoted = line.strip_prefix('"').and_then(|it| it.strip_suffix('"'));

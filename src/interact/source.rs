@@ -121,6 +121,12 @@ impl Finder {
 
     /// It and the files that it names are fetched through `session`.
     pub fn locate(&self, source: &Source, session: Arc<Session>) -> Result<Location, Refusal> {
+        // A remote playlist must not be able to have its credentials sent elsewhere.
+        if let Source::Beside(list, _) = source {
+            list.as_url()
+                .into_iter()
+                .for_each(|url| session.set_home(url));
+        }
         Ok(self.find(source)?.0.with_web(session))
     }
 

@@ -16,7 +16,11 @@ use super::{
     track::{Timing, Track},
     watch::{Watch, Watched},
 };
-use crate::{document::Location, net::NetError, time::MediaTime};
+use crate::{
+    document::{Content, Location},
+    net::NetError,
+    time::MediaTime,
+};
 
 /// Failures in a row after which the rest of a file is given up.
 pub(super) const MAX_FAILURES: usize = 1000;
@@ -47,8 +51,10 @@ pub(super) fn open_watched(location: &Location) -> Result<(Input, Watch), MediaE
     let unreadable = |reason| MediaErrorKind::Decode.error(location, reason);
     let input = io.and_then(|io| format::input_from_stream(io, Some(&name), Some(options)));
     watch.failure(location).map_or(Ok(()), Err)?;
-    let mut input =
-        input.map_err(|_| unreadable("it is not a media file, or its header is damaged"))?;
+    let mut input = input.map_err(|_| match Content::of(location) {
+        Content::Hls | Content::Dash => unreadable("it is a stream, and one media file is needed"),
+        _ => unreadable("it is not a media file, or its header is damaged"),
+    })?;
     if TEXT_ART.contains(&input.format().name()) {
         return Err(unreadable("it is not a media file"));
     }

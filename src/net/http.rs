@@ -28,14 +28,14 @@ const CREDENTIALS: [&str; 2] = ["authorization", "cookie"];
 pub(super) struct Client {
     agent: Agent,
     headers: Headers,
-    /// The first URL that was asked for. Only its server is given credentials.
+    /// Unless it is given, the first URL that is asked for. Only its server is given credentials.
     home: OnceLock<Url>,
     /// Whether that server wants the query of `home` with every request.
     wants_signature: AtomicBool,
 }
 
 impl Client {
-    pub fn new(settings: &NetworkSettings) -> Self {
+    pub fn new(settings: &NetworkSettings, home: Option<&str>) -> Self {
         const LONGEST: Duration = Duration::from_secs(86_400);
 
         #[allow(
@@ -60,7 +60,7 @@ impl Client {
         Self {
             agent: Agent::with_parts(config, transport::connector(), DefaultResolver::default()),
             headers: settings.headers.clone(),
-            home: OnceLock::new(),
+            home: (home.and_then(|it| Url::parse(it).ok())).map_or_else(OnceLock::new, Into::into),
             wants_signature: AtomicBool::new(false),
         }
     }

@@ -11,7 +11,7 @@ pub(super) fn left_out() -> Cause {
 pub(super) struct Client;
 
 impl Client {
-    pub fn new(_: &NetworkSettings) -> Self {
+    pub fn new(_: &NetworkSettings, _: Option<&str>) -> Self {
         Self
     }
 

@@ -97,6 +97,12 @@ impl Session {
         web.downcast().ok()
     }
 
+    /// Says which URL the credentials are meant for, if that is not the first to be asked for.
+    pub fn set_home(&self, url: &str) {
+        self.client
+            .get_or_init(|| Client::new(&self.settings, Some(url)));
+    }
+
     pub fn hint_media_type(&self, url: &str, media_type: &str) {
         self.known.lock().hint = Some((url.into(), media_type.into()));
     }
@@ -188,7 +194,9 @@ impl Session {
         /// The header counts whole seconds, and takes a while to arrive.
         const LEAST_SKEW: f64 = 3.0;
 
-        let client = self.client.get_or_init(|| Client::new(&self.settings));
+        let client = self
+            .client
+            .get_or_init(|| Client::new(&self.settings, None));
         let response = client.get(url, range)?;
         let mut known = self.known.lock();
         if response.url == url {

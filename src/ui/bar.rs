@@ -54,10 +54,11 @@ const RIGHT: [Item; 15] = [
     Of(Loop),
     Of(Tracks),
     Of(Sources),
-    Of(AudioMode),
     Of(Quality),
     Of(Playlist),
     Of(Capture),
+    // What it hides lies to its left, so that it stays under the pointer.
+    Of(AudioMode),
     Of(Pip),
     Of(Theater),
     Of(Fullscreen),

@@ -29,7 +29,8 @@ fn awaits_first_play(pane: &Pane) -> bool {
 }
 
 pub(super) fn show_poster(pane: &Pane, images: &mut Images) {
-    let is_audio_mode = pane.playback.is_audio_mode();
+    // A poster would cover the project's own buttons.
+    let is_audio_mode = pane.playback.is_audio_mode() && !pane.screen.has_overlays();
     let is_wanted = pane.shows(Control::Poster) && (awaits_first_play(pane) || is_audio_mode);
     let poster = pane.billing.poster.as_ref().filter(|_| is_wanted);
     if let Some((texture, size)) = poster.and_then(|it| images.get(pane.context, it, 2048.0)) {

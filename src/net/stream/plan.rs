@@ -211,7 +211,6 @@ impl Shared {
         let Some(listed) = &own.listings[level] else {
             return Some(Job::List(level));
         };
-        let has_ended_since = listed.listing.is_live && !own.is_live();
         let is_announced = own.extent.as_ref().is_some_and(|it| time < it.span.end);
         match listed.listing.segment_at(time) {
             Some(segment) => {
@@ -220,9 +219,7 @@ impl Shared {
                 segment.time.start = segment.time.start.min(time);
                 Some(Job::Fetch(level, segment))
             }
-            None => {
-                (is_announced && (listed.is_stale() || has_ended_since)).then_some(Job::List(level))
-            }
+            None => (is_announced && listed.is_stale()).then_some(Job::List(level)),
         }
     }
 
@@ -301,12 +298,10 @@ impl Shared {
         bytes: u64,
         bytes_left: Option<u64>,
     ) -> bool {
-        let (Some(bandwidth), Some(level @ 1..)) = (
-            self.session.bandwidth(),
-            self.levels.get(piece.level).map(|_| piece.level),
-        ) else {
+        let (level, bandwidth) = (piece.level, self.bandwidth(state));
+        if !(1..self.levels.len()).contains(&level) {
             return false;
-        };
+        }
         let (time, lane) = (&piece.segment.time, &state.lanes[MAIN_LANE]);
         let length = (time.end - time.start).as_secs_f64();
         let bits = |level: usize| self.levels[level].bandwidth as f64 * length;

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use kinomat::{json, prelude::*};
 
-use super::{HLS, Server, TONE, Viewer, assert_unbroken_tone, write_sounding};
-use crate::support::Folder;
+use super::{Answer, HLS, Server, TONE, Viewer, assert_unbroken_tone, write_sounding};
+use crate::support::{Desktop, Folder, Speakers, eventually};
 
 /// `apart.m3u8` has its sound in a rendition, `muxed.m3u8` in a variant, and `clip.mp4` in
 /// `sound.m4a`. The video takes 500 kbit/s, and its segments are named `video…`.
@@ -129,5 +129,30 @@ fn it_follows_the_connection_but_leaves_the_viewers_choice_alone() {
             viewer.next("player:audio_mode"),
             json!({"on": false, "auto": true})
         );
+    }
+}
+
+#[test]
+fn time_waits_for_sound_that_has_not_arrived() {
+    let (folder, server) = served(4);
+    server.answer(|request| match &*request.path {
+        "sound2.ts" => Answer::Status(503),
+        _ => Answer::File,
+    });
+    let (desktop, _speakers) = (Desktop::new(&folder), Speakers::new(&folder));
+    for name in ["sound.m3u8", "apart.m3u8"] {
+        let mut window = desktop.open(&format!(
+            "{} --size 160x90 --no-controls --retries 99",
+            server.url(name)
+        ));
+        let stalled_at = eventually("a stall", || {
+            let stalls = window.so_far().events("source:stalled");
+            stalls.last()?["time"].as_f64().filter(|&time| time > 1.8)
+        });
+        assert!(stalled_at < 3.0, "{stalled_at}");
+        if name == "apart.m3u8" {
+            server.answer(|_| Answer::File);
+            window.next("playback:ended");
+        }
     }
 }

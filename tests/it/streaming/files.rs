@@ -158,6 +158,7 @@ fn credentials_stay_with_their_server_and_out_of_the_log() {
     );
     own.answer(move |request| match &*request.path {
         "film?token=SECRET" => Answer::Redirect(target.clone()),
+        "list.m3u" => Answer::Body(target.clone().into()),
         _ => Answer::Status(403),
     });
     let run = |path: &str| {
@@ -179,7 +180,9 @@ fn credentials_stay_with_their_server_and_out_of_the_log() {
         assert!(!format!("{}{}", ran.stdout, ran.stderr).contains("SECRET"));
         ran
     };
-    assert_eq!(run("film?token=SECRET").succeeded().frames().len(), 25);
+    for path in ["film?token=SECRET", "list.m3u"] {
+        assert_eq!(run(path).succeeded().frames().len(), 25);
+    }
     assert!(
         own.requests()
             .iter()
