@@ -78,7 +78,7 @@ impl Project {
                     (id: "score", place: Anchor(TopRight), content: Text("{{{{vars.score}}}}")),
                     {labels}
                 ])],
-                objects: [{objects}],
+                objects: [{objects} (id: "absent")],
                 rules: [{rules}],
             )"#
         );
@@ -124,14 +124,14 @@ impl Project {
         text
     }
 
-    /// A rule that waits for the viewer, for the host, for a time or for one object.
+    /// A rule that waits for the viewer, for the host, for a time or for an object that never comes.
     fn idle_rule(self, number: usize) -> String {
         let object = format!("target: \"o{}\"", number % self.objects);
         let late = LOOP_SECONDS + 1.0 + number as f64 / 25.0;
         let cause = match number % 8 {
             0..3 => format!("on: \"object:click\", {object}"),
             3 => format!("on: \"object:hover\", {object}, when: \"vars.score > {number}\""),
-            4 => format!("on: \"object:first_seen\", {object}"),
+            4 => "on: \"object:enter\", target: \"absent\"".into(),
             5 => format!("on: \"custom:quest-{number}\""),
             6 => format!("key: \"F{}\"", number % 11 + 1),
             _ => format!("at: {late}"),

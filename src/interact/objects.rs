@@ -243,11 +243,19 @@ impl Track {
         stretches.filter_map(span)
     }
 
-    fn at(&self, time: MediaTime) -> Option<(Shape, f32)> {
-        let index = self
-            .keys
-            .partition_point(|key| key.time <= time)
-            .checked_sub(1)?;
+    /// The index of the last key up to a time.
+    fn key_at(&self, time: MediaTime) -> Option<usize> {
+        (self.keys.partition_point(|key| key.time <= time)).checked_sub(1)
+    }
+
+    /// Nothing if the object is hidden, or belongs to another scene or video.
+    fn key_for(&self, object: &TrackedObject, moment: &Moment, story: &Story) -> Option<usize> {
+        let is_hidden = object.hidden_by_action.unwrap_or(object.hidden);
+        (!is_hidden && moment.covers(self.scene, story.active)).then(|| self.key_at(moment.time))?
+    }
+
+    /// Its shape and confidence at a time that lies between a key and the next.
+    fn place(&self, index: usize, time: MediaTime) -> Option<(Shape, f32)> {
         let key = &self.keys[index];
         let shape = key.shape.as_ref()?;
         Some(match self.keys.get(index + 1) {
@@ -266,23 +274,13 @@ impl Track {
             _ => (shape.clone(), key.confidence),
         })
     }
-
-    fn place(
-        &self,
-        object: &TrackedObject,
-        moment: &Moment,
-        story: &Story,
-    ) -> Option<(Shape, f32)> {
-        (!object.hidden_by_action.unwrap_or(object.hidden)
-            && moment.covers(self.scene, story.active))
-        .then(|| self.at(moment.time))?
-    }
 }
 
 pub(super) fn follow(
     mut players: Query<(&Running, &Moment, &Story, &mut OnScreen, &mut Inbox)>,
     mut objects: Query<(&mut TrackedObject, &Track)>,
     mut concerned: Local<Vec<usize>>,
+    mut keyed: Local<Vec<(usize, Entity, Option<usize>)>>,
 ) {
     for (Running(production), moment, story, mut on_screen, mut inbox) in
         players.iter_mut().filter(|it| it.1.arrival.is_some())
@@ -294,12 +292,17 @@ pub(super) fn follow(
         }
         concerned.sort();
         concerned.dedup();
-        for index in concerned.drain(..) {
+        // Most of the time goes to waiting for memory. In a short loop, those waits overlap.
+        keyed.extend(concerned.drain(..).filter_map(|index| {
             let entity = production.objects.all[index];
+            let (object, track) = objects.get(entity).ok()?;
+            Some((index, entity, track.key_for(object, moment, story)))
+        }));
+        for (index, entity, key) in keyed.drain(..) {
             let Ok((mut object, track)) = objects.get_mut(entity) else {
                 continue;
             };
-            let place = track.place(&object, moment, story);
+            let place = key.and_then(|key| track.place(key, moment.time));
             on_screen
                 .0
                 .extend(place.is_some().then_some((index, entity)));
@@ -357,7 +360,9 @@ impl Stage<'_> {
         for entity in self.objects_named(id)? {
             let mut object = self.part::<TrackedObject>(entity).clone();
             object.hidden_by_action = Some(hidden);
-            let place = (self.part::<Track>(entity)).place(&object, self.own(), self.own());
+            let (track, moment) = (self.part::<Track>(entity), self.own::<Moment>());
+            let key = track.key_for(&object, moment, self.own());
+            let place = key.and_then(|key| track.place(key, moment.time));
             let index = self.production.objects.index_of(&object.id)?;
             (self.own_mut::<OnScreen>()).set(index, entity, place.is_some());
             object.move_to(place, self.own_mut());

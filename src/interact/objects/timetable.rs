@@ -95,6 +95,11 @@ mod tests {
             })
         };
         let tracks: Vec<_> = (0..500).map(track).collect();
+        let has_shape = |track: &Track, time| {
+            track
+                .key_at(time)
+                .is_some_and(|key| track.place(key, time).is_some())
+        };
         let timetable = Timetable::new(&tracks);
         for time in (0..90).map(|halves| MediaTime::from_millis(halves * 500)) {
             for scene in [None, Some(0), Some(2), Some(3)] {
@@ -102,7 +107,7 @@ mod tests {
                 timetable.find(scene, time, &mut found);
                 found.sort_unstable();
                 let is_present =
-                    |&it: &usize| scene_of(it) == scene && tracks[it].at(time).is_some();
+                    |&it: &usize| scene_of(it) == scene && has_shape(&tracks[it], time);
                 assert_eq!(found, Vec::from_iter((0..500).filter(is_present)));
             }
         }
