@@ -1,13 +1,13 @@
 //! Tracked objects, which follow the frame on screen.
 
 mod timetable;
-
-use std::ops::Range;
+mod track;
 
 use bevy::{ecs::entity::EntityIndexSet, prelude::*};
 use serde_json::json;
 
 pub(super) use timetable::Timetable;
+pub(super) use track::Track;
 
 use super::{
     moment::Moment, production::Running, rules::Awaited, scenes::Story, shape::Shape, stage::Stage,
@@ -15,7 +15,6 @@ use super::{
 use crate::{
     document::{Contents, Object, Project, Value},
     playback::{Inbox, events::*},
-    time::{MediaTime, TimeSpec},
 };
 
 /// A thing in the picture. [`Players`](super::Players) lists those that are visible.
@@ -197,104 +196,24 @@ impl OnScreen {
     }
 }
 
-struct Keyframe {
-    time: MediaTime,
-    shape: Option<Shape>,
-    confidence: f32,
-    hold: bool,
-}
-
-#[derive(Component, Reflect)]
-#[reflect(Component)]
-pub(super) struct Track {
-    #[reflect(ignore)]
-    keys: Vec<Keyframe>,
-    /// The index of the scene that it was written in.
-    scene: Option<usize>,
-}
-
-impl Track {
-    pub fn new(
-        object: &Object,
-        scene: Option<usize>,
-        resolve: impl Fn(TimeSpec) -> MediaTime,
-    ) -> Self {
-        let mut keys: Vec<Keyframe> = Vec::with_capacity(object.track.len());
-        for key in &object.track {
-            keys.push(Keyframe {
-                time: resolve(key.at),
-                shape: Shape::of(key, keys.last().and_then(|last| last.shape.as_ref())),
-                confidence: key.confidence.unwrap_or(1.0),
-                hold: key.hold.unwrap_or(object.hold),
-            });
-        }
-        keys.sort_by_key(|key| key.time);
-        Self { keys, scene }
-    }
-
-    /// The times at which it has a shape.
-    pub fn presence(&self) -> impl Iterator<Item = Range<MediaTime>> {
-        let stretches = self.keys.split_inclusive(|key| key.shape.is_none());
-        let span = |keys: &[Keyframe]| {
-            let start = keys.first().filter(|key| key.shape.is_some())?.time;
-            let absence = keys.last().filter(|key| key.shape.is_none());
-            Some(start..absence.map_or(MediaTime::MAX, |key| key.time))
-        };
-        stretches.filter_map(span)
-    }
-
-    /// The index of the last key up to a time.
-    fn key_at(&self, time: MediaTime) -> Option<usize> {
-        (self.keys.partition_point(|key| key.time <= time)).checked_sub(1)
-    }
-
-    /// Nothing if the object is hidden, or belongs to another scene or video.
-    fn key_for(&self, object: &TrackedObject, moment: &Moment, story: &Story) -> Option<usize> {
-        let is_hidden = object.hidden_by_action.unwrap_or(object.hidden);
-        (!is_hidden && moment.covers(self.scene, story.active)).then(|| self.key_at(moment.time))?
-    }
-
-    /// Its shape and confidence at a time that lies between a key and the next.
-    fn place(&self, index: usize, time: MediaTime) -> Option<(Shape, f32)> {
-        let key = &self.keys[index];
-        let shape = key.shape.as_ref()?;
-        Some(match self.keys.get(index + 1) {
-            Some(
-                next @ Keyframe {
-                    shape: Some(target),
-                    ..
-                },
-            ) if !key.hold => {
-                let amount = time.fraction_of(key.time, next.time);
-                (
-                    shape.towards(target, amount),
-                    key.confidence.lerp(next.confidence, amount),
-                )
-            }
-            _ => (shape.clone(), key.confidence),
-        })
-    }
-}
-
 pub(super) fn follow(
     mut players: Query<(&Running, &Moment, &Story, &mut OnScreen, &mut Inbox)>,
     mut objects: Query<(&mut TrackedObject, &Track)>,
-    mut concerned: Local<Vec<usize>>,
+    mut concerned: Local<Vec<(usize, Entity)>>,
     mut keyed: Local<Vec<(usize, Entity, Option<usize>)>>,
 ) {
     for (Running(production), moment, story, mut on_screen, mut inbox) in
         players.iter_mut().filter(|it| it.1.arrival.is_some())
     {
         // Only those that were visible, or that may be now, can change.
-        concerned.extend(on_screen.0.drain(..).map(|(index, _)| index));
+        concerned.append(&mut on_screen.0);
         for scene in moment.scopes(story.active) {
             (production.timetable).find(scene, moment.time, &mut concerned);
         }
-        concerned.sort();
+        concerned.sort_by_key(|&(index, _)| index);
         concerned.dedup();
         // Most of the time goes to waiting for memory. In a short loop, those waits overlap.
-        keyed.extend(concerned.drain(..).filter_map(|index| {
-            let entity = production.objects.all[index];
+        keyed.extend(concerned.drain(..).filter_map(|(index, entity)| {
             let (object, track) = objects.get(entity).ok()?;
             Some((index, entity, track.key_for(object, moment, story)))
         }));

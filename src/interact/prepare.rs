@@ -207,13 +207,9 @@ fn examine(
     };
 
     let spans = times.spans(&project, mistakes);
-    let tracks: Vec<_> = (contents.objects.iter())
-        .map(|it| {
-            Track::new(it.item, it.scene, |time| {
-                times.of(it.scene).resolve(time, times.patience)
-            })
-        })
-        .collect();
+    let tracks = Track::all(&contents, |scene, time| {
+        times.of(scene).resolve(time, times.patience)
+    });
     let overlay_times = (contents.overlays.iter())
         .map(|it| {
             let (start, end) = it.item.during?;

@@ -10,7 +10,7 @@ use bevy::{
     prelude::*,
 };
 
-pub(super) use teardown::{Leftovers, sweep};
+pub(super) use teardown::{Leftovers, drop_elsewhere, sweep};
 
 use super::{
     choices::Decision,
@@ -99,11 +99,24 @@ impl Roll {
     }
 
     fn spawn(&mut self, world: &mut World, player: Entity, id: &str, part: impl Bundle) -> Entity {
+        self.spawn_at(self.all.len(), world, player, id, part)
+    }
+
+    /// For parts that are not spawned in the order of the file.
+    fn spawn_at(
+        &mut self,
+        index: usize,
+        world: &mut World,
+        player: Entity,
+        id: &str,
+        part: impl Bundle,
+    ) -> Entity {
         let name = Name::new(format!("{} {id}", self.kind));
-        let entity = world.spawn((name, PartOf(player), part)).id();
-        self.by_id.insert(id.into(), self.all.len());
-        self.all.push(entity);
-        entity
+        self.by_id.insert(id.into(), index);
+        self.all
+            .resize(self.all.len().max(index + 1), Entity::PLACEHOLDER);
+        self.all[index] = world.spawn((name, PartOf(player), part)).id();
+        self.all[index]
     }
 
     pub fn get(&self, id: &str) -> Option<Entity> {
@@ -244,14 +257,21 @@ pub(super) fn spawn(
     let contents = Contents::of(&project);
     let (mut objects, mut members) = (Roll::new("object"), BTreeMap::<_, EntityIndexSet>::new());
     let hotspot_of = Hotspot::within(&project, &contents);
-    for (object, track) in contents.objects.iter().zip(prepared.tracks) {
+    // Objects that are on screen together become neighbours in their table.
+    let mut tracks = Vec::from_iter(prepared.tracks.into_iter().enumerate());
+    tracks.sort_by_key(|(_, track)| track.rank());
+    for (index, track) in tracks {
+        let object = &contents.objects[index];
         let part = (
             TrackedObject::new(object.item),
             track,
             hotspot_of(object.item),
             Definition::new(object.item, object.scene),
         );
-        let entity = objects.spawn(world, player, &object.item.id, part);
+        objects.spawn_at(index, world, player, &object.item.id, part);
+    }
+    prepared.timetable.cast(&objects.all);
+    for (object, &entity) in contents.objects.iter().zip(&objects.all) {
         for group in &object.item.groups {
             members.entry(group.clone()).or_default().insert(entity);
         }

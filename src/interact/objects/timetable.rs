@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use bevy::prelude::*;
+
 use super::Track;
 use crate::time::MediaTime;
 
@@ -15,7 +17,7 @@ pub(in crate::interact) struct Timetable {
 /// middle and a subtree on either side.
 struct Stretch {
     time: Range<MediaTime>,
-    object: usize,
+    object: (usize, Entity),
     /// Of all the stretches in its subtree.
     latest_end: MediaTime,
 }
@@ -33,7 +35,7 @@ impl Timetable {
             scopes[slot].extend(track.presence().map(|time| Stretch {
                 latest_end: time.end,
                 time,
-                object,
+                object: (object, Entity::PLACEHOLDER),
             }));
         }
         for tree in &mut scopes {
@@ -43,8 +45,15 @@ impl Timetable {
         Self { scopes }
     }
 
+    /// Gives each object its entity, once it has been spawned.
+    pub fn cast(&mut self, entities: &[Entity]) {
+        for Stretch { object, .. } in self.scopes.iter_mut().flatten() {
+            object.1 = entities[object.0];
+        }
+    }
+
     /// Adds the objects of a scene, or else of the main video, that are present at a time.
-    pub fn find(&self, scene: Option<usize>, time: MediaTime, found: &mut Vec<usize>) {
+    pub fn find(&self, scene: Option<usize>, time: MediaTime, found: &mut Vec<(usize, Entity)>) {
         if let Some(tree) = self.scopes.get(slot_of(scene)) {
             search(tree, time, found);
         }
@@ -59,7 +68,7 @@ fn note_latest_ends(tree: &mut [Stretch]) -> Option<MediaTime> {
     Some(root.latest_end)
 }
 
-fn search(mut tree: &[Stretch], time: MediaTime, found: &mut Vec<usize>) {
+fn search(mut tree: &[Stretch], time: MediaTime, found: &mut Vec<(usize, Entity)>) {
     while let (earlier, [root, later @ ..]) = tree.split_at(tree.len() / 2)
         && time < root.latest_end
     {
@@ -77,37 +86,40 @@ fn search(mut tree: &[Stretch], time: MediaTime, found: &mut Vec<usize>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::document::{Key, Object};
+    use crate::document::{Contents, Key, Object, Project};
 
     #[test]
     fn finds_just_the_objects_that_have_a_shape() {
         let mut dice = fastrand::Rng::with_seed(1);
-        let scene_of = |object: usize| [None, Some(2)][object % 2];
-        let track = |index| {
+        let object = |_| {
             let count = dice.usize(..6);
             let key = |_| Key {
                 rect: dice.bool().then_some((0.0, 0.0, 1.0, 1.0)),
                 ..Key::absent(f64::from(dice.u8(..40)).into())
             };
-            let object = Object::tracked("".into(), (0..count).map(key).collect());
-            Track::new(&object, scene_of(index), |at| {
-                MediaTime::from_secs_f64(at.to_string().parse().unwrap())
-            })
+            Object::tracked("".into(), (0..count).map(key).collect())
         };
-        let tracks: Vec<_> = (0..500).map(track).collect();
-        let has_shape = |track: &Track, time| {
-            track
-                .key_at(time)
-                .is_some_and(|key| track.place(key, time).is_some())
+        let project = Project {
+            objects: (0..500).map(object).collect(),
+            ..default()
         };
+        let mut contents = Contents::of(&project);
+        (contents.objects.iter_mut().step_by(2)).for_each(|it| it.scene = Some(2));
+        let tracks = Track::all(&contents, |_, at| {
+            MediaTime::from_secs_f64(at.to_string().parse().unwrap())
+        });
         let timetable = Timetable::new(&tracks);
         for time in (0..90).map(|halves| MediaTime::from_millis(halves * 500)) {
             for scene in [None, Some(0), Some(2), Some(3)] {
                 let mut found = Vec::new();
                 timetable.find(scene, time, &mut found);
                 found.sort_unstable();
-                let is_present =
-                    |&it: &usize| scene_of(it) == scene && has_shape(&tracks[it], time);
+                let is_present = |&index: &usize| {
+                    let track = &tracks[index];
+                    let place = track.key_at(time).and_then(|key| track.place(key, time));
+                    track.scene == scene && place.is_some()
+                };
+                let found = Vec::from_iter(found.into_iter().map(|(index, _)| index));
                 assert_eq!(found, Vec::from_iter((0..500).filter(is_present)));
             }
         }
