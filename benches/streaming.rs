@@ -25,13 +25,13 @@ use tests::{
     support::Folder,
 };
 
-const SECONDS: u32 = 80;
+const SECONDS: u32 = 120;
 /// The size and the kbit/s of the video. The sound and MPEG-TS add to that.
 const LEVELS: [(&str, u32); 3] = [("426x240", 300), ("640x360", 900), ("854x480", 2000)];
 /// From which second after the first request the link carries how many kbit/s.
 const LINK: [(u64, u32); 4] = [(0, 4000), (8, 1400), (16, 520), (56, 4000)];
 const LATENCY: Duration = Duration::from_millis(40);
-const STARTS: usize = 5;
+const STARTS: usize = 7;
 
 #[derive(Clone, Copy)]
 enum Player {
@@ -60,19 +60,20 @@ fn main() {
         ("mpv, lowest level", Player::Mpv("min"), 0),
     ];
     println!("{SECONDS} s of HLS at {bitrates:?} kbit/s; the link, as (second, kbit/s): {LINK:?}.");
-    println!("A first picture is timed from the first request: the median of {STARTS}, in ms.");
-    println!(
-        "{:<30}{:>9}{:>13}{:>11}{:>11}",
-        "", "stalled", "mean kbit/s", "first, HLS", "first, MP4"
-    );
-
-    let starts = players.map(|(_, player, _)| {
-        ["master.m3u8", "top.mp4"].map(|name| {
-            let mut times = [0; STARTS].map(|_| watch(&folder, player, name, false).0);
+    println!("From the first request to the first picture, the median of {STARTS}:");
+    for name in ["master.m3u8", "v2.m3u8", "top.mp4"] {
+        // They take turns, so that a busy moment is not one player's alone.
+        let rounds =
+            [0; STARTS].map(|_| [0, 1].map(|it| watch(&folder, players[it].1, name, false).0));
+        let [own, other] = [0, 1].map(|player| {
+            let mut times = rounds.map(|round| round[player].as_millis());
             times.sort();
-            times[STARTS / 2].as_millis()
-        })
-    });
+            times[STARTS / 2]
+        });
+        println!("{name:<14}Kinomat {own:>5} ms    mpv {other:>5} ms");
+    }
+
+    println!("{:<30}{:>9}{:>13}", "", "stalled", "mean kbit/s");
     // Each has a link of its own, and little to compute.
     let viewings = thread::scope(|scope| {
         let folder = &folder;
@@ -81,19 +82,14 @@ fn main() {
         });
         threads.map(|thread| thread.join().unwrap())
     });
-    for (((name, _, fixed), mut viewing), [hls, mp4]) in
-        players.into_iter().zip(viewings).zip(starts)
-    {
+    for ((name, _, fixed), mut viewing) in players.into_iter().zip(viewings) {
         let stalled = (viewing.end - viewing.first_picture).as_secs_f64() - f64::from(SECONDS);
         viewing
             .levels
             .extend(viewing.levels.is_empty().then_some(fixed));
         let mean = viewing.levels.iter().map(|&it| bitrates[it]).sum::<u64>()
             / viewing.levels.len() as u64;
-        println!(
-            "{name:<30}{:>7.1} s{mean:>13}{hls:>11}{mp4:>11}",
-            stalled.max(0.0)
-        );
+        println!("{name:<30}{:>7.1} s{mean:>13}", stalled.max(0.0));
     }
 }
 

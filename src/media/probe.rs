@@ -244,6 +244,8 @@ impl Probe {
     /// Learns how each video track begins, and returns where time 0 lies.
     fn study_video(&mut self, input: &mut Input) -> MediaTime {
         let mut openings: Vec<Vec<Packet>> = self.video.iter().map(|_| Vec::new()).collect();
+        // MP4 states its timing in its header, and each frame of a download delays the first.
+        let is_hurried = self.location.is_remote() && self.info.container == "mov";
         let mut missing = vec![OPENING_FRAMES; self.video.len()];
         let mut keyed = vec![false; self.video.len()];
         let mut bytes = 0;
@@ -253,6 +255,10 @@ impl Probe {
                 keyed[track] |= packet.is_key();
                 if missing[track] > 0 {
                     missing[track] -= usize::from(keyed[track] && self.video[track].shows(&packet));
+                    // Unless an edit list cuts into the first pictures, they begin with this one.
+                    if is_hurried && openings[track].is_empty() && missing[track] < OPENING_FRAMES {
+                        missing[track] = 0;
+                    }
                     openings[track].push(packet);
                 }
             }

@@ -73,6 +73,16 @@ fn seeks_are_exact_whatever_the_server_can_do() {
 }
 
 #[test]
+fn a_file_that_an_edit_list_cuts_begins_on_the_right_frame() {
+    let (folder, server) = served(1, "-x264-params b-adapt=0", "clip.mp4");
+    for first in [1, 2, 5] {
+        let start = f64::from(first) / 25.0;
+        folder.ffmpeg(&format!("-ss {start} -i clip.mp4 -c copy cut.mp4"));
+        assert_eq!(Viewer::stepped(&server.url("cut.mp4")).picture(), first);
+    }
+}
+
+#[test]
 fn a_far_seek_does_not_wait_for_what_lies_before_it() {
     let (_folder, server) = served(8, &format!("{HEAVY} -movflags faststart"), "clip.mp4");
     // The first megabytes never end, so only another request can reach the last.
