@@ -42,9 +42,9 @@ fn says_why_a_file_cannot_be_played() {
 fn a_file_cannot_open_another() {
     let studio = Studio::new();
     let other = studio.ffmpeg("other.ts", &format!("{COUNTER} -t 1"));
-    let playlist =
-        format!("#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{other}\n#EXT-X-ENDLIST\n");
-    assert!(Media::open(&studio.write("a.m3u8", playlist)).is_err());
+    assert!(Media::open(&other).is_ok());
+    let list = "ffconcat version 1.0\nfile other.ts\n";
+    assert!(Media::open(&studio.write("a.ffconcat", list)).is_err());
 }
 
 #[test]
