@@ -12,6 +12,7 @@ mod material;
 mod sight;
 mod surface;
 mod textures;
+mod upload;
 
 use bevy::{picking::PickingSystems, prelude::*, render::RenderApp, ui_render::UiRenderPlugin};
 
@@ -49,7 +50,7 @@ impl Plugin for PresentPlugin {
         if app.get_sub_app(RenderApp).is_none() || !app.is_plugin_added::<UiRenderPlugin>() {
             return;
         }
-        app.add_plugins((direct::plugin, material::plugin, textures::plugin))
+        app.add_plugins((direct::plugin, material::plugin, upload::plugin))
             .init_resource::<figures::Fonts>()
             .add_observer(canvas::remove)
             .add_observer(easel::move_in)

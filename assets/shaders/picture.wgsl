@@ -1,8 +1,6 @@
 // Turns a decoder's planes into colour. `media/picture/rgba.rs` does the same on the CPU.
 //
-// Most video is 8-bit planar SDR, and gets a pipeline without the GENERAL parts.
-
-#import bevy_ui::ui_vertex_output::UiVertexOutput
+// Most video is 8-bit SDR with U and V in one texture, and gets a pipeline without the GENERAL parts.
 
 const PLANAR: u32 = 0u;
 const SEMI_PLANAR: u32 = 1u;
@@ -34,6 +32,26 @@ struct Picture {
     alpha_scale: f32,
     opacity: f32,
 }
+
+// What is the same for every pixel, or changes evenly, is worked out for the corners. A software
+// renderer takes as long to read the uniforms for each pixel as to read a plane.
+struct Point {
+    @builtin(position) position: vec4<f32>,
+#ifdef GENERAL
+    @location(0) mapped: vec3<f32>,
+    @location(4) uv: vec2<f32>,
+    @location(5) @interpolate(flat) size_and_radius: vec3<f32>,
+#else
+    // In the first plane, and in that of the chroma.
+    @location(0) uvs: vec4<f32>,
+#endif
+    @location(1) @interpolate(flat) red: vec4<f32>,
+    @location(2) @interpolate(flat) green: vec4<f32>,
+    @location(3) @interpolate(flat) blue: vec4<f32>,
+}
+
+// The first field of Bevy's `View`.
+@group(0) @binding(0) var<uniform> clip_from_world: mat4x4<f32>;
 
 @group(1) @binding(0) var<uniform> picture: Picture;
 @group(1) @binding(1) var plane_0: texture_2d<f32>;
@@ -110,44 +128,69 @@ fn to_display(signal: vec3<f32>) -> vec3<f32> {
 }
 
 // Bevy blends in linear light, and its target undoes this again.
-fn decode_srgb(color: vec3<f32>) -> vec3<f32> {
-    return select(pow((color + 0.055) / 1.055, vec3(2.4)), color / 12.92, color <= vec3(0.04045));
+// The polynomial is cheaper than the power, and comes back within 0.06 of 255.
+fn decode_srgb(c: vec3<f32>) -> vec3<f32> {
+    let curve = 0.00104607 + c * (0.02840841 + c * (0.5603475 + c * (0.5265595 - c * 0.11682046)));
+    return select(curve, c / 12.92, c <= vec3(0.04045));
 }
 
 // How much of the pixel lies within the node's rounded corners.
-fn within_corners(in: UiVertexOutput) -> f32 {
-    let radius = in.border_radius.x;
-    let beyond = abs(in.uv - 0.5) * in.size - (in.size * 0.5 - radius);
+fn within_corners(uv: vec2<f32>, size: vec2<f32>, radius: f32) -> f32 {
+    let beyond = abs(uv - 0.5) * size - (size * 0.5 - radius);
     return select(1.0, saturate(radius + 0.5 - length(beyond)), all(beyond > vec2(0.0)));
 }
 
+fn in_chroma(uv: vec2<f32>) -> vec2<f32> {
+    return uv * picture.chroma.xy + picture.chroma.zw;
+}
+
+fn to_rgb(in: Point, texel: vec3<f32>) -> vec3<f32> {
+    let samples = vec4(texel, 1.0);
+    return saturate(vec3(dot(in.red, samples), dot(in.green, samples), dot(in.blue, samples)));
+}
+
+@vertex
+fn vertex(
+    @location(0) position: vec3<f32>,
+    @location(1) uv: vec2<f32>,
+    @location(2) size: vec2<f32>,
+    @location(4) radii: vec4<f32>,
+) -> Point {
+    var out: Point;
+    out.position = clip_from_world * vec4(position, 1.0);
+    let mapped = picture.mapping * vec3(uv, 1.0);
+#ifdef GENERAL
+    out.mapped = mapped;
+    out.uv = uv;
+    out.size_and_radius = vec3(size, radii.x);
+#else
+    out.uvs = vec4(mapped.xy, in_chroma(mapped.xy));
+#endif
+    out.red = picture.red;
+    out.green = picture.green;
+    out.blue = picture.blue;
+    return out;
+}
+
 @fragment
-fn fragment(in: UiVertexOutput) -> @location(0) vec4<f32> {
+fn fragment(in: Point) -> @location(0) vec4<f32> {
 #ifdef LAYER
-    return textureSampleLevel(plane_0, bilinear, in.uv, 0.0);
+    return read(plane_0, in.uvs.xy);
 #else ifdef BLACK
     return vec4(0.0, 0.0, 0.0, 1.0);
-#else
-    hidden_zero = u32(in.size.x < 0.0);
-    let point = vec3(in.uv, 1.0);
-    let mapped = picture.mapping * point;
-#ifdef GENERAL
-    let uv = mapped.xy / mapped.z;
+#else ifdef GENERAL
+    hidden_zero = u32(in.size_and_radius.x < 0.0);
+    let uv = in.mapped.xy / in.mapped.z;
+    let chroma_uv = in_chroma(uv);
     var alpha = picture.opacity;
-#else
-    let uv = mapped.xy;
-    let alpha = 1.0;
-#endif
-    let chroma_uv = uv * picture.chroma.xy + picture.chroma.zw;
     var texel = read(plane_0, uv);
 
-#ifdef GENERAL
     let from_edge = min(uv, 1.0 - uv) / max(fwidth(uv), vec2(1e-9));
     if choice(picture.is_warped) != 0u {
-        let is_inside = all(picture.edges * point >= vec3(-1e-4));
+        let is_inside = all(picture.edges * vec3(in.uv, 1.0) >= vec3(-1e-4));
         alpha *= select(0.0, saturate(min(from_edge.x, from_edge.y) + 0.5), is_inside);
     }
-    alpha *= within_corners(in);
+    alpha *= within_corners(in.uv, in.size_and_radius.xy, in.size_and_radius.z);
     if choice(picture.arrangement) == PLANAR {
         texel = vec4(texel.r, read(plane_1, chroma_uv).r, read(plane_2, chroma_uv).r, read(plane_3, uv).r);
     } else if choice(picture.arrangement) == SEMI_PLANAR {
@@ -156,17 +199,14 @@ fn fragment(in: UiVertexOutput) -> @location(0) vec4<f32> {
     if choice(u32(picture.alpha_scale > 0.0)) != 0u {
         alpha *= saturate(texel.a * picture.alpha_scale);
     }
-#else
-    texel = vec4(texel.r, read(plane_1, chroma_uv).r, read(plane_2, chroma_uv).r, 1.0);
-#endif
 
-    let samples = vec4(texel.rgb, 1.0);
-    var color = saturate(vec3(dot(picture.red, samples), dot(picture.green, samples), dot(picture.blue, samples)));
-#ifdef GENERAL
+    var color = to_rgb(in, texel.rgb);
     if choice(picture.transfer) != 0u || choice(picture.has_gamut) != 0u {
         color = to_display(color);
     }
-#endif
     return vec4(decode_srgb(color), alpha);
+#else
+    let texel = vec3(read(plane_0, in.uvs.xy).r, read(plane_1, in.uvs.zw).rg);
+    return vec4(decode_srgb(to_rgb(in, texel)), 1.0);
 #endif
 }

@@ -6,6 +6,7 @@ use bevy::{
     camera::CameraPlugin,
     core_pipeline::CorePipelinePlugin,
     diagnostic::FrameCountPlugin,
+    ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
     input::InputPlugin,
     input_focus::InputFocusPlugin,
     mesh::MeshPlugin,
@@ -54,4 +55,26 @@ pub(super) fn drawing_plugins() -> PluginGroupBuilder {
         .add(UiPlugin)
         .add(UiRenderPlugin)
         .add_group(DefaultPickingPlugins)
+        .add(SerialSystems)
+}
+
+/// A player's systems are so small that handing them to threads costs more than running them.
+struct SerialSystems;
+
+impl Plugin for SerialSystems {
+    fn build(&self, _: &mut App) {}
+
+    fn finish(&self, app: &mut App) {
+        for sub_app in app.sub_apps_mut().iter_mut() {
+            if let Some(mut schedules) = sub_app.world_mut().get_resource_mut::<Schedules>() {
+                for (_, schedule) in schedules.iter_mut() {
+                    // Extraction's commands are applied later, which the executor must be told.
+                    let applies_commands = schedule.label() != ExtractSchedule.intern();
+                    schedule
+                        .set_executor(SingleThreadedExecutor::new())
+                        .set_apply_final_deferred(applies_commands);
+                }
+            }
+        }
+    }
 }

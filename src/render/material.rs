@@ -1,7 +1,7 @@
 //! The one material for video, images and blended layers.
 
 use bevy::{
-    asset::io::embedded::EmbeddedAssetRegistry,
+    asset::{load_internal_asset, uuid_handle},
     prelude::*,
     render::render_resource::{
         AsBindGroup, BlendComponent, BlendFactor, BlendOperation, BlendState,
@@ -10,16 +10,22 @@ use bevy::{
     shader::ShaderRef,
 };
 
+use super::upload::pairs_chroma;
 use crate::{
     document::Blend,
     interact::Warp,
     media::{Layout, Picture, Transfer},
 };
 
+const SHADER: Handle<Shader> = uuid_handle!("5f0c1c52-7a0e-4d0b-9a43-6b1f6d3c8e27");
+
 pub(super) fn plugin(app: &mut App) {
-    let shader: &[u8] = include_bytes!("../../assets/shaders/picture.wgsl");
-    let registry = app.world().resource::<EmbeddedAssetRegistry>();
-    registry.insert_asset(default(), "kinomat/picture.wgsl".as_ref(), shader);
+    load_internal_asset!(
+        app,
+        SHADER,
+        "../../assets/shaders/picture.wgsl",
+        Shader::from_wgsl
+    );
     app.add_plugins(UiMaterialPlugin::<PictureMaterial>::default());
 }
 
@@ -44,7 +50,7 @@ pub(super) struct PictureMaterial {
 pub(super) enum Pipeline {
     /// The bars beside a picture.
     Black,
-    /// 8-bit planar SDR, unwarped and with square corners. It hides what is behind it.
+    /// 8-bit YUV SDR, unwarped and with square corners. It hides what is behind it.
     #[default]
     Opaque,
     General,
@@ -121,7 +127,11 @@ impl PictureMaterial {
         let scale = size_of(0) * Vec2::from(conversion.chroma_scale) / size_of(1);
         let offset = Vec2::from(conversion.chroma_offset) / size_of(1);
         let [red, green, blue] = conversion.matrix.map(Vec4::from);
-        let is_plain = conversion.layout == Layout::Planar
+        let layout = match pairs_chroma(picture) {
+            true => Layout::SemiPlanar,
+            false => conversion.layout,
+        };
+        let is_plain = layout == Layout::SemiPlanar
             && conversion.transfer == Transfer::Sdr
             && !(conversion.wide || conversion.has_alpha || conversion.gamut.is_some());
         let [plane_0, plane_1, plane_2, plane_3] =
@@ -138,7 +148,7 @@ impl PictureMaterial {
                 green,
                 blue,
                 chroma: Vec4::from((scale, offset)),
-                arrangement: conversion.layout as u32,
+                arrangement: layout as u32,
                 is_wide: conversion.wide.into(),
                 transfer: conversion.transfer as u32,
                 has_gamut: conversion.gamut.is_some().into(),
@@ -177,8 +187,12 @@ impl PictureMaterial {
 }
 
 impl UiMaterial for PictureMaterial {
+    fn vertex_shader() -> ShaderRef {
+        SHADER.into()
+    }
+
     fn fragment_shader() -> ShaderRef {
-        "embedded://kinomat/picture.wgsl".into()
+        SHADER.into()
     }
 
     fn specialize(descriptor: &mut RenderPipelineDescriptor, key: UiMaterialKey<Self>) {
@@ -217,5 +231,9 @@ impl UiMaterial for PictureMaterial {
                 }
             }
         }
+        descriptor
+            .vertex
+            .shader_defs
+            .clone_from(&fragment.shader_defs);
     }
 }

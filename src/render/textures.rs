@@ -1,85 +1,25 @@
-//! Gets planes and images onto the GPU.
+//! The textures that hold a player's frames and images.
 
 use std::{collections::HashMap, sync::Arc};
 
 use bevy::{
     asset::RenderAssetUsages,
-    image::ImageSampler,
+    image::{ImageFilterMode, ImageSampler, ImageSamplerDescriptor},
     prelude::*,
     render::{
-        Extract, Render, RenderApp, RenderSystems,
-        render_asset::RenderAssets,
-        render_resource::{Extent3d, TexelCopyBufferLayout, TextureDimension, TextureFormat},
-        renderer::{RenderDevice, RenderQueue},
-        texture::GpuImage,
+        render_resource::{Extent3d, TextureDimension, TextureFormat},
+        renderer::RenderDevice,
     },
 };
 
-use super::material::PictureMaterial;
+use super::{
+    material::PictureMaterial,
+    upload::{Uploads, shapes_of},
+};
 use crate::{
     interact::{Art, Surface},
-    media::{Picture, Plane},
+    media::Picture,
 };
-
-pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Uploads>()
-        .add_systems(First, |mut uploads: ResMut<Uploads>| uploads.0.clear());
-    app.sub_app_mut(RenderApp)
-        .init_resource::<Uploads>()
-        .add_systems(ExtractSchedule, extract_uploads)
-        .add_systems(Render, upload.in_set(RenderSystems::PrepareResources));
-}
-
-/// Pictures, and the textures that their planes are to be written to.
-///
-/// Bevy's own upload wants rows without padding, which would cost a copy of every frame.
-#[derive(Resource, Default)]
-struct Uploads(Vec<(Arc<Picture>, Vec<AssetId<Image>>)>);
-
-fn extract_uploads(mut uploads: ResMut<Uploads>, fresh: Extract<Res<Uploads>>) {
-    uploads.0.clone_from(&fresh.0);
-}
-
-fn upload(
-    mut uploads: ResMut<Uploads>,
-    images: Res<RenderAssets<GpuImage>>,
-    queue: Res<RenderQueue>,
-) {
-    for (picture, textures) in uploads.0.drain(..) {
-        for (plane, texture) in picture.planes().iter().zip(textures) {
-            let Some(image) = images.get(texture) else {
-                continue;
-            };
-            let layout = TexelCopyBufferLayout {
-                offset: 0,
-                bytes_per_row: Some(plane.stride as u32),
-                rows_per_image: None,
-            };
-            queue.write_texture(
-                image.texture.as_image_copy(),
-                plane.data,
-                layout,
-                shape_of(plane).0,
-            );
-        }
-    }
-}
-
-fn shape_of(plane: &Plane) -> (Extent3d, TextureFormat) {
-    let format = match plane.texel_bytes {
-        1 => TextureFormat::R8Unorm,
-        2 => TextureFormat::Rg8Unorm,
-        _ => TextureFormat::Rgba8Unorm,
-    };
-    (
-        Extent3d {
-            width: plane.width,
-            height: plane.height,
-            ..default()
-        },
-        format,
-    )
-}
 
 /// The textures of one video.
 struct Planes {
@@ -136,7 +76,7 @@ impl Textures {
         picture: &Arc<Picture>,
         video: u64,
     ) -> Option<PictureMaterial> {
-        let shapes: Vec<_> = picture.planes().iter().map(shape_of).collect();
+        let shapes = shapes_of(picture);
         let largest = world
             .get_resource::<RenderDevice>()?
             .limits()
@@ -237,9 +177,15 @@ fn add_texture(
         RenderAssetUsages::default(),
     );
     // The host may have made nearest-neighbour sampling its default.
+    let sampler = ImageSampler::Descriptor(ImageSamplerDescriptor {
+        // There are no mipmaps, and a driver that knows so does not look for them.
+        mipmap_filter: ImageFilterMode::Nearest,
+        lod_max_clamp: 0.0,
+        ..ImageSamplerDescriptor::linear()
+    });
     world.resource_mut::<Assets<Image>>().add(Image {
         data,
-        sampler: ImageSampler::linear(),
+        sampler,
         ..blank
     })
 }

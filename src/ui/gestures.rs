@@ -38,7 +38,8 @@ impl Gestures {
             return (self.held, self.is_dragging) = (None, false);
         };
         if input.primary_pressed() && is_ours && !pane.is_pointer_on_overlay() {
-            self.held = Some(share_at(pane, at));
+            // A slow pass may hear of the press and of a move after it at once.
+            self.held = Some(share_at(pane, input.press_origin().unwrap_or(at)));
         }
         if let Some(held) = self
             .held

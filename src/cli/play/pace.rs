@@ -13,6 +13,7 @@ use std::{
 };
 
 use bevy::{
+    camera::RenderTarget,
     prelude::*,
     window::{RequestRedraw, WindowEvent},
     winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent},
@@ -70,6 +71,8 @@ pub(super) fn plugin(app: &mut App) {
         alarms,
         has_rung,
         last_stir: Instant::now(),
+        last_update: Instant::now(),
+        was_drawn: false,
         has_new_frame: false,
         is_driven: false,
         redraws: 0,
@@ -85,6 +88,8 @@ pub(super) struct Pace {
     alarms: Sender<Instant>,
     has_rung: Arc<AtomicBool>,
     last_stir: Instant,
+    last_update: Instant,
+    was_drawn: bool,
     has_new_frame: bool,
     /// Whether a steps file is being followed.
     pub is_driven: bool,
@@ -95,7 +100,7 @@ fn hear(
     mut pace: ResMut<Pace>,
     mut events: MessageReader<PlayerEvent>,
     mut inputs: MessageReader<WindowEvent>,
-    mut cameras: Query<(&mut DirectCamera, &bevy::camera::RenderTarget)>,
+    mut cameras: Query<(&mut DirectCamera, &RenderTarget)>,
 ) {
     let (frames, others): (Vec<_>, Vec<_>) =
         events.read().partition(|it| it.name == "playback:frame");
@@ -104,8 +109,12 @@ fn hear(
     if !inputs.is_empty() || others.iter().any(|it| !it.name.starts_with("source:")) {
         pace.last_stir = Instant::now();
     }
-    // Bevy does not say when the system wants the window painted, so any other cause is taken for it.
-    let is_explained = pace.has_rung.swap(false, Relaxed) || !inputs.is_empty();
+    // Bevy does not say when the system wants the window painted, so that is assumed when nothing
+    // else can have woken it. It also wakes itself, straight after another update.
+    let is_explained = pace.has_rung.swap(false, Relaxed)
+        || !inputs.is_empty()
+        || pace.was_drawn
+        || pace.last_update.elapsed() < EAGER * 2;
     let is_pointer = |it: &&WindowEvent| {
         matches!(
             it,
@@ -120,7 +129,7 @@ fn hear(
 
 fn set_alarm(
     world: &mut World,
-    cameras: &mut QueryState<(&Camera, &DirectCamera, &bevy::camera::RenderTarget)>,
+    cameras: &mut QueryState<(&Camera, &DirectCamera, &RenderTarget)>,
     players: &mut QueryState<Entity, With<VideoPlayer>>,
 ) {
     let now = Instant::now();
@@ -140,6 +149,7 @@ fn set_alarm(
     // egui asks for a redraw in every pass.
     world.resource_mut::<Messages<RequestRedraw>>().clear();
     let mut pace = world.resource_mut::<Pace>();
+    (pace.last_update, pace.was_drawn) = (now, is_drawn);
     pace.redraws += u64::from(is_drawn);
     // The seek bar always creeps while a video plays, which the next frame will show soon enough.
     if !pace.has_new_frame && (has_changed || is_drawn && !is_running) {

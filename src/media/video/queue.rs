@@ -7,12 +7,12 @@ use crate::{media::MediaError, time::TimeSpec};
 
 const FEWEST_AHEAD: usize = 3;
 const MOST_AHEAD: usize = 24;
-const AHEAD_BYTES: usize = 24 << 20;
+const AHEAD_BYTES: usize = 16 << 20;
 /// Stand-ins take no memory, but one that is queued is a picture given up.
 const MOST_ITEMS: usize = 256;
 
 const MOST_BEHIND: usize = 600;
-const BEHIND_BYTES: usize = 10 << 20;
+const BEHIND_BYTES: usize = 7 << 20;
 /// While the viewer steps backwards: a GOP of two seconds in full HD fits.
 const REWINDING_BYTES: usize = 256 << 20;
 

@@ -53,10 +53,10 @@ fn a_key_shows_its_status_and_the_help_comes_and_goes() {
     let _window = open_paused(&desktop, "clip.mp4");
     eventually("the status", || {
         desktop.xdotool("key m");
-        is_near(&desktop.screenshot(780, 440), 390, 50, PANEL).then_some(())
+        is_near(&desktop.screenshot(780, 440), 390, 78, PANEL).then_some(())
     });
     see(&desktop, "the status to go", |screen| {
-        !is_near(screen, 390, 50, PANEL)
+        !is_near(screen, 390, 78, PANEL)
     });
     desktop.xdotool("key question");
     see(&desktop, "the help", |screen| {
