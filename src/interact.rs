@@ -68,6 +68,8 @@ pub(crate) use prepare::{Findings, Flow, Stop};
 #[cfg(feature = "cli")]
 pub(crate) use replay::follow_recordings;
 pub use save::{Save, SaveError};
+#[cfg(feature = "cli")]
+pub(crate) use screen::list_system_fonts;
 pub(crate) use screen::{Crop, Drawn, Figure, Floor, Role, Screen, Surface, Typeface, Warp};
 pub(crate) use shortcuts::Requests;
 pub use shortcuts::{KeyBindings, Shortcut, UnknownKey};

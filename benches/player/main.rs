@@ -19,6 +19,8 @@ use tests::support::{Desktop, Folder, Speakers};
 /// Each tenth of it lies at another distance from a keyframe.
 const SECONDS: u32 = 37;
 const RATE: u32 = 30;
+/// On the row that is watched, so that even a black frame can be seen to have come.
+const MARK: &str = "drawbox=0:740:16:20:white:fill";
 
 struct Bench<'a> {
     folder: &'a Folder,
@@ -69,7 +71,7 @@ fn make_footage(folder: &Folder) {
     );
     folder.ffmpeg(&format!(
         "{input} -f lavfi -i sine=440:r=48000 -map 0:v:0 -map 1:a -t {SECONDS} -ac 2
-        -vf scale=1920:1080,setsar=1,setpts=N/{RATE}/TB -r {RATE} {encoding} -b:v 6M clip.mp4"
+        -vf scale=1920:1080,setsar=1,setpts=N/{RATE}/TB,{MARK} -r {RATE} {encoding} -b:v 6M clip.mp4"
     ));
     folder.ffmpeg(&format!(
         "-i clip.mp4 -t 2 -s 640x360 {encoding} -b:v 1M small.mp4"

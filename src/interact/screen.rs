@@ -24,6 +24,8 @@ use composer::Composer;
 pub(super) use insets::Insets;
 pub(crate) use typeset::Typeface;
 pub(super) use typeset::Typesetter;
+#[cfg(feature = "cli")]
+pub(crate) use typeset::list_system_fonts;
 
 use super::{
     files::Art, host::OverlayPlacement, plugins::InstanceKey, production::Running, scenes::Story,

@@ -101,7 +101,8 @@ fn copy_to_window(
     mut context: RenderContext,
 ) {
     let target = view.into_inner();
-    let Some(target_format) = target.out_texture_view_format() else {
+    let Some((window, target_format)) = target.out_texture().zip(target.out_texture_view_format())
+    else {
         return;
     };
     let key = BlitPipelineKey {
@@ -124,7 +125,14 @@ fn copy_to_window(
         });
     pass.set_pipeline(pipeline);
     pass.set_bind_group(0, &source, &[]);
-    for band in &touched.0 {
+    // A window that has just been resized is ahead of its camera.
+    let window = URect::new(0, 0, window.texture().width(), window.texture().height());
+    for band in touched
+        .0
+        .iter()
+        .map(|band| band.intersect(window))
+        .filter(|it| !it.is_empty())
+    {
         pass.set_scissor_rect(band.min.x, band.min.y, band.width(), band.height());
         pass.draw(0..3, 0..1);
     }

@@ -9,7 +9,7 @@ use std::{
 use bevy::prelude::*;
 use parley::{
     FontContext, FontFamily, Layout, LayoutContext, LineHeight, OverflowWrap, StyleProperty,
-    fontique::{Blob, FontInfoOverride},
+    fontique::{Blob, Collection, FontInfoOverride},
 };
 
 use crate::{
@@ -33,6 +33,15 @@ static BOLD: LazyLock<Arc<Typeface>> = LazyLock::new(|| {
         include_bytes!("../../../assets/fonts/Manrope-ExtraBold.ttf").into(),
     )
 });
+
+/// Listing them takes as long as opening a video, so it is done once.
+static SYSTEM_FONTS: LazyLock<Collection> = LazyLock::new(|| Collection::new(default()));
+
+/// Does that now, for a thread that has nothing else to do.
+#[cfg(feature = "cli")]
+pub(crate) fn list_system_fonts() {
+    LazyLock::force(&SYSTEM_FONTS);
+}
 
 /// A font file. What it has no letters for is set in one of the system's fonts.
 pub(crate) struct Typeface {
@@ -126,7 +135,10 @@ impl Typesetter {
         scene: &Location,
         mistakes: &mut Mistakes,
     ) -> Self {
-        let mut fonts = FontContext::new();
+        let mut fonts = FontContext {
+            collection: SYSTEM_FONTS.clone(),
+            source_cache: default(),
+        };
         REGULAR.register(&mut fonts);
         BOLD.register(&mut fonts);
         let load = |(name, file): (&String, &Sourced)| {

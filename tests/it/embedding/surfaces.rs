@@ -234,6 +234,7 @@ fn off_screen_cues_go_on_without_pictures_and_the_right_one_comes_back() {
     let player = VideoPlayer::new("scene.ron").with_clock(Clock::Virtual);
     let far_away = Transform::from_xyz(5000.0, 0.0, 0.0);
     let player = host.start((player, Sprite::default(), far_away, RestOffScreen));
+    host.pass(20);
     for frame in 1..=80 {
         host.pass(40);
         host.update_until(|host| host.playback(player).frame() == frame);
