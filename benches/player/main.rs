@@ -19,8 +19,9 @@ use tests::support::{Desktop, Folder, Speakers};
 /// Each tenth of it lies at another distance from a keyframe.
 const SECONDS: u32 = 37;
 const RATE: u32 = 30;
-/// On the row that is watched, so that even a black frame can be seen to have come.
-const MARK: &str = "drawbox=0:740:16:20:white:fill";
+/// A speck of noise on the row that is watched, so that any frame can be told from the last.
+const MARK: &str =
+    "split[all][part];[part]crop=32:16:0:742,noise=alls=100:allf=t[mark];[all][mark]overlay=0:742";
 
 struct Bench<'a> {
     folder: &'a Folder,
