@@ -30,7 +30,7 @@ impl<'a> Bench<'a> {
         };
         // As in any desktop session.
         command.env("XDG_RUNTIME_DIR", self.folder.path(""));
-        command.stdout(Stdio::null());
+        command.stdout(Stdio::null()).stderr(Stdio::null());
         command
     }
 

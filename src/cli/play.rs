@@ -123,8 +123,6 @@ pub(super) fn play(
     }: Arguments,
 ) -> Outcome {
     let launched = Instant::now();
-    // While the GPU starts.
-    std::thread::spawn(crate::interact::list_system_fonts);
     let source = sources.first().cloned().unwrap_or_default();
     let is_list =
         feed || sources.len() > 1 || Content::of(&Location::file(&source)) == Content::Playlist;

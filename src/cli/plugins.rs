@@ -1,5 +1,7 @@
 //! As much of Bevy as it takes to draw a player.
 
+use std::{panic::resume_unwind, thread::{self, JoinHandle}};
+
 use bevy::{
     a11y::AccessibilityPlugin,
     app::{PanicHandlerPlugin, PluginGroupBuilder, TerminalCtrlCHandlerPlugin},
@@ -11,10 +13,11 @@ use bevy::{
     input_focus::InputFocusPlugin,
     mesh::MeshPlugin,
     prelude::*,
-    render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin},
+    render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin, renderer::initialize_renderer, settings::{RenderResources, WgpuSettings}},
     sprite::SpritePlugin,
     sprite_render::SpriteRenderPlugin,
-    text::TextPlugin,
+    tasks::block_on,
+    text::{FontCx, TextPlugin},
     time::TimePlugin,
     ui::UiPlugin,
     ui_render::UiRenderPlugin,
@@ -22,6 +25,7 @@ use bevy::{
 };
 
 use super::session::{quiet_log, unwatched_assets};
+use crate::interact::list_system_fonts;
 
 /// `DefaultPlugins` would also start whatever another crate in the build has turned on.
 pub(super) fn drawing_plugins() -> PluginGroupBuilder {
@@ -29,6 +33,7 @@ pub(super) fn drawing_plugins() -> PluginGroupBuilder {
         .add(PanicHandlerPlugin)
         .add(quiet_log())
         .add(TaskPoolPlugin::default())
+        .add(HeadStart)
         .add(FrameCountPlugin)
         .add(TimePlugin)
         .add(TransformPlugin)
@@ -39,11 +44,7 @@ pub(super) fn drawing_plugins() -> PluginGroupBuilder {
         .add(TerminalCtrlCHandlerPlugin)
         .add(unwatched_assets())
         .add(WinitPlugin::default())
-        // Or playback would begin before anything can be drawn.
-        .add(RenderPlugin {
-            synchronous_pipeline_compilation: true,
-            ..default()
-        })
+        .add(Renderer)
         .add(ImagePlugin::default())
         .add(MeshPlugin)
         .add(CameraPlugin)
@@ -51,11 +52,60 @@ pub(super) fn drawing_plugins() -> PluginGroupBuilder {
         .add(CorePipelinePlugin)
         .add(SpritePlugin)
         .add(SpriteRenderPlugin)
+        .add(SystemFonts)
         .add(TextPlugin)
         .add(UiPlugin)
         .add(UiRenderPlugin)
         .add_group(DefaultPickingPlugins)
         .add(SerialSystems)
+}
+
+/// Starts the GPU and lists the system's fonts on threads, while the other plugins are built.
+struct HeadStart;
+
+impl Plugin for HeadStart {
+    fn build(&self, app: &mut App) {
+        app.insert_non_send(thread::spawn(|| {
+            let settings = WgpuSettings::default();
+            let backends = settings.backends.unwrap_or_default();
+            block_on(initialize_renderer(backends, None, &settings))
+        }));
+        app.insert_non_send(thread::spawn(|| {
+            let fonts = FontCx::default();
+            thread::spawn(list_system_fonts);
+            fonts
+        }));
+    }
+}
+
+/// What a thread of [`HeadStart`] has made.
+fn finished<T: 'static>(app: &mut App) -> T {
+    let thread = app.world_mut().remove_non_send::<JoinHandle<T>>();
+    let result = thread.expect("`HeadStart` comes first").join();
+    result.unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+struct Renderer;
+
+impl Plugin for Renderer {
+    fn build(&self, app: &mut App) {
+        let gpu: RenderResources = finished(app);
+        app.add_plugins(RenderPlugin {
+            render_creation: gpu.into(),
+            // Or playback would begin before anything can be drawn.
+            synchronous_pipeline_compilation: true,
+            ..default()
+        });
+    }
+}
+
+struct SystemFonts;
+
+impl Plugin for SystemFonts {
+    fn build(&self, app: &mut App) {
+        let fonts: FontCx = finished(app);
+        app.insert_resource(fonts);
+    }
 }
 
 /// A player's systems are so small that handing them to threads costs more than running them.

@@ -10,7 +10,7 @@ use bevy::{
 use super::{
     choices::Decision,
     dialogs::Dialogs,
-    objects::TrackedObject,
+    objects::{OnScreen, TrackedObject},
     overlays::{LayerState, OverlayState},
     plugins::Instances,
     preferences::Preferences,
@@ -137,6 +137,7 @@ pub struct Players<'w, 's> {
     >,
     pub(super) dialogs: Query<'w, 's, &'static Dialogs>,
     pub(super) transports: Query<'w, 's, &'static Transport>,
+    on_screen: Query<'w, 's, &'static OnScreen>,
     screens: Query<'w, 's, &'static Screen>,
     pub(super) objects: Query<'w, 's, &'static TrackedObject>,
     pub(super) variables: Query<'w, 's, &'static Variable>,
@@ -178,13 +179,8 @@ impl Players<'_, '_> {
 
     /// The objects in the frame on screen, in the order of the file.
     pub fn visible_objects(&self, player: Entity) -> impl Iterator<Item = &TrackedObject> {
-        let all = self
-            .running
-            .get(player)
-            .map_or(&[][..], |(running, ..)| &running.0.objects.all);
-        self.objects
-            .iter_many(all)
-            .filter(|object| object.shape().is_some())
+        let on_screen = self.on_screen.get(player).into_iter().flat_map(OnScreen::iter);
+        self.objects.iter_many(on_screen)
     }
 
     /// The object with this id, visible or not.

@@ -162,6 +162,14 @@ impl VideoStream {
         }
     }
 
+    /// While there is nothing to take: a test, for any thread, of whether something has come.
+    #[cfg(feature = "cli")]
+    pub fn awaited(&self) -> Option<impl Fn() -> bool + Send + use<>> {
+        let queue = self.queue.clone();
+        let has_come = move || !queue.lock().items.is_empty();
+        (self.head.is_none() && !has_come()).then_some(has_come)
+    }
+
     /// Blocks until there is something to [`peek`](Self::peek) at.
     pub fn wait(&mut self) {
         if self.head.is_none() {

@@ -151,6 +151,13 @@ impl Transport {
         self.shown.as_ref().is_some_and(|it| it.frame.is_stand_in)
     }
 
+    /// While a jump waits for its picture: a test of whether that has come.
+    #[cfg(feature = "cli")]
+    pub fn awaited(&self) -> Option<impl Fn() -> bool + Send + use<>> {
+        let is_held = self.jump.is_some() && self.leg.is_none();
+        self.reel.video.awaited().filter(|_| is_held)
+    }
+
     /// How long it is, by the player's clock, until the frame on screen gives way.
     #[cfg(feature = "cli")]
     pub fn time_to_next_frame(&self, now: MediaTime) -> Option<MediaTime> {

@@ -18,7 +18,7 @@ use bevy::{
     window::{RequestRedraw, WindowEvent},
     winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent},
 };
-use crossbeam_channel::{RecvTimeoutError, Sender};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use crate::{
     Clock, Inspector, Playback, PlayerEvent, Status, VideoPlayer,
@@ -43,22 +43,12 @@ pub(super) fn plugin(app: &mut App) {
     let has_rung = Arc::<AtomicBool>::default();
     let proxy = (**app.world().resource::<EventLoopProxyWrapper>()).clone();
     let ring = has_rung.clone();
-    let started = thread::Builder::new()
-        .name("kinomat alarm".into())
-        .spawn(move || {
-            let mut alarm = wanted.recv();
-            while let Ok(time) = alarm {
-                alarm = match wanted.recv_deadline(time) {
-                    Ok(time) => Ok(time),
-                    Err(RecvTimeoutError::Disconnected) => return,
-                    Err(RecvTimeoutError::Timeout) => {
-                        ring.store(true, Relaxed);
-                        proxy.send_event(WinitUserEvent::WakeUp).ok();
-                        wanted.recv()
-                    }
-                };
-            }
+    let started = thread::Builder::new().name("kinomat alarm".into()).spawn(move || {
+        keep_watch(&wanted, || {
+            ring.store(true, Relaxed);
+            proxy.send_event(WinitUserEvent::WakeUp).ok();
         });
+    });
     let mode = match started {
         Ok(_) => UpdateMode::reactive_low_power(Duration::MAX),
         Err(_) => UpdateMode::Continuous,
@@ -83,9 +73,35 @@ pub(super) fn plugin(app: &mut App) {
     );
 }
 
+struct Alarm {
+    time: Instant,
+    /// It rings sooner if this becomes true.
+    or_when: Option<Box<dyn Fn() -> bool + Send>>,
+}
+
+/// Each alarm replaces the one before.
+fn keep_watch(alarms: &Receiver<Alarm>, ring: impl Fn()) {
+    const GLANCE: Duration = Duration::from_millis(1);
+
+    let mut next = alarms.recv();
+    while let Ok(alarm) = &next {
+        let glance = alarm.or_when.as_ref().map(|_| Instant::now() + GLANCE);
+        match alarms.recv_deadline(glance.map_or(alarm.time, |it| it.min(alarm.time))) {
+            Ok(newer) => next = Ok(newer),
+            Err(RecvTimeoutError::Disconnected) => return,
+            Err(RecvTimeoutError::Timeout) => {
+                if Instant::now() >= alarm.time || alarm.or_when.as_ref().is_some_and(|it| it()) {
+                    ring();
+                    next = alarms.recv();
+                }
+            }
+        }
+    }
+}
+
 #[derive(Resource)]
 pub(super) struct Pace {
-    alarms: Sender<Instant>,
+    alarms: Sender<Alarm>,
     has_rung: Arc<AtomicBool>,
     last_stir: Instant,
     last_update: Instant,
@@ -115,15 +131,12 @@ fn hear(
         || !inputs.is_empty()
         || pace.was_drawn
         || pace.last_update.elapsed() < EAGER * 2;
-    let is_pointer = |it: &&WindowEvent| {
-        matches!(
-            it,
-            WindowEvent::CursorMoved(_) | WindowEvent::MouseMotion(_)
-        )
+    let may_uncover = |input: &&WindowEvent| {
+        use WindowEvent::*;
+        matches!(input, WindowFocused(_) | WindowMoved(_) | WindowOccluded(_) | WindowResized(_))
     };
     for (mut camera, target) in &mut cameras {
-        camera.is_stale |=
-            target.as_image().is_none() && !(is_explained && inputs.iter().all(is_pointer));
+        camera.is_stale |= target.as_image().is_none() && (!is_explained || inputs.iter().any(may_uncover));
     }
 }
 
@@ -140,6 +153,11 @@ fn set_alarm(
         (camera.is_active, direct.saw_change)
     });
     let players: Vec<_> = players.iter(world).collect();
+    // Updates would take the processor from the decoder that is waited for.
+    let awaited = match players[..] {
+        [player] => world.get::<Transport>(player).and_then(Transport::awaited),
+        _ => None,
+    };
     let waits: Vec<_> = players
         .into_iter()
         .filter_map(|it| wait_of(world, it))
@@ -159,7 +177,11 @@ fn set_alarm(
     let wait = waits
         .into_iter()
         .fold(if is_lively { SMOOTH } else { IDLE }, Duration::min);
-    pace.alarms.send(now + wait).ok();
+    let alarm = Alarm {
+        time: now + if awaited.is_some() { RUNNING } else { wait },
+        or_when: awaited.map(|it| Box::new(it) as _),
+    };
+    pace.alarms.send(alarm).ok();
 }
 
 /// How long a player can do without an update.
