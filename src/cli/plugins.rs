@@ -1,6 +1,9 @@
 //! As much of Bevy as it takes to draw a player.
 
-use std::{panic::resume_unwind, thread::{self, JoinHandle}};
+use std::{
+    panic::resume_unwind,
+    thread::{self, JoinHandle},
+};
 
 use bevy::{
     a11y::AccessibilityPlugin,
@@ -13,7 +16,12 @@ use bevy::{
     input_focus::InputFocusPlugin,
     mesh::MeshPlugin,
     prelude::*,
-    render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin, renderer::initialize_renderer, settings::{RenderResources, WgpuSettings}},
+    render::{
+        RenderPlugin,
+        pipelined_rendering::PipelinedRenderingPlugin,
+        renderer::initialize_renderer,
+        settings::{RenderResources, WgpuSettings},
+    },
     sprite::SpritePlugin,
     sprite_render::SpriteRenderPlugin,
     tasks::block_on,

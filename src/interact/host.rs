@@ -179,7 +179,11 @@ impl Players<'_, '_> {
 
     /// The objects in the frame on screen, in the order of the file.
     pub fn visible_objects(&self, player: Entity) -> impl Iterator<Item = &TrackedObject> {
-        let on_screen = self.on_screen.get(player).into_iter().flat_map(OnScreen::iter);
+        let on_screen = self
+            .on_screen
+            .get(player)
+            .into_iter()
+            .flat_map(OnScreen::iter);
         self.objects.iter_many(on_screen)
     }
 

@@ -17,7 +17,7 @@ use bevy::{
     },
 };
 use bevy_egui::{
-    EguiGlobalSettings, EguiOutput, EguiPlugin, EguiRenderOutput,
+    EguiContext, EguiGlobalSettings, EguiOutput, EguiPlugin, EguiRenderOutput,
     egui::{self, ClippedPrimitive, epaint::Primitive},
     render::{egui_pass, prepare_egui_pass},
 };
@@ -35,7 +35,7 @@ pub(super) fn plugin(app: &mut App) {
         enable_cursor_icon_updates: false,
         ..default()
     })
-    .add_systems(Last, notice_change.before(RestCameras));
+    .add_systems(Last, (keep_from_waking, notice_change.before(RestCameras)));
     let passes = (prepare_egui_pass, egui_pass, copy_to_window).chain();
     let has_drawn = |touched: Res<Touched>| !touched.0.is_empty();
     app.sub_app_mut(RenderApp)
@@ -52,6 +52,11 @@ fn meshes(jobs: &[ClippedPrimitive]) -> impl Iterator<Item = (egui::Rect, &egui:
         Primitive::Mesh(mesh) => Some((job.clip_rect, mesh)),
         Primitive::Callback(_) => None,
     })
+}
+
+/// `bevy_egui` gives egui some input in every pass, so that it always asks for another.
+fn keep_from_waking(mut context: Single<&mut EguiContext>) {
+    context.get_mut().set_request_repaint_callback(|_| {});
 }
 
 fn notice_change(

@@ -33,8 +33,10 @@ const EAGER: Duration = Duration::from_millis(4);
 const SMOOTH: Duration = Duration::from_millis(16);
 /// While playback runs through a still.
 const RUNNING: Duration = Duration::from_millis(50);
-/// For saved files and for work in the background.
-const IDLE: Duration = Duration::from_millis(250);
+/// For tooltips, previews and other work in the background.
+const ALERT: Duration = Duration::from_millis(100);
+/// For saved files.
+const IDLE: Duration = Duration::from_millis(500);
 /// How long after an event or an input its consequences may go on.
 const AFTERMATH: Duration = Duration::from_millis(400);
 
@@ -43,12 +45,14 @@ pub(super) fn plugin(app: &mut App) {
     let has_rung = Arc::<AtomicBool>::default();
     let proxy = (**app.world().resource::<EventLoopProxyWrapper>()).clone();
     let ring = has_rung.clone();
-    let started = thread::Builder::new().name("kinomat alarm".into()).spawn(move || {
-        keep_watch(&wanted, || {
-            ring.store(true, Relaxed);
-            proxy.send_event(WinitUserEvent::WakeUp).ok();
+    let started = thread::Builder::new()
+        .name("kinomat alarm".into())
+        .spawn(move || {
+            keep_watch(&wanted, || {
+                ring.store(true, Relaxed);
+                proxy.send_event(WinitUserEvent::WakeUp).ok();
+            });
         });
-    });
     let mode = match started {
         Ok(_) => UpdateMode::reactive_low_power(Duration::MAX),
         Err(_) => UpdateMode::Continuous,
@@ -133,10 +137,14 @@ fn hear(
         || pace.last_update.elapsed() < EAGER * 2;
     let may_uncover = |input: &&WindowEvent| {
         use WindowEvent::*;
-        matches!(input, WindowFocused(_) | WindowMoved(_) | WindowOccluded(_) | WindowResized(_))
+        matches!(
+            input,
+            WindowFocused(_) | WindowMoved(_) | WindowOccluded(_) | WindowResized(_)
+        )
     };
     for (mut camera, target) in &mut cameras {
-        camera.is_stale |= target.as_image().is_none() && (!is_explained || inputs.iter().any(may_uncover));
+        camera.is_stale |=
+            target.as_image().is_none() && (!is_explained || inputs.iter().any(may_uncover));
     }
 }
 
@@ -173,10 +181,12 @@ fn set_alarm(
     if !pace.has_new_frame && (has_changed || is_drawn && !is_running) {
         pace.last_stir = pace.last_stir.max(now - AFTERMATH + 4 * SMOOTH);
     }
-    let is_lively = pace.is_driven || now - pace.last_stir < AFTERMATH;
-    let wait = waits
-        .into_iter()
-        .fold(if is_lively { SMOOTH } else { IDLE }, Duration::min);
+    let at_most = match now - pace.last_stir {
+        calm if calm < AFTERMATH || pace.is_driven => SMOOTH,
+        calm if calm < AFTERMATH * 8 => ALERT,
+        _ => IDLE,
+    };
+    let wait = waits.into_iter().fold(at_most, Duration::min);
     let alarm = Alarm {
         time: now + if awaited.is_some() { RUNNING } else { wait },
         or_when: awaited.map(|it| Box::new(it) as _),

@@ -183,7 +183,8 @@ fn the_window_is_only_drawn_when_the_picture_changes() {
     let desktop = Desktop::new(&folder);
     let flags = "--size 320x180 --start 13.5 --no-controls --exit-at-end --stats stats.json";
     desktop.run(&format!("scene.ron {flags}")).succeeded();
-    let stats: Value = serde_json::from_slice(&fs::read(folder.path("stats.json")).unwrap()).unwrap();
+    let stats: Value =
+        serde_json::from_slice(&fs::read(folder.path("stats.json")).unwrap()).unwrap();
     let [redraws, frames] = ["redraws", "frames_shown"].map(|it| stats[it].as_u64().unwrap());
     // The first few are of an empty window.
     assert!((frames..frames + 16).contains(&redraws), "{stats}");
