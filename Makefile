@@ -3,7 +3,7 @@
 KINOMAT := cargo run --locked --quiet --
 DEMO_OUT := target/demo
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint lint-minimal bench
 
 demo:
 	@scripts/install-packages build
@@ -26,11 +26,15 @@ lint:
 	@scripts/install-packages lint
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- --deny warnings
-	cargo clippy --locked --no-default-features -- --deny warnings
 	shellcheck .ci/run scripts/*
 	scripts/python -m ruff format --check --no-cache --line-length 100 benches
 	scripts/python -m ruff check --no-cache --line-length 100 --extend-select ANN,B,E,I,UP benches
 	scripts/python -m mypy --strict --cache-dir target/mypy benches
+
+# Apart from `lint`, since it checks Bevy a second time with other features.
+lint-minimal:
+	@scripts/install-packages build
+	cargo clippy --locked --no-default-features -- --deny warnings
 
 bench:
 	@scripts/install-packages bench
