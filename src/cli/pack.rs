@@ -104,8 +104,9 @@ fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
 }
 
 /// Loads a scene file or a pack as a player would.
-fn load(scene: &Location) -> Result<(), String> {
-    let mistakes = Findings::of(scene)?.mistakes;
+fn load(file: &Location) -> Result<(), String> {
+    let packed = pack::open(file).map_err(|damage| damage.to_string())?;
+    let mistakes = Findings::of(packed.as_ref().unwrap_or(file))?.mistakes;
     mistakes
         .is_empty()
         .then_some(())

@@ -135,6 +135,7 @@ impl Media {
         });
     }
 
+    #[cfg(feature = "ui")]
     pub fn has_sound_alone(&self) -> bool {
         self.sound_source().get().is_some()
     }

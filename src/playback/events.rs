@@ -198,6 +198,7 @@ macro_rules! event {
         }
 
         impl $event {
+            #[allow(dead_code, reason = "some events are only raised by optional features")]
             pub(crate) fn with($($field: $type),*) -> Raised {
                 let event = Self { entity: Entity::PLACEHOLDER, $($field),* };
                 Raised {

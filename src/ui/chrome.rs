@@ -37,6 +37,7 @@ pub(crate) struct Chrome {
     /// When the viewer last moved the pointer over the player, by egui's clock.
     last_stir: Option<f64>,
     is_active: bool,
+    had_pointer: bool,
     /// How far the bar has faded in.
     pub(super) presence: f32,
     pub(super) menu: Option<Menu>,
@@ -213,6 +214,9 @@ impl PlayerItem<'_, '_> {
                 .raise(UserActivityChanged::with(chrome.is_active));
         }
         *self.shield = shield(&pane, chrome);
+        // Picking may go on reporting the controls for an update after the pointer has left them.
+        let had_pointer = std::mem::replace(&mut chrome.had_pointer, self.shield.has_pointer);
+        self.shield.has_pointer |= had_pointer;
         let picture = pane.in_points(area.picture_rect());
         let floor = (bar::rect(&pane).top() - picture.top()) / picture.height();
         self.floor

@@ -19,6 +19,7 @@ const PAGE_TURN: f32 = 30.0;
 pub(super) struct Gestures {
     /// The point of the picture that was pressed, from 0 to 1.
     held: Option<Vec2>,
+    dragged_to: Option<Pos2>,
     is_dragging: bool,
     /// Whether the drag is to move the window, which has yet to be done.
     pub moves_window: bool,
@@ -39,13 +40,15 @@ impl Gestures {
         };
         if input.primary_pressed() && is_ours && !pane.is_pointer_on_overlay() {
             // A slow pass may hear of the press and of a move after it at once.
+            self.dragged_to = None;
             self.held = Some(share_at(pane, input.press_origin().unwrap_or(at)));
         }
         if let Some(held) = self
             .held
             .filter(|_| input.is_decidedly_dragging() && input.primary_down())
         {
-            self.drag(pane, held, at, input.delta() != Vec2::ZERO);
+            let has_moved = self.dragged_to.replace(at) != Some(at);
+            self.drag(pane, held, at, has_moved);
         }
         let was_held = self.held.is_some();
         if !input.primary_down() {
