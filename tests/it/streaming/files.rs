@@ -99,7 +99,8 @@ fn a_far_seek_does_not_wait_for_what_lies_before_it() {
 
 #[test]
 fn the_cache_fills_in_the_background_and_then_needs_no_server() {
-    let (_folder, server) = served(6, HEAVY, "clip.mp4");
+    // A jump to an index at the end would drop a connection, whose unread bytes count as sent.
+    let (_folder, server) = served(6, &format!("{HEAVY} -movflags faststart"), "clip.mp4");
     let mut viewer = Viewer::of_player(VideoPlayer::new(server.url("clip.mp4")).paused(), |_| {});
     viewer.until("whole film", |it| {
         it.heard("source:cache")
