@@ -5,9 +5,6 @@
 #[path = "../tests/it"]
 mod tests {
     pub mod support;
-    pub mod streaming {
-        pub mod server;
-    }
 }
 
 use std::{
@@ -20,10 +17,7 @@ use std::{
 
 use bevy::prelude::*;
 use kinomat::{Status, prelude::*};
-use tests::{
-    streaming::server::{Answer, Server},
-    support::Folder,
-};
+use tests::support::{Answer, Folder, Server};
 
 const SECONDS: u32 = 120;
 /// The size and the kbit/s of the video. The sound and MPEG-TS add to that.

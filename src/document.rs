@@ -3,6 +3,7 @@
 mod action;
 mod action_options;
 mod address;
+mod ads;
 mod check;
 mod color;
 mod content;
@@ -41,6 +42,9 @@ pub use action_options::{
     Trigger, ViewMode,
 };
 pub(crate) use address::{is_url, origin_of, percent_decoded, redacted};
+pub(crate) use ads::Ads;
+#[cfg(feature = "ads")]
+pub(crate) use ads::Midroll;
 pub(crate) use check::{Checker, Known, check};
 pub use color::Rgba;
 pub(crate) use content::Content;

@@ -3,6 +3,8 @@
 //! A feed is a [`Playlist`] whose items are not played by one player in turn. The current item and
 //! its neighbours each have a player of their own, as a child of the feed's node.
 
+#[cfg(feature = "ads")]
+mod cards;
 mod course;
 mod gestures;
 mod items;
@@ -51,6 +53,9 @@ use crate::{
 pub struct Feed {
     list: VideoPlayer,
     start: Option<usize>,
+    /// After how many items, and from which tags.
+    #[cfg(feature = "ads")]
+    ads: (usize, std::sync::Arc<[String]>),
 }
 
 impl Feed {
@@ -62,7 +67,12 @@ impl Feed {
 
     /// From a [playlist](VideoPlayer::playlist).
     pub(crate) fn of(list: VideoPlayer) -> Self {
-        Self { list, start: None }
+        Self {
+            list,
+            start: None,
+            #[cfg(feature = "ads")]
+            ads: default(),
+        }
     }
 
     /// Sets what follows the end of an item. With `Manual`, the default, it plays again.
@@ -130,6 +140,9 @@ impl Plugin for FeedPlugin {
     fn build(&self, app: &mut App) {
         let has_pointers =
             resource_exists::<HoverMap>.and_then(resource_exists::<Messages<PointerInput>>);
+        #[cfg(feature = "ads")]
+        app.register_required_components::<Feed, cards::Cards>()
+            .register_type::<cards::Cards>();
         app.register_type::<Feed>()
             .register_type::<FeedItem>()
             .register_type::<Course>()
@@ -157,6 +170,8 @@ impl Plugin for FeedPlugin {
 fn follow(world: &mut World, feeds: &mut QueryState<Entity, With<Feed>>) {
     for feed in Vec::from_iter(feeds.iter(world)) {
         course::follow(world, feed);
+        #[cfg(feature = "ads")]
+        cards::prepare(world, feed);
         stack::arrange(world, feed);
     }
 }

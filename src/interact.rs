@@ -34,6 +34,7 @@ mod production;
 mod reflection;
 #[cfg(feature = "cli")]
 mod replay;
+mod rest;
 mod rules;
 mod save;
 mod scenes;
@@ -133,7 +134,10 @@ impl Plugin for InteractPlugin {
             )
             .add_systems(
                 RunRules,
-                (rules::react, loading::proceed).chain().before(Settle),
+                (rules::react, loading::proceed)
+                    .chain()
+                    .in_set(Decide)
+                    .before(Settle),
             );
     }
 }
@@ -141,6 +145,10 @@ impl Plugin for InteractPlugin {
 /// Takes what has been put into each player's [`Inputs`].
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct HandleInput;
+
+/// In [`RunRules`]: runs the rules, and puts in place what has been loaded.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Decide;
 
 /// Fills each player's [`Screen`].
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]

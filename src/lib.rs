@@ -45,7 +45,7 @@ pub use bevy_egui;
 pub use serde_json::json;
 
 #[cfg(feature = "ads")]
-pub use ads::vast;
+pub use ads::{AdsPlugin, vast};
 pub use document::{
     Action, Code, DialogOptions, Fit, Marker, MarkerShape, Part, PlaylistMode, Restrictions, Rgba,
     SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger, Value, ViewMode,
@@ -58,8 +58,8 @@ pub use interact::{
 pub use media::{Chapter, MediaKind, MediaTrack};
 pub use net::{NetworkSettings, QualityLevel};
 pub use playback::{
-    Clock, KinomatSystems, Origin, Playback, PlaybackPlugin, Playlist, Status, UrlPolicy,
-    VideoPlayer, ViewerAction, events, events::PlayerEvent,
+    Clock, KinomatSystems, Origin, Playback, PlaybackPlugin, PlayingAd, Playlist, Status,
+    UrlPolicy, VideoPlayer, ViewerAction, events, events::PlayerEvent,
 };
 pub use render::{
     ObjectAnchor, PictureArea, PresentPlugin, RestOffScreen, VideoSurface, VideoTexture,
@@ -86,6 +86,8 @@ plugin_group! {
     pub struct KinomatPlugins {
         :PlaybackPlugin,
         :InteractPlugin,
+        #[cfg(feature = "ads")]
+        :AdsPlugin,
         :PresentPlugin,
         :FeedPlugin,
         #[cfg(feature = "ui")]

@@ -1,10 +1,12 @@
 //! A player, its clock, and the choice of the frame that is on screen.
 
 mod advance;
+mod breaks;
 mod clock;
 mod controls;
 pub mod events;
 mod inbox;
+mod interlude;
 mod jump;
 mod player;
 mod playlist;
@@ -22,11 +24,16 @@ mod view;
 use bevy::{ecs::schedule::ScheduleLabel, prelude::*};
 
 pub(crate) use advance::Halted;
+pub use breaks::PlayingAd;
+pub(crate) use breaks::{Break, BreakTime, Schedule};
 pub use clock::Clock;
 pub(crate) use clock::Ticker;
 pub(crate) use controls::resolve_range;
 pub(crate) use inbox::{Cause, Dormant, Inbox, Item};
 pub use inbox::{Origin, ViewerAction};
+pub(crate) use interlude::Request;
+#[cfg(feature = "ads")]
+pub(crate) use interlude::{Bookings, Sequel};
 pub(crate) use jump::{Arrival, Jump};
 pub(crate) use player::Source;
 pub use player::{UrlPolicy, VideoPlayer};
@@ -92,6 +99,7 @@ impl Plugin for PlaybackPlugin {
         }
         app.init_resource::<Mixer>()
             .register_type::<Playlist>()
+            .register_type::<Schedule>()
             .add_message::<events::PlayerEvent>()
             .add_observer(inbox::announce_destruction)
             .configure_sets(Update, (Input, Advance, Timeline, React, Present).chain())

@@ -35,7 +35,9 @@ pub use macros::Macros;
 pub use media_file::{MediaFile, Viewport};
 pub use tracker::{Event, Offset, Tracker};
 
-use crate::time::MediaTime;
+use crate::{document::redacted, time::MediaTime};
+
+pub(super) const MAX_BYTES: u64 = 16 << 20;
 
 /// One response of an ad server.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,7 +58,7 @@ impl Vast {
     /// address, relative addresses are resolved against it, and media files, wrappers and
     /// trackers that lead anywhere but to the web are left out.
     pub fn parse(origin: &str, response: impl AsRef<[u8]>) -> Result<Self, VastError> {
-        reader::read(origin, response.as_ref()).map_err(|error| error.within(origin))
+        reader::read(origin, response.as_ref()).map_err(|error| error.within(redacted(origin)))
     }
 
     /// The ads that are to play one after another, in that order.

@@ -16,6 +16,8 @@ pub(super) fn embed(app: &App) {
         "demo.ron",
         "tracks.ron",
         "film.mp4",
+        "film.en.vtt",
+        "film.ja.vtt",
         "lantern.svg",
         "kite.svg",
         "teapot.svg",

@@ -8,6 +8,16 @@ use crate::{
     PlaylistMode, Preferences, VideoPlayer, feed::Course, playback::Source,
 };
 
+#[derive(clap::Args, Default)]
+pub(super) struct AdOptions {
+    /// Show the ad of this VAST URL or file between the feed's items; several take turns
+    #[arg(long, value_name = "URL", requires = "feed", help_heading = "Ads")]
+    feed_ad: Vec<String>,
+    /// After how many items an ad comes [default: 5]
+    #[arg(long, value_name = "N", requires = "feed_ad", help_heading = "Ads")]
+    feed_ad_every: Option<std::num::NonZeroUsize>,
+}
+
 /// The feed in the window, and what its current item is given.
 #[derive(Resource)]
 struct Showing {
@@ -25,6 +35,7 @@ pub(super) fn take_over(
     app: &mut App,
     session: &Session,
     mode: Option<PlaylistMode>,
+    ads: AdOptions,
     exits_at_end: bool,
 ) -> Outcome {
     let world = app.world_mut();
@@ -36,7 +47,10 @@ pub(super) fn take_over(
         .expect("`play` has given it these");
     let unattended = exits_at_end.then_some(PlaylistMode::Sequential);
     let mode = mode.or(unattended).unwrap_or(PlaylistMode::Manual);
-    let feed = feed_of(list)?.with_playlist_mode(mode);
+    let every = ads.feed_ad_every.map_or(5, Into::into);
+    let feed = feed_of(list)?
+        .with_playlist_mode(mode)
+        .with_ads(every, ads.feed_ad);
 
     // The session asks how its player stands before the feed has opened one.
     player.clear().insert(Playback::default());

@@ -38,6 +38,8 @@ pub(super) struct Arguments {
     #[arg(long, requires = "sources", conflicts_with_all = ["record", "resume"])]
     feed: bool,
     #[command(flatten)]
+    feed_ads: super::feed::AdOptions,
+    #[command(flatten)]
     options: Options,
 }
 
@@ -111,6 +113,7 @@ pub(super) fn play_demo(options: Options) -> Outcome {
     play(Arguments {
         sources: vec![demo::SOURCE.into()],
         feed: false,
+        feed_ads: default(),
         options,
     })
 }
@@ -119,6 +122,7 @@ pub(super) fn play(
     Arguments {
         sources,
         feed,
+        feed_ads,
         options,
     }: Arguments,
 ) -> Outcome {
@@ -164,7 +168,7 @@ pub(super) fn play(
     }
     if feed {
         let mode = (options.playlist).or(options.looping.then_some(PlaylistMode::Repeat));
-        super::feed::take_over(&mut app, &session, mode, options.exit_at_end)?;
+        super::feed::take_over(&mut app, &session, mode, feed_ads, options.exit_at_end)?;
     }
     let outcome = Arc::<OnceLock<_>>::default();
     app.insert_resource(Show {

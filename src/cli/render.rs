@@ -101,6 +101,8 @@ pub(super) fn render(
         .with_clock(Clock::Stepped)
         .with_url_policy(UrlPolicy::Report);
     player.start = at.filter(|_| plays_up_to.is_none());
+    // Whoever names the time of one frame means the content's.
+    player.plays_ads = format != Format::Still || player.start.is_none();
     let mut session = Session::start(&mut app, &source, player, &options, Log::Nowhere)?;
 
     app.world_mut().entity_mut(session.player).insert(Halted);
@@ -206,6 +208,7 @@ impl Render {
             self.advance()?;
             let transport = self.app.world().get::<Transport>(self.session.player);
             let frame = transport
+                .filter(|it| it.interlude.is_none())
                 .and_then(Transport::shown)
                 .map(|shown| &shown.frame);
             let steps_are_done = self.session.viewer.is_none() || self.session.is_over();

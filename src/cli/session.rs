@@ -1,5 +1,6 @@
 //! What `play`, `run` and `render` share: one player, its events, its steps and its save.
 
+mod ads;
 pub(super) mod network;
 mod record;
 
@@ -53,6 +54,8 @@ pub(super) struct Options {
     prefer: Vec<Preference>,
     #[command(flatten)]
     network: network::Options,
+    #[command(flatten)]
+    ads: ads::Options,
 }
 
 impl Options {
@@ -125,7 +128,7 @@ impl Session {
             .chain([source.into()])
             .collect();
         player.subtitles.extend(options.subtitles.iter().cloned());
-        player = options.network.applied_to(player);
+        player = options.ads.applied_to(options.network.applied_to(player));
         let opened = options
             .resume
             .as_ref()
@@ -317,7 +320,7 @@ fn warning_of(event: &PlayerEvent) -> Option<String> {
     match &*event.name {
         // `project:error` has said it.
         "player:error" if event.data["kind"] == "scene" && event.data["fatal"] == true => None,
-        "player:error" | "project:error" | "plugin:error" | "source:fallback" => {
+        "player:error" | "project:error" | "plugin:error" | "source:fallback" | "ad:error" => {
             event.data["message"].as_str().map(Into::into)
         }
         "project:restore" | "project:reload" => {
@@ -420,7 +423,10 @@ pub(super) fn load_media(
         ..default()
     };
     let mut app = headless_app();
-    let player = player_of(source).with_clock(crate::Clock::Stepped).paused();
+    let player = player_of(source)
+        .with_clock(crate::Clock::Stepped)
+        .paused()
+        .without_ads();
     let mut session = Session::start(&mut app, source, player, &options, Log::Nowhere)?;
     loop {
         session.update(&mut app);

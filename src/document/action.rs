@@ -164,6 +164,12 @@ actions! {
     /// Chooses what follows the end of an item.
     set_playlist_mode = SetPlaylistMode(mode: PlaylistMode),
 
+    /// Goes on from the ad that is playing. The viewer must wait until it may be skipped.
+    skip_ad = SkipAd,
+    /// Opens the address that the ad leads to, as [`OpenUrl`](Self::OpenUrl) does, and tells its
+    /// server.
+    click_ad = ClickAd,
+
     /// Gives a variable a value.
     set = Set(id: String, value: Value),
     /// Adds to a number.
@@ -297,6 +303,40 @@ impl Action {
     /// Whether its text may hold `{{ }}`; code and lists of actions are left as they are.
     pub(crate) fn takes_templates(&self) -> bool {
         !matches!(self, Self::If(..) | Self::Delay(..) | Self::Script(_))
+    }
+}
+
+impl Action {
+    /// Whether it can be carried out while an ad is on screen in place of the content.
+    pub(crate) fn goes_with_ads(&self) -> bool {
+        use Action::*;
+
+        matches!(
+            self,
+            Play | Pause
+                | TogglePlay
+                | SkipAd
+                | ClickAd
+                | OpenUrl(_)
+                | SetVolume(_)
+                | ChangeVolume(_)
+                | Mute
+                | Unmute
+                | ToggleMute
+                | SetRate(_)
+                | SetAudioOffset(_)
+                | SetFit(_)
+                | SetViewMode(..)
+                | ToggleViewMode(_)
+                | Load(_)
+                | PlaylistNext
+                | PlaylistPrevious
+                | PlaylistJump(_)
+                | PlaylistAdd(..)
+                | PlaylistRemove(_)
+                | PlaylistClear
+                | SetPlaylistMode(_)
+        )
     }
 }
 

@@ -88,6 +88,14 @@ impl Location {
         }
     }
 
+    /// A URL, or else a file on disk.
+    pub fn named(name: &str) -> Self {
+        match is_url(name) {
+            true => Self::url(name),
+            false => Self::file(name),
+        }
+    }
+
     pub fn with_web(self, web: Arc<dyn Web>) -> Self {
         Self {
             web: Some(web),

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Action, DisplayOptions, Group, Layer, Map, Marker, Object, Rule, Scene, Signature, Sourced,
-    SubtitleFile, Value, Widget, Written, object::TrackFile,
+    Action, Ads, DisplayOptions, Group, Layer, Map, Marker, Object, Rule, Scene, Signature,
+    Sourced, SubtitleFile, Value, Widget, Written, object::TrackFile,
 };
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -28,6 +28,8 @@ pub(crate) struct Project {
     pub thumbnails: Option<Sourced>,
     #[serde(default)]
     pub markers: Vec<Marker>,
+    #[serde(default)]
+    pub ads: Ads,
     /// The size that coordinates refer to.
     pub size: Option<(f32, f32)>,
     #[serde(default)]

@@ -23,6 +23,10 @@ pub(crate) struct Course {
     is_backward: bool,
     /// Items that have failed in a row.
     misses: usize,
+    /// The player of an ad that comes before the next item.
+    pub(super) card: Option<Entity>,
+    /// How many items the viewer has gone on to since the last ad.
+    pub(super) items_seen: usize,
 }
 
 /// In the other modes, the feed moves on at the end of an item.
@@ -90,6 +94,7 @@ fn go_on_by_itself(world: &mut World, feed: Entity) -> Option<()> {
     }
     let here = playlist.current().filter(|_| playlist.heading.is_none())?;
     let (to, is_forward) = match status {
+        Status::Ended | Status::Failed if playlist.is_between => (playlist.next(), true),
         Status::Failed if course.misses + 1 >= playlist.len() => (None, true),
         Status::Failed => (
             playlist.beside(here, !course.is_backward),
@@ -103,9 +108,9 @@ fn go_on_by_itself(world: &mut World, feed: Entity) -> Option<()> {
     };
     course.misses += usize::from(status == Status::Failed && to.is_some());
     playlist.heading = to.map(|to| Move {
-        to,
         is_forward,
         is_automatic: true,
+        ..Move::to(to)
     });
     let was_over = std::mem::replace(&mut course.is_over, to.is_none());
     if course.is_over && !was_over && playlist.next().is_none() {
@@ -116,32 +121,44 @@ fn go_on_by_itself(world: &mut World, feed: Entity) -> Option<()> {
 
 /// Makes the item that the playlist is heading for the one that plays.
 fn arrive(world: &mut World, feed: Entity) -> Option<()> {
-    let mut playlist = world.get_mut::<Playlist>(feed)?;
+    let playlist = world.get::<Playlist>(feed)?;
     if playlist.is_empty() {
         world.get_mut::<Course>(feed)?.current = None;
         return None;
     }
-    let heading = playlist.heading?;
-    let previous = playlist.arrive();
-    let (count, left) = (playlist.len(), current(world, feed));
-    if previous == Some(heading.to) {
+    let (heading, leaves_card) = (playlist.heading?, playlist.is_between);
+    let left = current(world, feed);
+    #[cfg(feature = "ads")]
+    if let Some(card) = left.filter(|_| leaves_card) {
+        crate::ads::dismiss_card(world, card);
+    } else if let Some(card) = super::cards::take_before(world, feed, heading) {
+        return switch_to(world, feed, card, heading);
+    }
+    let mut playlist = world.get_mut::<Playlist>(feed)?;
+    let (previous, count) = (playlist.arrive(), playlist.len());
+    if previous == Some(heading.to) && !leaves_card {
         // An item that follows itself plays again.
         let again = left.filter(|_| heading.is_automatic)?;
         Action::Play.apply(world.get_entity_mut(again).ok()?);
         return Some(());
     }
     let player = stack::player_of(world, feed, heading.to, true)?;
+    world.get_mut::<Course>(feed)?.items_seen += usize::from(heading.is_forward);
+    switch_to(world, feed, player, heading);
+    let event = PlaylistItemChanged::with(Some(heading.to), previous, count);
+    world.get_mut::<Inbox>(feed)?.raise(event);
+    Inbox::publish_now(world, feed);
+    Some(())
+}
+
+/// Lays the current player to rest, and wakes another in its place.
+fn switch_to(world: &mut World, feed: Entity, player: Entity, heading: Move) -> Option<()> {
     let mut course = world.get_mut::<Course>(feed)?;
-    *course = Course {
-        current: Some(player),
-        is_over: false,
-        is_backward: !heading.is_forward,
-        misses: if heading.is_automatic {
-            course.misses
-        } else {
-            0
-        },
-    };
+    let left = course.current.replace(player);
+    (course.is_over, course.is_backward) = (false, !heading.is_forward);
+    if !heading.is_automatic {
+        course.misses = 0;
+    }
     let stamp = left.and_then(|it| Some(world.get::<Inbox>(it)?.stamp));
     if let Some(left) = left {
         items::hand_over(world, left, player);
@@ -153,12 +170,9 @@ fn arrive(world: &mut World, feed: Entity) -> Option<()> {
         }
     }
     items::wake(world, player);
-    let mut inbox = world.get_mut::<Inbox>(feed)?;
-    inbox.stamp = stamp.unwrap_or_default();
-    inbox.raise(PlaylistItemChanged::with(Some(heading.to), previous, count));
-    // The host hears of the move between the events of the two items.
-    for entity in left.into_iter().chain([feed]) {
-        Inbox::publish_now(world, entity);
-    }
+    world.get_mut::<Inbox>(feed)?.stamp = stamp.unwrap_or_default();
+    // The host hears of the move between the events of the two players.
+    left.into_iter()
+        .for_each(|left| Inbox::publish_now(world, left));
     Some(())
 }

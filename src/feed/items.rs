@@ -6,7 +6,10 @@ use super::{Course, FeedItem, course::loops_items};
 use crate::{
     document::Action,
     interact::{InteractionDisabled, KeyBindings, ListedIn},
-    playback::{Deck, Dormant, Halted, Inbox, Item, Playback, Playlist, Speaker, Status, Ticker},
+    playback::{
+        Deck, Dormant, Halted, Inbox, Item, Playback, Playlist, Speaker, Status, Ticker,
+        VideoPlayer,
+    },
     render::LastClicked,
 };
 
@@ -25,6 +28,17 @@ pub(super) fn open(world: &mut World, feed: Entity, item: FeedItem) -> Option<En
         (settings.volume, settings.muted, settings.rate) = default();
     }
     let is_held_back = !item.is_current && !std::mem::replace(&mut settings.paused, true);
+    // Last, so that the host's observers find all the rest.
+    Some(spawn(world, feed, settings, is_held_back).insert(item).id())
+}
+
+/// One that `is_held_back` has been told to begin paused, and plays when it is woken.
+pub(super) fn spawn(
+    world: &mut World,
+    feed: Entity,
+    settings: VideoPlayer,
+    is_held_back: bool,
+) -> EntityWorldMut<'_> {
     let node = Node {
         position_type: PositionType::Absolute,
         width: percent(100),
@@ -38,8 +52,7 @@ pub(super) fn open(world: &mut World, feed: Entity, item: FeedItem) -> Option<En
     if is_held_back {
         player.insert(PlaysOnWaking);
     }
-    // Last, so that the host's observers find all the rest.
-    Some(player.insert(item).id())
+    player
 }
 
 pub(super) fn wake(world: &mut World, player: Entity) -> Option<()> {

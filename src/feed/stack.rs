@@ -34,6 +34,14 @@ impl Stack {
         self.leaving = Some(leaving);
     }
 
+    #[cfg(feature = "ads")]
+    pub fn add_card(&mut self, card: Entity) {
+        /// No item has this id.
+        const CARD: u64 = u64::MAX;
+
+        self.players.push((CARD, card));
+    }
+
     fn settle(&mut self, seconds: f32) {
         (self.shift).smooth_nudge(&0.0, DECAY_RATE, seconds);
         if self.shift.abs() < AT_REST {
@@ -117,10 +125,10 @@ pub(super) fn arrange(world: &mut World, feed: Entity) -> Option<()> {
         }
         let is_current = Some(player.id()) == current;
         if !is_current {
-            (player
-                .get_mut::<FeedItem>()?
-                .map_unchanged(|it| &mut it.is_current))
-            .set_if_neq(false);
+            if let Some(item) = player.get_mut::<FeedItem>() {
+                item.map_unchanged(|it| &mut it.is_current)
+                    .set_if_neq(false);
+            }
             items::keep_still(&mut player);
         }
         match is_current && !is_deaf {
@@ -133,8 +141,14 @@ pub(super) fn arrange(world: &mut World, feed: Entity) -> Option<()> {
 
 /// The players that are to be open, and how many heights below the current one each lies.
 fn places(world: &mut World, feed: Entity) -> Option<Vec<(Entity, f32)>> {
-    let index = world.get::<Playlist>(feed)?.current()?;
-    let current = player_of(world, feed, index, true)?;
+    let (playlist, course) = (world.get::<Playlist>(feed)?, world.get::<Course>(feed)?);
+    let (index, is_on_card, card) = (playlist.current()?, playlist.is_between, course.card);
+    let beside = |is_forward| playlist.beside(index, is_forward).filter(|&it| it != index);
+    let (above, below) = (is_on_card.then_some(index).or(beside(false)), beside(true));
+    let current = match is_on_card {
+        true => course.current?,
+        false => player_of(world, feed, index, true)?,
+    };
     let mut places = vec![(current, 0.0)];
     let stack = world.get::<Stack>(feed)?;
     // In a ring of two items, the one neighbour goes to the side that shows.
@@ -142,14 +156,16 @@ fn places(world: &mut World, feed: Entity) -> Option<Vec<(Entity, f32)>> {
     let leaving = stack.leaving.filter(|&it| it != current);
     places.extend(leaving.map(|player| (player, showing)));
     for side in [showing, -showing] {
-        let beside = world.get::<Playlist>(feed)?.beside(index, side > 0.0);
-        let Some(neighbour) = beside.filter(|&it| it != index) else {
-            continue;
-        };
-        let player = player_of(world, feed, neighbour, false)?;
-        if places.iter().all(|&(placed, _)| placed != player) {
-            let is_taken = leaving.is_some() && side == showing;
-            places.push((player, if is_taken { side * 2.0 } else { side }));
+        let neighbour = if side > 0.0 { below } else { above };
+        let item = neighbour.and_then(|index| player_of(world, feed, index, false));
+        // A card with no item beyond it keeps out of sight.
+        let is_taken = leaving.is_some() && side == showing || item.is_none();
+        let mut distance = if is_taken { 2.0 } else { 1.0 };
+        for player in card.filter(|_| side > 0.0).into_iter().chain(item) {
+            if places.iter().all(|&(placed, _)| placed != player) {
+                places.push((player, side * distance));
+                distance += 1.0;
+            }
         }
     }
     Some(places)

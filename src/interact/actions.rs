@@ -19,7 +19,9 @@ use super::{
 use crate::{
     audio::Effect,
     document::{Action, Map, SoundOptions, Value, unknown},
-    playback::{Destination, Inbox, Playback, Speaker, Status, UrlPolicy, VideoPlayer, events::*},
+    playback::{
+        Destination, Inbox, Playback, Request, Speaker, Status, UrlPolicy, VideoPlayer, events::*,
+    },
     time::{MediaTime, TimeSpec},
 };
 
@@ -132,6 +134,9 @@ impl Stage<'_> {
             | PlaylistAdd(..) | PlaylistRemove(_) | PlaylistClear | SetPlaylistMode(_) => {
                 steer(&mut self.world.entity_mut(self.player), action).transpose()?;
             }
+
+            SkipAd => self.ask_of_ad(Request::Skip)?,
+            ClickAd => self.click_ad(context)?,
 
             Set(id, value) => self.set_variable(id, value.clone())?,
             Add(id, amount) => self.add_to_variable(id, *amount)?,

@@ -6,9 +6,9 @@ use bevy::prelude::*;
 
 use super::{prepare::Prepared, source::Finder};
 use crate::{
-    document::{Location, Marker, Restrictions},
+    document::{Location, Marker, MarkerShape, Restrictions},
     media::{Media, MediaKind},
-    playback::{Source, VideoPlayer},
+    playback::{BreakTime, Source, VideoPlayer},
     time::MediaTime,
 };
 
@@ -53,6 +53,12 @@ impl Billing {
             let name = scene.label.clone().unwrap_or_default();
             (span.media.clone(), span.time.clone(), name)
         });
+        let midrolls = prepared.breaks.iter().filter_map(|it| match it.time {
+            BreakTime::At(time) if cfg!(feature = "ads") => {
+                Some(Marker::new(time).with_shape(MarkerShape::Line))
+            }
+            _ => None,
+        });
         Self {
             title: (settings.title.clone())
                 .or_else(|| Some(project.title.clone()).filter(|it| !it.is_empty()))
@@ -62,7 +68,7 @@ impl Billing {
                 .unwrap_or_else(|| settings.title()),
             poster: file(&settings.poster, &project.poster),
             thumbnails: file(&settings.thumbnails, &project.thumbnails),
-            markers: project.markers.clone(),
+            markers: project.markers.iter().cloned().chain(midrolls).collect(),
             main: Some((prepared.main.clone(), prepared.location.clone())),
             scenes: scenes.collect(),
             restrictions: project.restrictions.clone(),

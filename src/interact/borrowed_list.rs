@@ -56,6 +56,7 @@ pub(crate) fn steer_list(list: &mut EntityWorldMut, action: &Action) -> Option<R
         PlaylistJump(index) => {
             playlist.jump(index);
             head_for(&mut playlist, index, current <= Some(index));
+            playlist.heading.as_mut()?.is_jump = true;
         }
         PlaylistAdd(ref source, index) => {
             let (index, mut item) = (index.unwrap_or(count), VideoPlayer::new(source));

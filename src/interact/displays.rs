@@ -107,7 +107,7 @@ impl Stage<'_> {
                         .collect(),
                 )
             }
-            Owner::Display(_) | Owner::Dialog | Owner::Choice => return None,
+            Owner::Display(_) | Owner::Dialog | Owner::Choice | Owner::Ad => return None,
         };
         sources.push((&None, &None, project.display));
         let content = (sources.iter()).find_map(|(hover, click, _)| {

@@ -73,6 +73,11 @@ pub(super) fn follow(mut players: Query<(&mut Moment, &Running, &Transport, &Pla
             (moment.clock, moment.total_played) = (ticker.now, playback.played);
             continue;
         }
+        if transport.interlude.is_some() {
+            (moment.arrival, moment.played, moment.elapsed) = default();
+            (moment.clock, moment.serial) = (ticker.now, shown.serial);
+            continue;
+        }
         let arrival = (shown.serial != moment.serial).then_some(shown.arrival);
         let is_seek = match arrival {
             Some(Arrival::Seek { .. }) => true,

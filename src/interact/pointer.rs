@@ -9,7 +9,7 @@ use super::{
     objects::{TrackedObject, tidy},
     overlays::OverlayEvent,
     preferences::InteractionDisabled,
-    screen::{Owner, Screen, Spot, Target},
+    screen::{Owner, Screen, Spot, Target, action_on_ad},
     script::Mode,
     shortcuts,
     stage::Stage,
@@ -95,8 +95,12 @@ impl Pointer {
 impl Screen {
     /// Whether a click here would be taken by something that is drawn over the picture.
     pub fn has_overlay_at(&self, point: Vec2) -> bool {
-        self.target_at(point, true)
-            .is_some_and(|target| !matches!(target.spot.owner, Owner::Object(_)))
+        let is_drawn = |Target { spot, .. }: &Target| match spot.owner {
+            Owner::Object(_) => false,
+            Owner::Ad => spot.control.is_some(),
+            _ => true,
+        };
+        self.target_at(point, true).is_some_and(is_drawn)
     }
 
     /// Whether a click here is the project's.
@@ -226,6 +230,14 @@ impl Stage<'_> {
         button: ClickButton,
         count: u32,
     ) {
+        if self.is_resting() {
+            let spot = (target.map(|it| &it.spot))
+                .filter(|it| it.owner == Owner::Ad && button == ClickButton::Left);
+            if let Some(action) = spot.map(|it| action_on_ad(it.control.as_deref())) {
+                self.own_mut::<Inbox>().push(Item::Action(action));
+            }
+            return;
+        }
         let owner = target.map(|target| target.spot.owner);
         if !self.own::<Screen>().is_modal {
             self.click_away_from(owner);
@@ -396,7 +408,7 @@ impl Stage<'_> {
             Owner::Overlay(overlay, object) => {
                 self.raise_for_overlay(of_overlay, overlay, object, None)
             }
-            Owner::Display(_) | Owner::Dialog | Owner::Choice => {}
+            Owner::Display(_) | Owner::Dialog | Owner::Choice | Owner::Ad => {}
         }
     }
 

@@ -59,6 +59,9 @@ impl Stage<'_> {
         {
             return Some("host");
         }
+        if self.is_refused_by_ad(action) {
+            return Some("ad");
+        }
         let origin = self.own::<Inbox>().cause.origin;
         let skips_ahead = origin == Origin::Viewer && self.skips_ahead(action);
         let playback = self.own::<Playback>();

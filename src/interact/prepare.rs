@@ -1,5 +1,6 @@
 //! Does all the work of loading that blocks: checks, compiles, opens media and resolves times.
 
+mod breaks;
 mod flow;
 mod overruns;
 mod videos;
@@ -33,7 +34,9 @@ use crate::{
         Widget, check, io_reason, strings_in,
     },
     media::{Media, Patience},
-    playback::{Clock, Destination, VideoPlayer, events, events::ErrorKind, resolve_range},
+    playback::{
+        Break, Clock, Destination, Source, VideoPlayer, events, events::ErrorKind, resolve_range,
+    },
     time::{MediaTime, TimeSpec},
 };
 
@@ -57,6 +60,7 @@ pub(super) struct Prepared {
     pub range: Option<Range<MediaTime>>,
     pub start: Option<Destination>,
     pub saved: Option<Saved>,
+    pub breaks: Arc<[Break]>,
 }
 
 /// What is wrong with a source, and what is doubtful. Loading and `kinomat check` both go by it.
@@ -182,9 +186,10 @@ fn examine(
     look_for_extras(&project, &location, mistakes, warnings);
     let typesetter = Typesetter::new(&project.fonts, &location, mistakes);
 
-    let mut videos = match is_scene_file {
-        true => Videos::of_project(&project, &location, &player.subtitles),
-        false => Videos::of_media(&location, &player.subtitles),
+    let mut videos = match &player.source {
+        Source::Opened(media) => Videos::of_open(media),
+        _ if is_scene_file => Videos::of_project(&project, &location, &player.subtitles),
+        _ => Videos::of_media(&location, &player.subtitles),
     };
     if player.clock == Clock::Stepped {
         videos.open.values().for_each(|media| media.pin_duration());
@@ -240,6 +245,7 @@ fn examine(
     let can_go_back = jumps.last().is_some_and(|it| it.contains(&Action::Back));
     flow.warn(&project, can_go_back, &mut findings.warnings);
     findings.flow = Some(flow);
+    let breaks = breaks::schedule(&project, &location, &main, player, &mut findings.warnings);
     if !findings.conclude(&project, &location, &mut videos) {
         return None;
     }
@@ -273,6 +279,7 @@ fn examine(
         range,
         start,
         saved,
+        breaks,
     })
 }
 

@@ -25,6 +25,7 @@ use super::{
     plugins::Instances,
     pointer::Pointer,
     prepare::Prepared,
+    rest::Rest,
     rules::{Agenda, RuleDefinition, RuleIndex, RuleState},
     scenes::{SceneState, Span, Story},
     screen::{Insets, Typesetter},
@@ -37,7 +38,9 @@ use super::{
 use crate::{
     document::{Action, Contents, Location, Project, unknown},
     media::Media,
-    playback::{Arrival, Destination, Inbox, Jump, Playback, Transport, VideoPlayer, events::*},
+    playback::{
+        Arrival, Destination, Inbox, Jump, Playback, Schedule, Transport, VideoPlayer, events::*,
+    },
 };
 
 /// Ties an object, a rule or another part of a project to its player.
@@ -178,8 +181,17 @@ pub(super) struct Running(pub Arc<Production>);
 
 /// All that a player has only while it runs a project.
 pub(super) type RunningState = (
-    (Running, Files, Typesetter, Dice),
-    (Moment, Story, Decision, Agenda, Reported, Memos, Instances),
+    (Running, Files, Typesetter, Dice, Schedule),
+    (
+        Moment,
+        Story,
+        Decision,
+        Agenda,
+        Reported,
+        Memos,
+        Instances,
+        Rest,
+    ),
     (
         OnScreen,
         Dialogs,
@@ -363,6 +375,10 @@ pub(super) fn spawn(
             prepared.files,
             prepared.typesetter,
             dice,
+            Schedule {
+                breaks: prepared.breaks,
+                carries_on: occasion != Occasion::Item,
+            },
         ),
         default(),
         default(),

@@ -55,6 +55,7 @@ fn register_player(app: &mut App) {
         .register_type::<pointer::Pointer>()
         .register_type::<production::Parts>()
         .register_type::<production::Running>()
+        .register_type::<rest::Rest>()
         .register_type::<rules::Agenda>()
         .register_type::<scenes::Story>()
         .register_type::<screen::Insets>()

@@ -138,6 +138,14 @@ pub(super) fn react(world: &mut World, players: &mut QueryState<Entity, With<Vid
 
 impl Stage<'_> {
     pub(super) fn react(&mut self) {
+        self.follow_rest();
+        if self.is_resting() {
+            if self.drain().is_some() {
+                self.end_reaction();
+                self.set_alarm();
+            }
+            return;
+        }
         if !std::mem::replace(&mut self.own_mut::<Agenda>().has_begun, true) {
             self.compute_variables(false);
             self.start_services();
@@ -150,18 +158,7 @@ impl Stage<'_> {
         self.run_delayed();
         // What is shown can raise events whose rules change what is shown; that too has a depth.
         for round in 0..=MAX_DEPTH + 1 {
-            let mut deepest = 0;
-            while let Some((item, cause)) = self.own_mut::<Inbox>().items.pop_front() {
-                deepest = deepest.max(cause.depth);
-                self.own_mut::<Inbox>().cause = cause;
-                if let Some(source) = self.handle(item) {
-                    return load_next(&mut self.world.entity_mut(self.player), source);
-                }
-                if is_leaving(self.world.entity(self.player)) {
-                    self.own_mut::<Inbox>().cause = Cause::default();
-                    return self.own_mut::<Agenda>().end_update();
-                }
-            }
+            let Some(deepest) = self.drain() else { return };
             let depth = if round == 0 { 0 } else { deepest };
             self.own_mut::<Inbox>().cause = Cause { depth, ..default() };
             self.refresh();
@@ -169,10 +166,32 @@ impl Stage<'_> {
                 break;
             }
         }
-        self.own_mut::<Inbox>().cause = Cause::default();
-        self.own_mut::<Agenda>().end_update();
+        self.end_reaction();
         self.foresee();
         self.set_alarm();
+    }
+
+    /// Returns how deep the rules have gone, or nothing if the player is leaving this project.
+    fn drain(&mut self) -> Option<u32> {
+        let mut deepest = 0;
+        while let Some((item, cause)) = self.own_mut::<Inbox>().items.pop_front() {
+            deepest = deepest.max(cause.depth);
+            self.own_mut::<Inbox>().cause = cause;
+            if let Some(source) = self.handle(item) {
+                load_next(&mut self.world.entity_mut(self.player), source);
+                return None;
+            }
+            if is_leaving(self.world.entity(self.player)) {
+                self.end_reaction();
+                return None;
+            }
+        }
+        Some(deepest)
+    }
+
+    fn end_reaction(&mut self) {
+        self.own_mut::<Inbox>().cause = Cause::default();
+        self.own_mut::<Agenda>().end_update();
     }
 
     /// Brings up to date whatever depends on a condition.
@@ -186,6 +205,7 @@ impl Stage<'_> {
 
     /// Returns the source that is to replace this one, if the item asks for that.
     fn handle(&mut self, item: Item) -> Option<String> {
+        let item = self.unless_resting(item)?;
         #[cfg(feature = "ui")]
         self.trace(&item);
         match item {
@@ -272,7 +292,7 @@ impl Stage<'_> {
 
     pub(super) fn has_rule_for_key(&self, key: &str) -> bool {
         let active = self.own::<Story>().active;
-        self.production.rule_index.has_key(key, active)
+        !self.is_resting() && self.production.rule_index.has_key(key, active)
     }
 
     /// Reports a fault as that of the rule or the plugin in which it happened.

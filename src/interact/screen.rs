@@ -3,6 +3,7 @@
 //! Layout is done here rather than by `bevy_ui`, so that a run without a window clicks on exactly
 //! what a viewer would.
 
+mod ad;
 mod block;
 mod choice;
 mod composer;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 
+pub(super) use ad::action_of as action_on_ad;
 use composer::Composer;
 pub(super) use insets::Insets;
 pub(crate) use typeset::Typeface;
@@ -34,7 +36,7 @@ use super::{
 use crate::{
     document::{Align, Blend, Rgba, Trigger, Value},
     media::Picture,
-    playback::Playback,
+    playback::{Playback, Transport},
 };
 
 #[derive(Component, Default, Reflect)]
@@ -183,6 +185,7 @@ pub(super) enum Owner {
     Display(Trigger),
     Dialog,
     Choice,
+    Ad,
 }
 
 /// A thing on screen, or one control within it.
@@ -256,8 +259,7 @@ impl Stage<'_> {
             .as_ref()
             .unwrap_or(&self.production.main)
             .info();
-        scene
-            .or(project.size)
+        (scene.or(project.size).filter(|_| !self.is_resting()))
             .map_or(UVec2::new(info.width, info.height).as_vec2(), Vec2::from)
     }
 }
@@ -265,10 +267,8 @@ impl Stage<'_> {
 pub(super) fn compose(world: &mut World, players: &mut QueryState<Entity, With<Running>>) {
     Stage::for_each(world, players, |stage| {
         // Overlays stay with the picture that is on screen.
-        if stage
-            .own::<crate::playback::Transport>()
-            .is_picture_behind()
-        {
+        let is_ad_coming = stage.is_resting() && stage.own::<Playback>().ad().is_none();
+        if is_ad_coming || stage.own::<Transport>().is_picture_behind() {
             return;
         }
         let screen = Composer::new(stage).compose();

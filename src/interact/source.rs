@@ -164,6 +164,7 @@ impl Finder {
         let of_scheme = |id: &str| unsupported(format!("`{id}://` sources cannot be played"));
         Ok(match source {
             Source::File(path) => (Location::file(path), None),
+            Source::Opened(media) => (media.location().clone(), None),
             Source::List(_) => Err(unsupported("it cannot be an item of another".into()))?,
             Source::Beside(list, name) => match name.split_once("://") {
                 Some((id, _)) if !is_url(name) && list.as_url().is_none() => Err(of_scheme(id))?,

@@ -47,7 +47,7 @@ pub(crate) struct Leash(Arc<()>);
 
 impl Leash {
     /// What that thread passes to [`give_up_when`].
-    pub fn is_dropped(&self) -> impl Fn() -> bool + Send + 'static {
+    pub fn is_dropped(&self) -> impl Fn() -> bool + Send + Sync + 'static + use<> {
         let leash = Arc::downgrade(&self.0);
         move || leash.strong_count() == 0
     }

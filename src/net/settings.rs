@@ -42,6 +42,8 @@ pub struct NetworkSettings {
     pub recovery_interval: Duration,
     /// How long it leaves a viewer's own choice alone. The default is 60 seconds.
     pub viewer_hold: Duration,
+    /// How long an ad break may take to get ready, and an ad may stall. The default is 5 seconds.
+    pub ad_timeout: Duration,
 }
 
 impl Default for NetworkSettings {
@@ -62,6 +64,7 @@ impl Default for NetworkSettings {
             audio_at_level: None,
             recovery_interval: Duration::from_secs(30),
             viewer_hold: Duration::from_secs(60),
+            ad_timeout: Duration::from_secs(5),
         }
     }
 }
@@ -73,6 +76,17 @@ impl NetworkSettings {
     pub fn with_header(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.headers.push((name.into(), value.into()));
         self
+    }
+
+    /// For an ad's servers, which get none of the host's headers and no second chance.
+    #[cfg(feature = "ads")]
+    pub(crate) fn for_ads(&self, timeout: Duration) -> Self {
+        Self {
+            headers: Headers::default(),
+            timeout,
+            retries: 0,
+            ..self.clone()
+        }
     }
 
     /// These settings, with the headers of an `item` in place of any of the same name.

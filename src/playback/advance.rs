@@ -85,7 +85,8 @@ impl DeckItem<'_, '_> {
         const MARGIN: MediaTime = MediaTime::from_millis(5);
 
         let transport = &self.transport;
-        if transport.leg.is_some() || transport.jump.is_some() || transport.at_boundary {
+        let is_held = transport.jump.is_some() || transport.at_boundary || transport.is_waiting();
+        if transport.leg.is_some() || is_held {
             return;
         }
         let position = self.playback.position;

@@ -61,6 +61,9 @@ impl DeckItem<'_, '_> {
         if self.playback.looping {
             return self.jump(Jump::new(self.beginning(), Arrival::Loop));
         }
+        if self.transport.bookings.closing.is_some() {
+            return self.transport.is_closing = true;
+        }
         // The sound is only stopped once it is clear that no other item follows.
         self.set_buffering(false);
         self.playback.status = Status::Ended;
@@ -186,7 +189,8 @@ impl DeckItem<'_, '_> {
     fn restart_sound(&mut self) {
         self.halt();
         let transport = &mut *self.transport;
-        for reel in transport.standby.iter_mut().chain([&mut transport.reel]) {
+        let content = transport.interlude.as_mut().map(|it| &mut it.content.reel);
+        for reel in (transport.standby.iter_mut().chain(content)).chain([&mut transport.reel]) {
             reel.drop_sound();
         }
     }

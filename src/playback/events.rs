@@ -413,7 +413,7 @@ events! {
     Restricted = "playback:restricted" => {
         /// Its name.
         action: String,
-        /// Whose restriction it met: `author`, `host` or `viewer`.
+        /// Whose restriction it met: `author`, `host`, `viewer` or `ad`.
         by: String,
     }
     /// the frame on screen has been captured.
@@ -664,6 +664,81 @@ events! {
         /// The plugin.
         name: String,
         /// The file, the line and the cause, in words.
+        message: String,
+    }
+    /// an ad has been fetched, and is ready for its break.
+    AdLoaded = "ad:loaded",
+    /// its first frame is on screen.
+    AdImpression = "ad:impression",
+    /// it begins to play.
+    AdStarted = "ad:start",
+    /// it pauses.
+    AdPaused = "ad:pause",
+    /// it goes on.
+    AdResumed = "ad:resume",
+    /// its sound has been turned off.
+    AdMuted = "ad:mute",
+    /// its sound has been turned on.
+    AdUnmuted = "ad:unmute",
+    /// it has been skipped.
+    AdSkipped = "ad:skip",
+    /// it has played to its end.
+    AdCompleted = "ad:complete",
+    /// it was the last of its break to be on screen, and the break is over.
+    AdBreakEnded = "ad:break_end" => {
+        /// The server's name for the ad.
+        id: Option<String>,
+        /// Its place in the break, from 0.
+        pod_index: usize,
+        /// How many ads the break has.
+        pod_total: usize,
+    }
+    /// another whole second of an ad has played.
+    AdProgress = "ad:progress" => {
+        /// The server's name for the ad.
+        id: Option<String>,
+        /// Its place in the break, from 0.
+        pod_index: usize,
+        /// How many ads the break has.
+        pod_total: usize,
+        /// How much of it has played.
+        position: MediaTime,
+        /// Its length.
+        duration: MediaTime,
+    }
+    /// another quarter of an ad has played.
+    AdQuartile = "ad:quartile" => {
+        /// The server's name for the ad.
+        id: Option<String>,
+        /// Its place in the break, from 0.
+        pod_index: usize,
+        /// How many ads the break has.
+        pod_total: usize,
+        /// 1, 2 or 3.
+        quartile: u8,
+    }
+    /// the viewer has followed an ad's link.
+    AdClicked = "ad:click" => {
+        /// The server's name for the ad.
+        id: Option<String>,
+        /// Its place in the break, from 0.
+        pod_index: usize,
+        /// How many ads the break has.
+        pod_total: usize,
+        /// Where it leads.
+        url: String,
+    }
+    /// an ad cannot be fetched or played. The content is not affected.
+    AdError = "ad:error" => {
+        /// The server's name for the ad, if it is about one.
+        id: Option<String>,
+        /// Its place in the break, if it had been given one.
+        pod_index: Option<usize>,
+        /// How many ads the break has.
+        pod_total: usize,
+        /// The number by which VAST knows the failure.
+        code: u16,
+        /// The address and the cause, in words.
         message: String,
     }
     /// the project has something for the host's analytics.

@@ -2,12 +2,17 @@
 
 use std::sync::Arc;
 
-use super::{DeckItem, Destination, Onward, Origin, Status, events::*, reel::Reel, transport::Leg};
+use super::{
+    DeckItem, Destination, Onward, Origin, Status, Transport, events::*, reel::Reel, transport::Leg,
+};
 use crate::{
     document::TrackKind,
     media::{Decoded, Media},
     time::MediaTime,
 };
+
+/// A still can last for minutes, and a jump should not wait for that.
+pub(super) const LONGEST_WAIT: MediaTime = MediaTime::from_millis(100);
 
 /// How playback came to a frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +39,8 @@ pub(crate) struct Jump {
     pub arrival: Arrival,
     /// The time on the clock after which it no longer waits for the frame on screen to end.
     pub(super) latest: Option<MediaTime>,
+    /// Whether an interlude that came before it has raised its events.
+    pub(super) is_announced: bool,
 }
 
 impl Jump {
@@ -42,16 +49,33 @@ impl Jump {
             to,
             arrival,
             latest: None,
+            is_announced: false,
         }
+    }
+
+    pub(super) fn of_clip(clip: Destination, latest: Option<MediaTime>) -> Self {
+        Self {
+            latest,
+            ..Self::new(clip, Arrival::Playback)
+        }
+    }
+}
+
+impl Transport {
+    /// The reel that has been waiting at a place, if one has.
+    pub(super) fn take_standby(&mut self, place: &Destination) -> Option<Reel> {
+        // The server may be back by now.
+        (self.standby).retain_mut(|reel| !matches!(reel.video.peek(), Some(Decoded::Failed(_))));
+        let index = (self.standby.iter()).position(|reel| reel.destination == *place)?;
+        let mut reel = self.standby.swap_remove(index);
+        reel.video.set_standby(false);
+        Some(reel)
     }
 }
 
 impl DeckItem<'_, '_> {
     /// Goes elsewhere when the frame on screen ends, or as soon after as the decoder allows.
     pub fn jump(&mut self, mut jump: Jump) {
-        /// A still can last for minutes, and a jump should not wait for that.
-        const LONGEST_WAIT: MediaTime = MediaTime::from_millis(100);
-
         jump.latest = Some(self.ticker.now + LONGEST_WAIT);
         self.playback.seeking = true;
         if self.playback.status == Status::Ended {
@@ -60,16 +84,8 @@ impl DeckItem<'_, '_> {
         let is_stepped = self.is_stepped();
         let transport = &mut *self.transport;
         (transport.queued, transport.tracking.stall) = (None, None);
-        // The server may be back by now.
-        (transport.standby)
-            .retain_mut(|reel| !matches!(reel.video.peek(), Some(Decoded::Failed(_))));
-        if let Some(index) = transport
-            .standby
-            .iter()
-            .position(|reel| reel.destination == jump.to)
-        {
-            let mut reel = transport.standby.swap_remove(index);
-            reel.video.set_standby(false);
+        transport.is_closing = false;
+        if let Some(reel) = transport.take_standby(&jump.to) {
             transport.reel = reel;
         } else if transport
             .jump
@@ -107,6 +123,7 @@ impl DeckItem<'_, '_> {
         (transport.main, transport.opening, transport.starts_paused) = (main, opening, paused);
         (transport.stop, transport.onward, transport.alarm) = (None, Onward::PlayOn, None);
         (transport.successor, transport.has_failed) = (None, false);
+        (transport.interlude, transport.bookings) = Default::default();
         transport.subtitling.forget_all_but(&transport.main);
         transport.tracking = Default::default();
         let is_steady = transport.jump.take().is_none();
@@ -129,13 +146,20 @@ impl DeckItem<'_, '_> {
 
     /// Where playback goes by itself after the end.
     pub fn after_end(&self) -> Option<Destination> {
-        let successor = self
-            .transport
-            .successor
-            .as_ref()
-            .filter(|it| it.follows_end);
-        let looping = self.playback.looping.then(|| self.beginning());
-        looping.or(successor.map(|it| it.opening.clone()))
+        let (bookings, successor) = (&self.transport.bookings, &self.transport.successor);
+        if self.playback.looping {
+            return Some(self.beginning());
+        }
+        bookings.closing.clone().unwrap_or_else(|| {
+            let successor = successor.as_ref().filter(|it| it.follows_end)?;
+            Some(
+                bookings
+                    .before_successor
+                    .as_ref()
+                    .unwrap_or(&successor.opening)
+                    .clone(),
+            )
+        })
     }
 
     /// Completes the jump if it is due and its frame is there. Returns whether it did.
@@ -172,11 +196,12 @@ impl DeckItem<'_, '_> {
             .filter(|_| has_sound)
             .map(|clock| self.leg_from(clock, entry, false));
         self.playback.seeking = false;
-        if matches!(jump.arrival, Arrival::Start(_)) {
+        let announcement = self.transport.take_announcement(&jump);
+        if let Some(Arrival::Start(_)) = announcement {
             (self.playback.status, self.playback.interrupted) = (Status::Paused, None);
         }
         self.show_next(jump.arrival, entry);
-        self.announce(jump.arrival);
+        announcement.into_iter().for_each(|it| self.announce(it));
         if let Some(queued) = self.transport.queued.take() {
             self.jump(queued);
         }
@@ -258,7 +283,7 @@ impl DeckItem<'_, '_> {
         Leg {
             clock,
             media,
-            rate: self.playback.rate,
+            rate: self.transport.reel.rate(&self.playback),
             sound: self.transport.reel.buffer.clone().flatten(),
             after_silence,
         }

@@ -4,7 +4,8 @@ use bevy::prelude::*;
 
 use super::{Clock, Inbox, Playback, Playlist, Speaker, Ticker};
 use crate::{
-    document::{Fit, Listed, Location, Part, Patch, PlaylistMode, Value, redacted},
+    document::{Ads, Fit, Listed, Location, Part, Patch, PlaylistMode, Value, redacted},
+    media::Media,
     net::NetworkSettings,
     time::TimeSpec,
 };
@@ -45,6 +46,8 @@ pub struct VideoPlayer {
     pub(crate) network: NetworkSettings,
     pub(crate) media_type: Option<String>,
     pub(crate) audio_source: Option<Source>,
+    pub(crate) ads: Ads,
+    pub(crate) plays_ads: bool,
 }
 
 #[derive(Clone)]
@@ -55,6 +58,11 @@ pub(crate) enum Source {
     /// What a playlist file means by a name.
     Beside(Location, String),
     List(Arc<[VideoPlayer]>),
+    #[cfg_attr(
+        not(feature = "ads"),
+        expect(dead_code, reason = "only a feed's ads are opened before their player")
+    )]
+    Opened(Arc<Media>),
 }
 
 impl fmt::Display for Source {
@@ -63,6 +71,7 @@ impl fmt::Display for Source {
             Self::Named(name) | Self::Beside(_, name) => f.write_str(&redacted(name)),
             Self::File(path) => write!(f, "{}", path.display()),
             Self::List(_) => f.write_str("a playlist"),
+            Self::Opened(media) => write!(f, "{}", media.location()),
         }
     }
 }
@@ -175,6 +184,8 @@ impl VideoPlayer {
             network: NetworkSettings::default(),
             media_type: None,
             audio_source: None,
+            ads: Ads::default(),
+            plays_ads: true,
         }
     }
 
@@ -187,6 +198,8 @@ impl VideoPlayer {
             prefetch_bytes: whole.prefetch_bytes,
             watches: whole.watches,
             network: whole.network.with_headers_of(&self.network),
+            ads: self.ads.or(&whole.ads),
+            plays_ads: self.plays_ads && whole.plays_ads,
             ..self.clone()
         }
     }

@@ -21,6 +21,8 @@ pub struct Playlist {
     pub(crate) is_list: bool,
     /// The item that is being opened.
     pub(crate) heading: Option<Move>,
+    /// Whether a feed shows something else between the current item and the next.
+    pub(crate) is_between: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -37,6 +39,8 @@ pub(crate) struct Move {
     pub is_forward: bool,
     /// Whether it follows the end of an item, rather than an action.
     pub is_automatic: bool,
+    /// Whether that very item was asked for, rather than whatever comes next.
+    pub is_jump: bool,
 }
 
 impl Move {
@@ -45,6 +49,7 @@ impl Move {
             to: index,
             is_forward: true,
             is_automatic: false,
+            is_jump: false,
         }
     }
 }
@@ -82,7 +87,10 @@ impl Playlist {
 
     /// The item that [`PlaylistPrevious`](crate::Action::PlaylistPrevious) leads to.
     pub fn previous(&self) -> Option<usize> {
-        self.beside(self.origin()?, false)
+        match self.is_between && self.heading.is_none() {
+            true => self.current,
+            false => self.beside(self.origin()?, false),
+        }
     }
 
     pub(crate) fn of(player: &VideoPlayer) -> Self {
@@ -131,6 +139,7 @@ impl Playlist {
 
     /// Takes the item that it was heading for as the current one. Returns the one before.
     pub(crate) fn arrive(&mut self) -> Option<usize> {
+        self.is_between = false;
         std::mem::replace(&mut self.current, self.heading.take().map(|it| it.to))
     }
 
@@ -220,6 +229,7 @@ impl Playlist {
     pub(crate) fn clear(&mut self) {
         self.entries.clear();
         self.shuffled.clear();
+        self.is_between = false;
         (self.current, self.heading, self.is_list) = (None, None, true);
     }
 

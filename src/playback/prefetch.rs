@@ -15,6 +15,9 @@ impl DeckItem<'_, '_> {
         } else {
             media.duration()
         };
+        if let Some(interlude) = &self.transport.interlude {
+            return Some((duration, self.after_clip(interlude)));
+        }
         let end = self
             .range_in(media)
             .map_or(MediaTime::MAX, |range| range.end)
@@ -31,6 +34,13 @@ impl DeckItem<'_, '_> {
         })
     }
 
+    /// The same, or an interlude that comes sooner.
+    pub(super) fn next_cut(&self) -> Option<(MediaTime, Option<Destination>)> {
+        let boundary = self.next_boundary()?;
+        let interlude = self.transport.bookings.midway.clone();
+        Some(interlude.filter(|it| it.0 < boundary.0).unwrap_or(boundary))
+    }
+
     /// The likeliest places that fit into the budget.
     fn places_to_prepare(&self, expected: Option<&Destination>) -> Vec<Destination> {
         let looping = self.playback.looping.then(|| self.beginning());
@@ -38,6 +48,7 @@ impl DeckItem<'_, '_> {
         for place in expected
             .into_iter()
             .chain(&looping)
+            .chain(self.transport.bookings.openings())
             .chain(&self.transport.foreseen)
             .chain(self.transport.successor.as_ref().map(|it| &it.opening))
         {
@@ -52,7 +63,7 @@ impl DeckItem<'_, '_> {
 
     /// Keeps a reel waiting at each of them.
     pub(super) fn prefetch(&mut self) {
-        let expected = self.next_boundary().and_then(|(_, place)| place);
+        let expected = self.next_cut().and_then(|(_, place)| place);
         let mut places = self.places_to_prepare(expected.as_ref());
         let (audible, patience) = (self.speaker.is_open(), self.player.clock.patience());
         let (transport, playback) = (&mut *self.transport, &*self.playback);

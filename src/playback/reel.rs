@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Playback, streaming::Relief};
+use super::{Playback, streaming::Relief, transport::Leg};
 use crate::{
     document::TrackKind,
     media::{
@@ -16,6 +16,8 @@ use crate::{
 pub(crate) struct Destination {
     pub media: Arc<Media>,
     pub target: SeekTarget,
+    /// Whether it is in an interlude, which keeps its own speed.
+    is_clip: bool,
 }
 
 impl Destination {
@@ -24,6 +26,7 @@ impl Destination {
         Self {
             media: media.clone(),
             target: SeekTarget::At(time.into()),
+            is_clip: false,
         }
     }
 
@@ -32,6 +35,16 @@ impl Destination {
         Self {
             media: media.clone(),
             target: SeekTarget::From(time),
+            is_clip: false,
+        }
+    }
+
+    /// The beginning of a clip for an interlude.
+    #[cfg(feature = "ads")]
+    pub fn of_clip(media: &Arc<Media>) -> Self {
+        Self {
+            is_clip: true,
+            ..Self::from(media, MediaTime::ZERO)
         }
     }
 
@@ -62,7 +75,8 @@ impl Destination {
 
 impl PartialEq for Destination {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.media, &other.media) && self.target == other.target
+        Arc::ptr_eq(&self.media, &other.media)
+            && (self.target, self.is_clip) == (other.target, other.is_clip)
     }
 }
 
@@ -147,6 +161,24 @@ impl Reel {
         voice.is_some_and(|it| Arc::ptr_eq(&it.track.0, media) && it.track.1 == *track)
     }
 
+    pub fn rate(&self, playback: &Playback) -> f64 {
+        match self.destination.is_clip {
+            true => 1.0,
+            false => playback.rate,
+        }
+    }
+
+    /// The leg that takes it up at a time on the clock, once its sound has been cued.
+    pub fn leg(&self, clock: MediaTime, media: MediaTime, playback: &Playback) -> Option<Leg> {
+        Some(Leg {
+            clock,
+            media,
+            rate: self.rate(playback),
+            sound: self.buffer.clone()?,
+            after_silence: false,
+        })
+    }
+
     /// Forgets the sound that has been decoded.
     pub fn drop_sound(&mut self) {
         self.buffer = None;
@@ -194,9 +226,8 @@ impl Reel {
             if !wanted.as_ref().is_some_and(|it| self.has_voice(it)) {
                 self.voice = wanted.map(Voice::start);
             }
-            let seek = |voice: &mut Voice| {
-                (voice.stream).seek(position - playback.audio_offset, playback.rate)
-            };
+            let (from, rate) = (position - playback.audio_offset, self.rate(playback));
+            let seek = |voice: &mut Voice| voice.stream.seek(from, rate);
             self.buffer = Some(self.voice.as_mut().map(seek));
         }
         self.buffer.iter().flatten().all(|buffer| {

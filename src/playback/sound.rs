@@ -62,7 +62,11 @@ pub(super) fn open_channels(
     for (player, playback, transport, mut speaker) in &mut players {
         let Speaker { channel, effects } = &mut *speaker;
         let volume = if playback.muted { 0.0 } else { playback.volume };
-        let next = transport.and_then(|it| Some(&it.successor.as_ref()?.opening.media));
+        let next = transport.into_iter().flat_map(|it| {
+            let successor = it.successor.as_ref().map(|it| &it.opening);
+            let places = it.bookings.openings().chain(successor);
+            places.chain([&it.reel.destination]).map(|it| &it.media)
+        });
         let mut videos = playback.videos.values().map(|it| &it.media).chain(next);
         let has_sound = !effects.is_empty() || videos.any(|it| it.info().default_audio.is_some());
         if player.clock == Clock::Stepped && !mixer.is_recording() {
@@ -101,7 +105,7 @@ impl DeckItem<'_, '_> {
             // The voice does this too, but not while its device is stalled.
             buffer.release(buffer.index_of(self.playback.position - offset));
         }
-        let boundary = self.next_boundary();
+        let boundary = self.next_cut();
         let transport = &mut *self.transport;
         let (until, next) = if transport.jump.is_some() {
             (
@@ -110,21 +114,20 @@ impl DeckItem<'_, '_> {
             )
         } else {
             let (end, onward) = boundary?;
+            let until = match transport.interlude.as_ref().is_some_and(|it| it.is_over()) {
+                true => transport.changeover(&leg, self.ticker.now),
+                false => leg.clock_at(end),
+            };
             let mut standby = transport.standby.iter_mut();
             (
-                leg.clock_at(end),
+                until,
                 standby.find(|reel| Some(&reel.destination) == onward.as_ref()),
             )
         };
-        let next = next.and_then(|reel| {
-            Some(Leg {
-                clock: until,
-                media: reel.entry()?,
-                rate: leg.rate,
-                sound: reel.buffer.clone()?,
-                after_silence: false,
-            })
-        });
+        let next = match next {
+            Some(reel) => (reel.entry()).and_then(|entry| reel.leg(until, entry, &self.playback)),
+            None => self.content_leg(until),
+        };
         Some([
             leg.clip(offset, sample_at(until)),
             next.and_then(|next| next.clip(offset, i64::MAX)),

@@ -6,7 +6,9 @@ use std::{
 
 use bevy::prelude::*;
 
-use super::{Recourse, Setback, streaming::Streaming, subtitles::SubtitleChoice, view::View};
+use super::{
+    PlayingAd, Recourse, Setback, streaming::Streaming, subtitles::SubtitleChoice, view::View,
+};
 use crate::{
     document::{Fit, TrackKind, ViewMode},
     media::{Chapter, Cue, Media, MediaKind, MediaTrack},
@@ -53,6 +55,8 @@ pub struct Playback {
     pub(crate) recourse: Recourse,
     #[reflect(ignore)]
     pub(crate) setback: Option<Setback>,
+    #[reflect(ignore)]
+    pub(crate) ad: Option<PlayingAd>,
     pub(crate) sources: Vec<String>,
     pub(crate) source: usize,
     #[reflect(ignore)]
@@ -151,6 +155,7 @@ impl Default for Playback {
             interrupted: None,
             recourse: Recourse::Nothing,
             setback: None,
+            ad: None,
             sources: Vec::new(),
             source: 0,
             view: View::default(),

@@ -143,7 +143,7 @@ pub(super) fn follow(mut players: Query<(Deck, Option<&ComputedNode>)>) {
             deck.tell_streams(&media, time);
             deck.report_failures(&media);
         }
-        if !deck.playback.status.has_picture() {
+        if !deck.playback.status.has_picture() || deck.transport.interlude.is_some() {
             continue;
         }
         deck.follow_level();

@@ -5,8 +5,13 @@ use std::sync::Arc;
 use bevy::{ecs::query::QueryData, prelude::*};
 
 use super::{
-    Arrival, Clock, Destination, Inbox, Item, Jump, Playback, Recourse, Speaker, Ticker,
-    VideoPlayer, events::*, reel::Reel, streaming::Tracking, subtitles::Subtitling,
+    Arrival, Break, Clock, Destination, Inbox, Item, Jump, Playback, Recourse, Setback, Speaker,
+    Ticker, VideoPlayer,
+    events::*,
+    interlude::{Bookings, Interlude},
+    reel::Reel,
+    streaming::Tracking,
+    subtitles::Subtitling,
 };
 use crate::{
     media::{Decoded, Frame, Media, MediaError, MediaErrorKind, SoundBuffer},
@@ -63,6 +68,11 @@ pub(crate) struct Successor {
     pub opening: Destination,
     /// Whether it plays by itself after the end.
     pub follows_end: bool,
+    #[cfg_attr(
+        not(feature = "ads"),
+        expect(dead_code, reason = "only `ads` plays them")
+    )]
+    pub breaks: Arc<[Break]>,
 }
 
 /// A player's decoders and its place in them. It exists once the source is open.
@@ -104,6 +114,10 @@ pub(crate) struct Transport {
     pub foreseen: Vec<Destination>,
     /// Whether a reel is ready at each of them that the budget allows.
     pub is_prepared: bool,
+    pub bookings: Bookings,
+    pub interlude: Option<Interlude>,
+    /// Whether the end has been put off for a booking.
+    pub(super) is_closing: bool,
 }
 
 impl Transport {
@@ -139,6 +153,9 @@ impl Transport {
             alarm: None,
             foreseen: Vec::new(),
             is_prepared: false,
+            bookings: Bookings::default(),
+            interlude: None,
+            is_closing: false,
         }
     }
 
@@ -168,7 +185,14 @@ impl Transport {
     /// Before the first frame, the video that it comes from.
     #[cfg(feature = "cli")]
     pub fn first_media(&self) -> Arc<Media> {
-        self.reel.destination.media.clone()
+        let content = self.interlude.as_ref().map(|it| &it.content.reel);
+        content.unwrap_or(&self.reel).destination.media.clone()
+    }
+
+    /// Whether it stands still for an interlude, or between two parts of one.
+    pub(super) fn is_waiting(&self) -> bool {
+        let has_stopped = |it: &Interlude| it.setback.is_some() || it.is_over();
+        self.bookings.is_overdue || self.interlude.as_ref().is_some_and(has_stopped)
     }
 
     pub fn is_at_boundary(&self) -> bool {
@@ -218,7 +242,7 @@ impl Transport {
         let end = leg.clock_at(self.frame_end());
         match &self.jump {
             Some(jump) => end.min(jump.latest.unwrap_or(now)).max(leg.clock.min(end)),
-            None => end,
+            None => (self.interruption(leg)).map_or(end, |it| end.min(it.max(leg.clock))),
         }
     }
 }
@@ -263,7 +287,15 @@ impl DeckItem<'_, '_> {
 
     /// Does the next thing that is due. Returns whether there was one.
     pub(super) fn step(&mut self) -> bool {
-        if self.transport.has_failed {
+        if self
+            .transport
+            .interlude
+            .as_ref()
+            .is_some_and(Interlude::is_over)
+        {
+            return self.resume_content();
+        }
+        if self.transport.has_failed || self.transport.is_waiting() {
             return false;
         }
         if self.transport.jump.is_some() {
@@ -274,7 +306,16 @@ impl DeckItem<'_, '_> {
             return false;
         }
         let end = self.transport.frame_end();
-        if self.is_at_end() || self.transport.stop.is_some_and(|stop| end >= stop) {
+        let is_boundary = self.is_at_end() || self.transport.stop.is_some_and(|stop| end >= stop);
+        // A boundary decides first whether playback comes to the time at which it stands.
+        if let Some((time, _)) = self.transport.bookings.midway
+            && (time < end || time == end && !is_boundary)
+        {
+            self.count_as_watched_until(time);
+            self.playback.position = time;
+            return true;
+        }
+        if is_boundary {
             self.reach_boundary();
             return true;
         }
@@ -327,32 +368,15 @@ impl DeckItem<'_, '_> {
             self.count_as_watched();
         }
         let media = self.transport.reel.destination.media.clone();
-        let (width, height) = frame.picture.display_size();
-        (self.playback.frame, self.playback.time) = (frame.number, frame.start);
-        (self.inbox.stamp.frame, self.inbox.stamp.time) = (frame.number, frame.start);
-        self.playback.position = entry;
-        if self
-            .playback
-            .media
-            .as_ref()
-            .is_none_or(|last| !Arc::ptr_eq(last, &media))
-        {
-            self.playback.media = Some(media.clone());
-            let info = media.info().clone();
-            self.inbox
-                .raise(TracksListed::with(info.video, info.audio, info.subtitles));
-        }
-        if self.playback.size != UVec2::new(width, height) {
-            self.playback.size = UVec2::new(width, height);
-            self.inbox.raise(Resized::with(width, height));
-        }
+        let size = UVec2::from(frame.picture.display_size());
+        self.stamp(&frame, entry);
         if frame.is_last || frame.end >= media.duration() {
             media.unpin_duration();
         }
-        if self.transport.known_duration != media.duration() && !media.is_live() {
-            self.transport.known_duration = media.duration();
-            self.inbox.raise(DurationChanged::with(media.duration()));
+        if self.transport.interlude.is_none() {
+            self.announce_changes(&media, size);
         }
+        (self.playback.media, self.playback.size) = (Some(media.clone()), size);
         let is_given_up = frame.is_stand_in && !self.transport.is_unseen;
         self.playback.frames_dropped += u64::from(self.transport.is_fresh) + u64::from(is_given_up);
         self.transport.is_fresh = !frame.is_stand_in;
@@ -371,13 +395,37 @@ impl DeckItem<'_, '_> {
         });
     }
 
+    /// Makes a frame the one that the state and the events speak of.
+    pub(super) fn stamp(&mut self, frame: &Frame, position: MediaTime) {
+        (self.playback.frame, self.playback.time) = (frame.number, frame.start);
+        (self.inbox.stamp.frame, self.inbox.stamp.time) = (frame.number, frame.start);
+        self.playback.position = position;
+    }
+
+    /// Tells how the source of the next frame differs from that of the last.
+    fn announce_changes(&mut self, media: &Arc<Media>, size: UVec2) {
+        if (self.playback.media.as_ref()).is_none_or(|last| !Arc::ptr_eq(last, media)) {
+            let info = media.info().clone();
+            self.inbox
+                .raise(TracksListed::with(info.video, info.audio, info.subtitles));
+        }
+        if self.playback.size != size {
+            self.inbox.raise(Resized::with(size.x, size.y));
+        }
+        if self.transport.known_duration != media.duration() && !media.is_live() {
+            self.transport.known_duration = media.duration();
+            self.inbox.raise(DurationChanged::with(media.duration()));
+        }
+    }
+
     /// Notes that the frame on screen has been played to its end.
     pub(super) fn count_as_watched(&mut self) {
         self.count_as_watched_until(self.transport.frame_end());
     }
 
     fn count_as_watched_until(&mut self, end: MediaTime) {
-        let Some(shown) = &mut self.transport.shown else {
+        let transport = &mut *self.transport;
+        let (Some(shown), None) = (&mut transport.shown, &transport.interlude) else {
             return;
         };
         let start = std::mem::replace(&mut shown.entry, end);
@@ -411,6 +459,9 @@ impl DeckItem<'_, '_> {
 
     pub(super) fn break_down(&mut self, kind: ErrorKind, message: String) {
         self.halt();
+        if let Some(interlude) = &mut self.transport.interlude {
+            return interlude.setback = Some(Setback { kind, message });
+        }
         self.transport.has_failed = true;
         self.playback.suffer(&mut self.inbox, kind, message);
     }
@@ -434,15 +485,17 @@ impl DeckItem<'_, '_> {
         {
             let message = damage.to_string();
             let is_cut_short = self.transport.reel.destination.media.is_cut_short();
-            if is_cut_short && self.playback.recourse == Recourse::OtherSource {
+            let is_clip = self.transport.interlude.is_some();
+            if is_cut_short && (is_clip || self.playback.recourse == Recourse::OtherSource) {
                 return self.break_down(ErrorKind::Decode, message);
             }
-            if self
-                .transport
-                .reported_damage
-                .replace(message.clone())
-                .as_ref()
-                != Some(&message)
+            if !is_clip
+                && self
+                    .transport
+                    .reported_damage
+                    .replace(message.clone())
+                    .as_ref()
+                    != Some(&message)
             {
                 self.inbox
                     .raise(PlayerError::with(ErrorKind::Decode, message, false));

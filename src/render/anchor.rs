@@ -67,7 +67,7 @@ pub(super) fn follow(
             continue;
         }
         let place = || {
-            let (area, _) = area?;
+            let (area, _) = area.filter(|(_, transport)| transport.interlude.is_none())?;
             let rect = area.in_node(players.object(player, &anchor.id)?.rect()?);
             if rect.intersect(area.visible()).is_empty() {
                 return None;

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     interact::{Drawn, Figure, Screen, Surface},
-    playback::{Clock, Playback, Playlist, Transport, VideoPlayer},
+    playback::{Clock, Playback, Playlist, Schedule, Transport, VideoPlayer},
 };
 
 /// The number of the main video among those that a player shows.
@@ -78,6 +78,17 @@ pub(super) fn draw(
         let mut player = world.entity_mut(player);
         player.entry::<CanvasSlot>().or_default().get_mut().0 = Some(canvas);
     }
+}
+
+fn is_clipped_away(world: &World, node: Entity) -> bool {
+    let parts = (world.entity(node))
+        .get_components::<(&ComputedNode, &UiGlobalTransform, &CalculatedClip)>();
+    parts.is_ok_and(|(node, place, CalculatedClip { clip })| {
+        let reach = place.matrix2.abs() * node.size();
+        Rect::from_center_size(place.translation, reach)
+            .intersect(*clip)
+            .is_empty()
+    })
 }
 
 impl Canvas {
@@ -152,7 +163,8 @@ impl Canvas {
         let has_alpha = (shown.as_ref()).is_some_and(|(it, _)| it.conversion().has_alpha);
         // A cut to a video of another format must not wait for its pipeline.
         let has_others = world.get::<Playback>(player)?.videos.len() > 1
-            || world.get::<Playlist>(player)?.len() > 1;
+            || world.get::<Playlist>(player)?.len() > 1
+            || (world.get::<Schedule>(player)).is_some_and(|it| !it.breaks.is_empty());
         for pipeline in [Pipeline::Opaque, Pipeline::General] {
             if has_others && !(has_alpha && pipeline == Pipeline::Opaque) {
                 let speck = Rect::from_corners(Vec2::ZERO, Vec2::ONE);
@@ -183,6 +195,12 @@ impl Canvas {
                 ),
                 &mut self.textures,
             );
+            // Bevy's pass fails if all the plain nodes that it has ever had are clipped away.
+            let drawn = if is_clipped_away(world, self.node) {
+                &[][..]
+            } else {
+                &drawn
+            };
             for run in drawn.chunk_by(|a, b| a.blending == b.blending) {
                 self.draw_run(world, player, run, visible.size(), in_picture);
             }

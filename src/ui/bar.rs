@@ -184,7 +184,9 @@ pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
     if chrome.presence == 0.0 {
         return;
     }
-    show_title(pane, chrome.presence);
+    if pane.playback.ad().is_none() {
+        show_title(pane, chrome.presence);
+    }
     if !has_row && !has_seek_bar {
         return;
     }

@@ -108,7 +108,8 @@ impl Pane<'_> {
     }
 
     pub fn allows(&self, action: &Action) -> bool {
-        !self.restrictions.iter().any(|it| it.blocks(action))
+        (self.playback.ad().is_none() || action.goes_with_ads())
+            && !self.restrictions.iter().any(|it| it.blocks(action))
     }
 
     fn picture_point(&self) -> Option<bevy::math::Vec2> {

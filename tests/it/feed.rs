@@ -1,5 +1,6 @@
 //! The feed, in a host's app.
 
+mod ads;
 mod command;
 mod touch;
 

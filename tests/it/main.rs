@@ -1,6 +1,5 @@
 //! Tests of the whole product. They are one binary, because each link of Bevy is slow.
 
-#[cfg(feature = "ads")]
 mod ads;
 mod branching;
 mod checking;

@@ -9,17 +9,12 @@ mod hls;
 mod live;
 mod nginx;
 mod pages;
-mod server;
 mod viewer;
 
 use std::fs;
 
-use self::{
-    nginx::Nginx,
-    server::{Answer, Server},
-    viewer::Viewer,
-};
-use crate::support::{Clip, Folder};
+use self::{nginx::Nginx, viewer::Viewer};
+use crate::support::{Answer, Clip, Folder, Server};
 
 /// With B-frames, and a keyframe every second.
 const H264: &str =

@@ -1,9 +1,13 @@
-//! Folders to work in, the command, and clips whose pixels tell which frame they are.
+//! Folders to work in, the command, a server, and clips whose pixels tell which frame they are.
 
 mod clip;
 mod command;
 mod desktop;
+mod server;
+mod sound;
 
 pub use clip::{Clip, frame_number};
 pub use command::{Folder, Ran};
 pub use desktop::{Desktop, Speakers, Window, eventually};
+pub use server::{Answer, Server};
+pub use sound::{assert_spliced, largest_step};

@@ -13,9 +13,11 @@ impl ErrorCode {
     pub const VERSION: Self = Self(102);
     /// The ad is not linear.
     pub const LINEARITY: Self = Self(201);
+    /// The ad is too long.
+    pub const DURATION: Self = Self(202);
     /// A wrapper cannot be followed.
     pub const WRAPPER: Self = Self(300);
-    /// A wrapper's address is dead or too slow.
+    /// The address of a tag or a wrapper is dead or too slow.
     pub const WRAPPER_TIMEOUT: Self = Self(301);
     /// There are too many wrappers in a row.
     pub const WRAPPER_LIMIT: Self = Self(302);
@@ -51,12 +53,12 @@ pub struct VastError {
 }
 
 impl VastError {
-    pub(super) fn new(code: ErrorCode, message: impl Into<String>) -> Self {
+    pub(in crate::ads) fn new(code: ErrorCode, message: impl Into<String>) -> Self {
         let message = message.into();
         Self { code, message }
     }
 
-    pub(super) fn within(self, origin: &str) -> Self {
+    pub(in crate::ads) fn within(self, origin: impl fmt::Display) -> Self {
         Self::new(self.code, format!("{origin}: {}", self.message))
     }
 }

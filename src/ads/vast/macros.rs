@@ -36,8 +36,13 @@ impl Default for Macros {
 impl Macros {
     /// With `[TIMESTAMP]` as of now, and eight random digits for `[CACHEBUSTING]`.
     pub fn new() -> Self {
+        Self(BTreeMap::new()).renewed()
+    }
+
+    /// The same, but for another request.
+    pub(in crate::ads) fn renewed(&self) -> Self {
         let now = DateTime::<Utc>::from(SystemTime::now());
-        Self(BTreeMap::new())
+        self.clone()
             .with(
                 "TIMESTAMP",
                 now.to_rfc3339_opts(SecondsFormat::Millis, true),

@@ -6,15 +6,14 @@ use encoding_rs::Encoding;
 use quick_xml::{Reader, events::Event};
 use roxmltree::{Document, Node};
 
-use super::{ErrorCode, VastError};
+use super::{ErrorCode, MAX_BYTES, VastError};
 use crate::document::decode_text;
 
-const MAX_BYTES: usize = 16 << 20;
 const MAX_DEPTH: usize = 64;
 
 /// The text of a response, from its first tag to its last.
 pub(super) fn decode(bytes: &[u8]) -> Result<String, VastError> {
-    if bytes.len() > MAX_BYTES {
+    if bytes.len() as u64 > MAX_BYTES {
         let message = "it is larger than the limit of 16 MiB";
         return Err(VastError::new(ErrorCode::XML, message));
     }

@@ -35,7 +35,7 @@ pub(in crate::cli) struct Options {
     audio_below: Option<u32>,
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|it| (0.1..=86_400.0).contains(it));
     seconds
         .map(Duration::from_secs_f64)

@@ -110,14 +110,22 @@ impl Search {
         }
     }
 
-    /// Scripts and plugins name files from the scene's folder, and sprite sheets from their own.
+    /// Scripts and plugins name files from the scene's folder, sprite sheets and ads from their own.
     fn look_into(&mut self, name: &str, file: &Location) {
         let text = || read_text(file, MAX_SCENE_BYTES).unwrap_or_default();
+        let folder = &name[..name.rfind(['/', '\\']).map_or(0, |at| at + 1)];
         match &*file.extension() {
             "rhai" => text().lines().for_each(|line| self.consider(line)),
             "ron" if file.stem() == "plugin" => text().lines().for_each(|it| self.consider(it)),
+            "xml" => {
+                let text = Some(text()).filter(|it| it.to_ascii_lowercase().contains("<vast"));
+                let words = text.iter().flat_map(|it| it.split(['<', '>', '[', ']']));
+                let names = words.map(str::trim).filter(|it| it.contains('.'));
+                for name in BTreeSet::from_iter(names.filter(|it| !may_be_private(it))) {
+                    self.add(&format!("{folder}{name}"), 0);
+                }
+            }
             "vtt" => {
-                let folder = &name[..name.rfind(['/', '\\']).map_or(0, |at| at + 1)];
                 let text = text();
                 let images = (text.lines().filter_map(|line| line.split('#').next()))
                     .map(str::trim)

@@ -225,15 +225,12 @@ impl Handover<'_> {
         if !playback.status.has_picture() {
             return;
         }
-        let successor = self.open_from(automatic.or(next)).map(|opening| Successor {
-            opening,
-            follows_end: automatic.is_some(),
-        });
+        let successor = self.open_from(automatic.or(next), automatic.is_some());
         self.own_mut::<Transport>().successor = successor;
     }
 
-    /// Where the first item from here on begins that can be played, once that is known.
-    fn open_from(&mut self, first: Option<usize>) -> Option<crate::playback::Destination> {
+    /// The first item from here on that can be played, once that is known.
+    fn open_from(&mut self, first: Option<usize>, follows_end: bool) -> Option<Successor> {
         let mut earlier = std::mem::take(&mut self.loader.arrivals.opening);
         let mut index = first?;
         for _ in 0..MOST_AHEAD.min(self.own::<Playlist>().len()) {
@@ -249,7 +246,11 @@ impl Handover<'_> {
                 return None;
             };
             if let Ok(Opened::Project(prepared)) = &attempt.outcome {
-                return Some(prepared.first_jump().to);
+                return Some(Successor {
+                    opening: prepared.first_jump().to,
+                    follows_end,
+                    breaks: prepared.breaks.clone(),
+                });
             }
             index = self.own::<Playlist>().beside(index, true)?;
         }

@@ -23,7 +23,7 @@ use crate::{
         Session,
         errand::{self, Leash},
     },
-    playback::{Clock, VideoPlayer, events::*},
+    playback::{Clock, Source, VideoPlayer, events::*},
 };
 
 /// When each file on disk was last written and how long it was, if it was there.
@@ -187,9 +187,11 @@ impl Opener {
             session.hint_media_type(url, media_type);
         }
         self.note(&file);
-        let scene = match Content::of(&file) {
-            Content::Playlist => return list(&file),
-            Content::Scene => Some(file.clone()),
+        let is_open = matches!(self.settings.source, Source::Opened(_));
+        let scene = match (!is_open).then(|| Content::of(&file)) {
+            None => None,
+            Some(Content::Playlist) => return list(&file),
+            Some(Content::Scene) => Some(file.clone()),
             _ => pack::open(&file).unwrap_or_else(|damage| {
                 let message = format!("{damage}; it plays as a plain video");
                 self.events

@@ -7,7 +7,9 @@ use super::{
 };
 use crate::{
     interact::{dialogs::Dialogs, production::Running, source::Refusal},
-    playback::{Move, Playback, Playlist, Recourse, Source, Status, VideoPlayer, events::*},
+    playback::{
+        Move, Playback, Playlist, Recourse, Source, Status, Transport, VideoPlayer, events::*,
+    },
 };
 
 pub(in crate::interact) enum Reason {
@@ -43,7 +45,9 @@ impl Handover<'_> {
     }
 
     pub(super) fn follow_reopening(&mut self) {
-        if self.own::<Playlist>().heading.is_some() {
+        let transport = self.world.get::<Transport>(self.player);
+        let is_in_ad = transport.is_some_and(|it| it.interlude.is_some());
+        if self.own::<Playlist>().heading.is_some() || is_in_ad {
             return;
         }
         if self

@@ -19,6 +19,12 @@ pub(super) struct Videos {
 }
 
 impl Videos {
+    pub fn of_open(media: &Arc<Media>) -> Self {
+        let mut videos = Self::default();
+        videos.add(&Sourced::default(), Ok(media.clone()));
+        videos
+    }
+
     pub fn of_media(location: &Location, given: &[PathBuf]) -> Self {
         let mut videos = Self::default();
         let opened = videos.open_one(location, &locate(given, location), &[]);

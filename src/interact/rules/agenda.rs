@@ -41,6 +41,10 @@ pub(in crate::interact) enum Delayed {
 }
 
 impl Agenda {
+    pub fn postpone(&mut self, by: MediaTime) {
+        self.delayed.iter_mut().for_each(|(due, ..)| *due += by);
+    }
+
     pub(super) fn end_update(&mut self) {
         (self.firings, self.work, self.has_opened_url) = (0, 0, false);
     }
@@ -127,10 +131,10 @@ impl Stage<'_> {
         let agenda = self.own::<Agenda>();
         let delay = agenda.delayed.first().map(|(due, ..)| *due);
         let appointment = agenda.appointment.filter(|&time| time > self.now());
-        self.own_mut::<Transport>().alarm = [delay, appointment, self.next_completion()]
-            .into_iter()
-            .flatten()
-            .min();
+        let own = [delay, self.next_completion()].into_iter().flatten();
+        let own = own.filter(|_| !self.is_resting());
+        let alarm = own.chain(appointment).min();
+        self.own_mut::<Transport>().alarm = alarm;
     }
 
     pub(super) fn run_delayed(&mut self) {

@@ -83,9 +83,10 @@ impl Players<'_, '_> {
     fn position(&self, player: Entity, is_whole: bool) -> Option<Position> {
         let (running, playback, _, story, decision, ..) = self.running.get(player).ok()?;
         let (production, transport) = (&running.0, self.transports.get(player).ok()?);
-        let shown = transport.shown()?;
-        let (media, time, scene) = match transport.pending() {
-            None => (&shown.media, shown.frame.start, story.active),
+        transport.shown()?;
+        let (shown, pending) = transport.content();
+        let (media, time, scene) = match pending {
+            None => (&shown?.media, shown?.frame.start, story.active),
             Some(Jump {
                 to,
                 arrival: Arrival::Scene(scene, _),
@@ -104,7 +105,7 @@ impl Players<'_, '_> {
             into_scene: time - scene.map_or(time, |scene| production.spans[scene].time.start),
             ..default()
         };
-        if transport.pending().is_some() || !is_whole {
+        if pending.is_some() || !is_whole {
             return Some(place);
         }
         let choice = scene.and_then(|scene| production.project.scenes[scene].choice.as_ref());

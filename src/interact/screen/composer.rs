@@ -18,6 +18,7 @@ use crate::{
         scenes::Story,
         stage::Stage,
     },
+    playback::Playback,
 };
 
 /// The distance of anchored overlays from the edges, in pixels of a 720-line picture.
@@ -130,16 +131,10 @@ impl<'a, 'w> Composer<'a, 'w> {
     }
 
     pub fn compose(mut self) -> Screen {
-        self.stage.own_mut::<Instances>().begin_screen();
-        self.add_fade();
-        self.add_objects();
-        self.add_overlays();
-        self.brush = Brush::PLAIN;
-        self.add_outlines();
-        self.add_displays();
-        self.add_choice();
-        self.add_subtitle();
-        self.add_dialog();
+        match self.stage.own::<Playback>().ad().cloned() {
+            Some(ad) => self.add_ad(&ad),
+            None => self.add_project(),
+        }
         self.brush = Brush::PLAIN;
         if let Some((rect, radius)) = self.focus_ring {
             for (inset, border, border_color) in
@@ -156,7 +151,6 @@ impl<'a, 'w> Composer<'a, 'w> {
                 self.draw(rect.inflate(inset), 1.0, ring);
             }
         }
-        self.stage.own_mut::<Insets>().close_unused();
         let hovered = self.stage.own::<Pointer>().hovered.as_ref();
         self.screen.invites_click = self
             .screen
@@ -164,6 +158,20 @@ impl<'a, 'w> Composer<'a, 'w> {
             .iter()
             .any(|it| Some(&it.spot) == hovered && it.takes_clicks && it.is_tab_stop);
         self.screen
+    }
+
+    fn add_project(&mut self) {
+        self.stage.own_mut::<Instances>().begin_screen();
+        self.add_fade();
+        self.add_objects();
+        self.add_overlays();
+        self.brush = Brush::PLAIN;
+        self.add_outlines();
+        self.add_displays();
+        self.add_choice();
+        self.add_subtitle();
+        self.add_dialog();
+        self.stage.own_mut::<Insets>().close_unused();
     }
 
     pub fn draw(&mut self, rect: Rect, opacity: f32, mut figure: Figure) {

@@ -15,6 +15,12 @@ pub(super) const PLAYER: Fields = Fields(&[
     ("time", |it| json!(playback(it).time)),
     ("frame", |it| json!(playback(it).frame)),
     ("duration", |it| json!(playback(it).duration())),
+    ("ad", |it| {
+        let ad = playback(it).ad();
+        json!(
+            ad.map(|ad| json!({"id": ad.id, "pod_index": ad.pod_index, "pod_total": ad.pod_total}))
+        )
+    }),
     ("clock", |it| json!(it.now())),
     ("played", |it| json!(playback(it).played)),
     ("playing", |it| {

@@ -1,51 +1,13 @@
 //! Cuts are gapless, as the pixels and the samples show.
 
 use super::project;
-use crate::support::{Clip, Folder, frame_number};
+use crate::support::{Clip, Folder, assert_spliced, frame_number, largest_step};
 
 /// One keyframe, so that every target lies deep inside its group of pictures.
 const LONG_GOP: &str = "-c:v libx264 -preset veryfast -crf 14 -pix_fmt yuv420p -g 9999 -sc_threshold 0 -bf 3 -c:a alac";
 /// Rises in pitch, so that no stretch of it is like another.
 const SWEEP: &str = "aevalsrc=0.5*sin(2*PI*(200+20*t)*t):s=48000";
 const SAMPLES_PER_FRAME: usize = 1920;
-/// The 5 ms of the crossfade at a join.
-const JOIN: usize = 240;
-
-fn largest_step(samples: &[f32]) -> f32 {
-    samples
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]).abs())
-        .fold(0.0, f32::max)
-}
-
-/// Asserts that `sound` is these pieces, sample for sample, with no click where they meet.
-#[track_caller]
-fn assert_spliced(sound: &[f32], pieces: &[&[f32]], tolerance: f32) {
-    assert_eq!(
-        sound.len(),
-        pieces.iter().map(|piece| piece.len()).sum::<usize>()
-    );
-    let mut rest = sound;
-    for (number, piece) in pieces.iter().enumerate() {
-        let played = rest.split_off(..piece.len()).unwrap();
-        let error = played
-            .iter()
-            .zip(*piece)
-            .skip(JOIN)
-            .map(|(a, b)| (a - b).abs())
-            .fold(0.0, f32::max);
-        assert!(error < tolerance, "piece {number} is off by {error}");
-    }
-    let natural = pieces
-        .iter()
-        .map(|piece| largest_step(piece))
-        .fold(0.0, f32::max);
-    assert!(
-        largest_step(sound) < natural * 1.3,
-        "a step of {} against {natural}",
-        largest_step(sound)
-    );
-}
 
 fn long_clip() -> Folder {
     let folder = Folder::new();

@@ -1,6 +1,7 @@
 //! `kinomat play --feed`, in a real window.
 
 use super::clips;
+use crate::ads::{Studio, WHOLE, calls};
 use crate::support::{Desktop, eventually, frame_number};
 
 #[test]
@@ -59,4 +60,22 @@ fn steps_act_on_the_current_item_and_the_end_closes_the_window() {
     assert_eq!(events.matches("\"playlist:item\"").count(), 4);
 
     (desktop.run(&format!("{play} gone.mp4 lost.mp4"))).failed_with(2, &["gone.mp4", "lost.mp4"]);
+}
+
+#[test]
+fn an_ad_comes_between_the_items_and_is_reported_before_the_window_closes() {
+    let studio = Studio::new();
+    studio.folder.steps(
+        r#"Wait(0.5), Key("Down"), WaitFor("ad:break_end"), Expect("player.duration == 2")"#,
+    );
+    // On the stepped clock, the ad has been fetched by the time of the key.
+    let ads = format!(
+        "--untimed --feed-ad {} --feed-ad-every 1",
+        studio.short("a")
+    );
+    let play =
+        format!("play --feed clip.mp4 ad.mp4 --size 320x180 --exit-at-end --input steps.ron {ads}");
+    let ran = Desktop::new(&studio.folder).run(&play).succeeded();
+    assert_eq!(studio.beacons(), calls(&["a"], WHOLE));
+    assert!(!ran.stderr.contains("ERROR"), "{}", ran.stderr);
 }

@@ -69,6 +69,14 @@ fn every_example_runs_without_an_error() {
     fs::copy(folder.path("clip.mp4"), folder.path("other.mp4")).unwrap();
     folder.ffmpeg("-i clip.mp4 -frames:v 1 picture.png");
     folder.ffmpeg("-f lavfi -i sine=d=0.2 sound.wav");
+    folder.ffmpeg("-i clip.mp4 -frames:v 5 ad.mp4");
+    folder.write(
+        "house.xml",
+        format!(
+            "<VAST version=\"4.2\">{}</VAST>",
+            crate::ads::inline("house", "ad.mp4")
+        ),
+    );
     for page in pages() {
         folder.scene("");
         for (line, info, text) in blocks(&read(&page)) {
