@@ -64,7 +64,10 @@ impl Options {
         let subtitles = (self.subtitles.iter()).map(|it| format!(" --subtitles {}", it.display()));
         let preferences = (self.prefer.iter().filter_map(ValueEnum::to_possible_value))
             .map(|it| format!(" --prefer {}", it.get_name()));
-        let flags: String = subtitles.chain(preferences).collect();
+        let flags: String = subtitles
+            .chain(preferences)
+            .chain(self.ads.flags())
+            .collect();
         format!("kinomat run {}{flags}", redacted(&source.to_string_lossy()))
     }
 }

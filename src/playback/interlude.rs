@@ -309,7 +309,11 @@ impl DeckItem<'_, '_> {
         let Some(shown) = content.shown else { return };
         self.stamp(&shown.frame, position);
         let transport = &mut *self.transport;
-        transport.shown = Some(Shown { serial, ..shown });
+        transport.shown = Some(Shown {
+            serial,
+            arrival: Arrival::Playback,
+            ..shown
+        });
         (transport.at_boundary, transport.is_fresh) = (content.at_boundary, !content.at_boundary);
         if content.at_boundary {
             self.inbox.push(Item::Boundary);

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::network::parse_seconds;
-use crate::{TimeSpec, VideoPlayer};
+use crate::{TimeSpec, VideoPlayer, document::redacted};
 
 #[derive(clap::Args, Default)]
 #[group(id = "ad options")]
@@ -35,6 +35,17 @@ fn parse_midroll(text: &str) -> Result<(TimeSpec, String), String> {
 }
 
 impl Options {
+    /// As they would be typed, but without the secrets of their URLs.
+    pub fn flags(&self) -> impl Iterator<Item = String> {
+        let flag = |name: &str, tag: &String| format!(" --{name}{}", redacted(tag));
+        let midrolls =
+            (self.midroll.iter()).map(move |(at, tag)| flag(&format!("midroll {at}="), tag));
+        (self.preroll.iter().map(move |tag| flag("preroll ", tag)))
+            .chain(midrolls)
+            .chain(self.postroll.iter().map(move |tag| flag("postroll ", tag)))
+            .chain(self.no_ads.then(|| " --no-ads".into()))
+    }
+
     pub fn applied_to(&self, mut player: VideoPlayer) -> VideoPlayer {
         player = self.preroll.iter().fold(player, VideoPlayer::with_preroll);
         player = self

@@ -51,7 +51,7 @@ pub(super) fn schedule(
         .collect()
 }
 
-/// The start of the next frame, unless that is far off, as in sound alone.
+/// The start of the next frame, unless that is far off, as in a still.
 fn frame_time(media: &Media, at: TimeSpec, player: &VideoPlayer) -> MediaTime {
     const NEAR: MediaTime = MediaTime::from_millis(250);
 

@@ -15,7 +15,11 @@ fn no_join_loses_a_frame_or_a_sample() {
     folder.write("list.m3u", "item.mp4\nitem.mp4\n");
     let arguments = format!("list.m3u --preroll {tag} --midroll 0.15={tag} --postroll {tag}");
 
-    let shown = Vec::from_iter(folder.series(&arguments).iter().map(frame_number));
+    // The badge covers the lower part of the number.
+    let number = |it: &image::RgbaImage| {
+        frame_number(&image::imageops::crop_imm(it, 0, 0, 320, 36).to_image())
+    };
+    let shown = Vec::from_iter(folder.series(&arguments).iter().map(number));
     let item = [AD..AD + 5, 0..4, AD..AD + 5, 4..10, AD..AD + 5];
     assert_eq!(
         shown,
@@ -29,14 +33,22 @@ fn no_join_loses_a_frame_or_a_sample() {
 }
 
 #[test]
-fn a_midroll_in_sound_alone_comes_at_its_time_and_ads_keep_their_speed() {
+fn sound_alone_and_a_still_have_midrolls_too_and_ads_keep_their_speed() {
     let studio = Studio::new();
     let (folder, tag) = (&studio.folder, studio.short("a"));
     folder.ffmpeg("-i clip.mp4 -vn song.wav");
     let (ad, song) = (folder.samples("short.mp4"), folder.samples("song.wav"));
-    let (before, after) = song.split_at(36_000);
+    let (before, after) = song.split_at(19 * SAMPLES_A_FRAME);
     let sound = folder.sound(&format!("song.wav --midroll 0.75={tag}"));
     assert_spliced(&sound, &[before, &ad, after], 0.001);
+
+    folder.ffmpeg("-i clip.mp4 -frames:v 1 picture.png");
+    let ran = folder
+        .kinomat(&format!("run picture.png --midroll 2={tag}"))
+        .succeeded();
+    let clocks =
+        ["ad:start", "ad:complete", "playback:ended"].map(|it| ran.events(it)[0]["clock"].clone());
+    assert_eq!(clocks, [2.0, 2.2, 5.2]);
 
     let ran = studio.run(
         &format!("--midroll 1={tag}"),
@@ -209,6 +221,21 @@ fn a_save_and_a_reload_go_by_the_content() {
         .folder
         .run(r#"Wait(0.6), Do(Reload), WaitFor("project:reload"), WaitFor("playback:ended")"#);
     assert_eq!(started(&ran), ["pre", "mid"]);
+}
+
+#[test]
+fn a_recording_replays_with_its_ads() {
+    let studio = Studio::new();
+    studio.tag("a.xml", &[skippable(inline("a", "ad.mp4"), "10%")]);
+    let steps = r#"WaitFor("ad:quartile"), ClickOn("skip_ad"), Wait(0.3)"#;
+    let recorded = studio.run("--midroll 10f=a.xml --record seen.ron", steps);
+    let seen = fs::read_to_string(studio.folder.path("seen.ron")).unwrap();
+    let command = seen
+        .lines()
+        .find_map(|it| it.strip_prefix("// Replay: kinomat "));
+    let replayed = studio.folder.kinomat(command.unwrap()).succeeded();
+    assert_eq!(replayed.story("ad:"), recorded.story("ad:"));
+    assert_eq!(runs(&replayed), runs(&recorded));
 }
 
 #[test]

@@ -24,7 +24,7 @@ impl Host {
         let mut app = App::new();
         app.add_plugins((MinimalPlugins, KinomatPlugins));
         app.init_resource::<Heard>().add_systems(Last, hear);
-        let player = app.world_mut().spawn(player).id();
+        let player = app.world_mut().spawn(player.muted()).id();
         Self { app, player }
     }
 

@@ -232,7 +232,12 @@ fn a_bad_response_has_its_code_its_origin_and_its_cause() {
     ] {
         let error = Vast::parse(ORIGIN, text).unwrap_err();
         assert_eq!(error.code, ErrorCode(code), "{error}");
-        assert!(error.message.starts_with(ORIGIN), "{error}");
+        assert!(
+            error
+                .message
+                .starts_with("https://ads.example/tags/one?…: "),
+            "{error}"
+        );
         assert!(error.message.contains(cause), "{error}");
     }
     assert!(Vast::parse(ORIGIN, nested(63)).is_ok());
