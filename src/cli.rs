@@ -20,10 +20,12 @@ mod steps;
 mod track;
 mod unpack;
 
-use std::{ffi::OsString, process::ExitCode};
+use std::{ffi::OsString, path::Path, process::ExitCode};
 
 use bevy::math::UVec2;
 use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::document::did_you_mean;
 
 /// Plays, tests and renders interactive video.
 #[derive(Parser)]
@@ -133,7 +135,19 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
                 .iter()
                 .any(|it| word == it)
     };
-    if arguments.get(1).is_none_or(|word| !is_own(word)) {
+    // It is left for the parser to say what was meant.
+    let is_misspelt = |word: &OsString| {
+        let command = Cli::command();
+        let names = command.get_subcommands().map(|it| it.get_name());
+        let word = word
+            .to_str()
+            .filter(|it| it.bytes().all(|it| it.is_ascii_alphabetic()));
+        word.is_some_and(|it| !Path::new(it).exists() && !did_you_mean(it, names).is_empty())
+    };
+    if arguments
+        .get(1)
+        .is_none_or(|word| !is_own(word) && !is_misspelt(word))
+    {
         arguments.insert(arguments.len().min(1), "play".into());
     }
     arguments

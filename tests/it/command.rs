@@ -168,6 +168,14 @@ fn bad_input_gets_one_message_that_names_the_file() {
 }
 
 #[test]
+fn a_misspelt_command_is_not_taken_for_a_file() {
+    let folder = Folder::new();
+    (folder.kinomat("rnder clip.mp4")).failed_with(2, &["similar subcommand", "'render'"]);
+    folder.write("rnder", "");
+    assert!(!folder.kinomat("rnder").stderr.contains("subcommand"));
+}
+
+#[test]
 fn a_long_file_reports_the_same_duration_however_fast_it_is_scanned() {
     let folder = Folder::new();
     Clip {

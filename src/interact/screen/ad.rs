@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     document::{Action, Look, Rgba, Style, Widget},
+    interact::ListedIn,
     playback::{Playback, PlayingAd, UrlPolicy, VideoPlayer},
     time::MediaTime,
 };
@@ -29,6 +30,7 @@ pub(in crate::interact) fn action_of(control: Option<&str>) -> Action {
 
 impl Composer<'_, '_> {
     pub(super) fn add_ad(&mut self, ad: &PlayingAd) {
+        self.unit = self.unit.max(self.unit_of_feed().unwrap_or_default());
         let playback = self.stage.own::<Playback>();
         let (position, duration) = (playback.position(), playback.duration());
         let may_open = self.stage.own::<VideoPlayer>().urls != UrlPolicy::Refuse;
@@ -57,6 +59,14 @@ impl Composer<'_, '_> {
             // Clear of a player's controls.
             self.add_to_ad(&skip, Vec2::ONE, 72.0);
         }
+    }
+
+    /// A wide ad in a tall feed is shown small, and its labels should not shrink with it.
+    fn unit_of_feed(&self) -> Option<f32> {
+        let player = self.stage.world.entity(self.stage.player);
+        let (node, _) = player.get_components::<(&ComputedNode, &ListedIn)>().ok()?;
+        let scale = (node.size() / self.visible.size()).min_element();
+        (scale > 0.0).then(|| node.size().min_element() / 720.0 / scale)
     }
 
     fn add_to_ad(&mut self, widget: &Widget, corner: Vec2, lift: f32) {
