@@ -222,7 +222,7 @@ impl Planner<'_, '_, '_> {
         let is_in_content = self.deck.transport.interlude.is_none();
         let mut bookings = Bookings::default();
 
-        // While the viewer drags the seek bar, it is too soon to say which midroll is owed.
+        // A midroll that is owed is not ordered before play, as the viewer may still be seeking.
         if let Some(index) = self.breaks.find_unspent(|time| time == BreakTime::Start) {
             self.prepare(index);
         }
