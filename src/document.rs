@@ -31,6 +31,7 @@ mod scene;
 mod sourced;
 #[cfg(feature = "cli")]
 mod steps;
+mod texts;
 mod tokens;
 mod widget;
 mod written;

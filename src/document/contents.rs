@@ -39,6 +39,14 @@ pub(crate) struct Contents<'a> {
 }
 
 impl<'a> Contents<'a> {
+    /// A part can be written in a few bytes, and takes hundreds of times as many when it runs.
+    pub const MOST_PARTS: usize = 1_000_000;
+
+    pub fn part_count(&self) -> usize {
+        let things = self.objects.len() + self.layers.len() + self.overlays.len();
+        things + self.widgets.len() + self.rules.len() + self.actions.len()
+    }
+
     pub fn of(project: &'a Project) -> Self {
         let mut all = Self::default();
         all.add_body(None, &project.objects, &project.layers, &project.rules);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Contents, Location, Project, strings_in};
+use super::{Contents, Location, Project};
 
 /// Data can hold any number of strings, and each costs a look at the disk.
 const MOST: usize = 4096;
@@ -19,12 +19,7 @@ impl Project {
             .iter()
             .chain(scenes_tracks)
             .map(|it| it.file.to_string());
-        let written = serde_json::to_value(self).unwrap_or_default();
-        let names: BTreeSet<_> = strings_in([&written])
-            .into_iter()
-            .filter(|it| is_name(it))
-            .collect();
-        let names = names.into_iter().map(Into::into).take(MOST);
+        let names = self.texts().into_iter().filter(|it| is_name(it)).take(MOST);
         (names
             .chain(plugins)
             .chain(tracks)

@@ -165,6 +165,13 @@ fn examine(
         mistakes.note(patch.apply(&mut project));
     }
     let contents = Contents::of(&project);
+    if contents.part_count() > Contents::MOST_PARTS {
+        mistakes.push(Mistake::new(format!(
+            "{location}: it has more than the limit of {} objects, layers, overlays, widgets, rules and actions",
+            Contents::MOST_PARTS
+        )));
+        return None;
+    }
     let known = Known {
         events: events::NAMES,
     };

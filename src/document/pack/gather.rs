@@ -9,7 +9,7 @@ use std::{
 
 use crate::document::{
     Contents, Location, MAX_SCENE_BYTES, Mistake, Project, io_reason, location::within_root,
-    read_text, strings_in,
+    read_text,
 };
 
 const LONGEST_NAME: usize = 1024;
@@ -51,9 +51,8 @@ impl Bundle {
         for name in more {
             search.add(name, DEEPEST_FOLDER);
         }
-        let written = serde_json::to_value(project).map_err(|it| refuse(&it.to_string()))?;
-        for text in strings_in([&written]) {
-            search.consider(text);
+        for text in project.texts() {
+            search.consider(&text);
         }
         let video = search.scene.sibling(video);
         search.arrange(scene_name, video).map_err(|it| refuse(&it))

@@ -5,6 +5,7 @@ use std::fs::File;
 use image::GrayImage;
 
 use super::{assert_messages, layer, project};
+use crate::support::Folder;
 
 const PLAYS_ON: &str = r#"Wait(0.4), Expect("player.frame == 10")"#;
 
@@ -140,6 +141,16 @@ fn files_that_are_too_large_or_too_deep_are_refused() {
     folder
         .kinomat("run scene.ron")
         .failed_with(2, &["wide.png", "16384"]);
+}
+
+#[test]
+fn a_project_of_too_many_parts_is_refused() {
+    let folder = Folder::new();
+    folder.scene(&format!(
+        "rules: [(at: 0, then: [{}])]",
+        "Play,".repeat(1_000_000)
+    ));
+    (folder.kinomat("run scene.ron")).failed_with(2, &["scene.ron", "limit of 1000000 objects"]);
 }
 
 #[test]
