@@ -21,6 +21,7 @@ mod inspect;
 mod job;
 #[cfg(feature = "cli")]
 mod journal;
+mod key_names;
 mod keyboard;
 mod loading;
 mod moment;
@@ -60,7 +61,7 @@ pub(crate) use inspect::{Edition, Fact, Firing, Ground, Lane, LaneKind, Trace, T
 pub(crate) use job::Job;
 #[cfg(feature = "cli")]
 pub(crate) use journal::{Deed, Entry, Journal, keep_journals};
-pub(crate) use keyboard::canonical_key;
+pub(crate) use key_names::canonical_key;
 pub use objects::TrackedObject;
 pub(crate) use pointer::{Input, Inputs};
 pub use preferences::{HostRestrictions, InteractionDisabled, Preferences};

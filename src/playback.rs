@@ -98,6 +98,7 @@ impl Plugin for PlaybackPlugin {
             });
         }
         app.init_resource::<Mixer>()
+            .register_type::<Dormant>()
             .register_type::<Playlist>()
             .register_type::<Schedule>()
             .add_message::<events::PlayerEvent>()

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::dialogs::Dialogs;
+use super::{dialogs::Dialogs, steering::edit_list};
 use crate::{
     document::Action,
     playback::{Inbox, Move, Origin, Playlist, VideoPlayer, events::*},
@@ -69,16 +69,7 @@ pub(crate) fn steer_list(list: &mut EntityWorldMut, action: &Action) -> Option<R
             }
             inbox.raise(PlaylistItemAdded::with(Some(index), None, count + 1));
         }
-        PlaylistRemove(index) => {
-            playlist.remove(index);
-            inbox.raise(PlaylistItemRemoved::with(Some(index), None, count - 1));
-        }
-        PlaylistClear => {
-            playlist.clear();
-            inbox.raise(PlaylistChanged::with(None, current, 0));
-        }
-        SetPlaylistMode(mode) => playlist.set_mode(mode),
-        _ => return None,
+        _ => edit_list(&mut playlist, &mut inbox, action)?,
     }
     Some(Ok(()))
 }

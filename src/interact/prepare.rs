@@ -19,7 +19,7 @@ use super::{
     files::{Art, Files},
     foresight,
     host::Functions,
-    keyboard::canonical_key,
+    key_names::canonical_key,
     objects::{Timetable, Track},
     save::Saved,
     scenes::Span,

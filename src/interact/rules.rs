@@ -14,7 +14,7 @@ pub(super) use index::{Awaited, RuleIndex};
 #[cfg(feature = "ui")]
 use super::Verdict;
 use super::{
-    keyboard::canonical_key,
+    key_names::canonical_key,
     moment::Moment,
     objects::TrackedObject,
     production::Running,

@@ -83,24 +83,33 @@ pub(super) fn steer(player: &mut EntityWorldMut, action: &Action) -> Option<Resu
             }
             inbox.raise(PlaylistItemAdded::with(Some(index), None, count + 1));
         }
-        &PlaylistRemove(index) => {
-            playlist.remove(index);
-            inbox.raise(PlaylistItemRemoved::with(Some(index), None, count - 1));
-        }
-        PlaylistClear => {
-            playlist.clear();
-            inbox.raise(PlaylistChanged::with(None, current, 0));
-        }
-        &SetPlaylistMode(mode) => playlist.set_mode(mode),
 
         &SetViewMode(mode, on) => playback.set_mode(&mut inbox, mode, on),
         &ToggleViewMode(mode) => {
             let on = !playback.is_in(mode);
             playback.set_mode(&mut inbox, mode, on);
         }
-        _ => return None,
+        _ => edit_list(&mut playlist, &mut inbox, action)?,
     }
     Some(Ok(()))
+}
+
+/// The edits that are the same whoever plays the items. Nothing if it is some other action.
+pub(super) fn edit_list(playlist: &mut Playlist, inbox: &mut Inbox, action: &Action) -> Option<()> {
+    let (count, current) = (playlist.len(), playlist.current());
+    match *action {
+        Action::PlaylistRemove(index) => {
+            playlist.remove(index);
+            inbox.raise(PlaylistItemRemoved::with(Some(index), None, count - 1));
+        }
+        Action::PlaylistClear => {
+            playlist.clear();
+            inbox.raise(PlaylistChanged::with(None, current, 0));
+        }
+        Action::SetPlaylistMode(mode) => playlist.set_mode(mode),
+        _ => return None,
+    }
+    Some(())
 }
 
 /// Whether what is left in the inbox is meant for an item that has yet to be opened.

@@ -1,20 +1,20 @@
 //! What can be learnt about a file from its header and its first packets.
 
+mod header;
+mod stills;
+
 use std::sync::Arc;
 
-use ffmpeg_next::{
-    Packet, Stream, codec, decoder, ffi,
-    format::{context::Input, stream::Disposition},
-    frame,
-    media::Type,
-};
+use ffmpeg_next::{Packet, Stream, ffi, format::context::Input, frame, media::Type};
 
+use self::{
+    header::{chapters, color_info, describe, display_size, title},
+    stills::{is_cover, is_image_format, only_picture, still},
+};
 use super::{
-    Chapter, ColorInfo, Media, MediaError, MediaErrorKind, MediaInfo, MediaKind, MediaTrack,
-    Picture,
-    decoder::{Decoder, codec_name, find_codec, unsupported_codec},
+    Media, MediaError, MediaErrorKind, MediaInfo, MediaKind, MediaTrack,
+    decoder::{Decoder, unsupported_codec},
     demux::{open_input, open_watched, read_packet},
-    picture::{ColorTags, Geometry, MAX_SIDE, Preparer},
     raw,
     segments::Segmented,
     sheets::{PAGE_TIME, Sheets},
@@ -331,159 +331,10 @@ pub(super) fn frame_rate(period: MediaTime) -> f64 {
     (1e9 / period.as_secs_f64()).round() / 1e9
 }
 
-fn is_cover(stream: &Stream) -> bool {
-    stream.disposition().contains(Disposition::ATTACHED_PIC)
-}
-
 /// The track to play: the first that can be decoded, by preference one marked as the default.
 fn choose(tracks: &[MediaTrack]) -> Option<usize> {
     let marked = tracks
         .iter()
         .position(|track| track.supported && track.default);
     marked.or_else(|| tracks.iter().position(|track| track.supported))
-}
-
-/// The cover art, or else a plain picture.
-fn still(location: &Location, input: &Input) -> Option<Arc<Picture>> {
-    let cover = input.streams().filter(is_cover).find_map(|stream| {
-        decode_one(
-            location,
-            &stream,
-            Packet::copy(raw::attached_picture(&stream)?),
-        )
-    });
-    cover.or_else(Picture::blank).map(Arc::new)
-}
-
-fn decode_one(location: &Location, stream: &Stream, packet: Packet) -> Option<Picture> {
-    let (mut packet, mut frame) = (Some(packet), frame::Video::empty());
-    let mut decoder = Decoder::open(location, stream).ok()?;
-    decoder.decode(&mut frame, || packet.take()).then_some(())?;
-    let mut preparer = Preparer::new(stream);
-    preparer.push(MediaTime::ZERO, frame);
-    preparer.finish();
-    Some(preparer.pop()?.1)
-}
-
-fn is_image_format(input: &Input) -> bool {
-    let format = input.format();
-    let is_avif = raw::file_tag(input, c"major_brand").as_deref() == Some("avif");
-    is_avif
-        || format.name().ends_with("_pipe")
-        || ["image2", "gif", "apng"].contains(&format.name())
-}
-
-/// The picture of an image file, unless it is an animation.
-fn only_picture(location: &Location, input: &mut Input) -> Result<Option<Picture>, MediaError> {
-    let damaged = || MediaErrorKind::Decode.error(location, "the image is damaged");
-    let packet = read_packet(input).ok_or_else(damaged)?;
-    let first = packet.stream();
-    let stream = input.stream(first).ok_or_else(damaged)?;
-    let picture = decode_one(location, &stream, packet).ok_or_else(damaged)?;
-    // Cameras append a depth map or a clip to a JPEG, which does not make it a film.
-    let most = if input.format().name() == "jpeg_pipe" {
-        4
-    } else {
-        0
-    };
-    let others = std::iter::from_fn(|| read_packet(input)).filter(|it| it.stream() == first);
-    Ok((others.take(most + 1).count() <= most).then_some(picture))
-}
-
-fn title(input: &Input) -> Option<String> {
-    // Ogg keeps its tags with the stream.
-    let of_stream =
-        |name| raw::tag(&input.stream(0)?, name).filter(|_| input.format().name() == "ogg");
-    let tag = |name| {
-        raw::file_tag(input, name)
-            .or_else(|| of_stream(name))
-            .filter(|it| !it.trim().is_empty())
-    };
-    let title = tag(c"title")?;
-    Some(tag(c"artist").map_or(title.clone(), |artist| format!("{artist} – {title}")))
-}
-
-fn chapters(input: &Input, origin: MediaTime) -> Vec<Chapter> {
-    let chapter = |chapter: ffmpeg_next::Chapter| {
-        let base = chapter.time_base();
-        let start = MediaTime::from_units(chapter.start(), base.0.into(), base.1.into());
-        Chapter {
-            start: (start - origin).max(MediaTime::ZERO),
-            title: raw::chapter_title(&chapter).unwrap_or_default(),
-        }
-    };
-    let mut chapters: Vec<_> = input.chapters().map(chapter).collect();
-    chapters.sort_by_key(|chapter| chapter.start);
-    chapters
-}
-
-/// A decoder that is never opened: the wrapper's way to read a stream's parameters.
-fn parameters(stream: &Stream) -> Option<decoder::Opened> {
-    let context = codec::Context::from_parameters(stream.parameters()).ok()?;
-    Some(decoder::Opened(context.decoder()))
-}
-
-fn display_size(location: &Location, stream: &Stream) -> Result<(u32, u32), MediaError> {
-    let video = parameters(stream).map(decoder::Video);
-    let Some(video) = video.filter(|video| video.width() > 0 && video.height() > 0) else {
-        return Err(MediaErrorKind::Decode.error(location, "its video cannot be decoded"));
-    };
-    let (width, height) = (video.width(), video.height());
-    if width.max(height) > MAX_SIDE {
-        let reason =
-            format!("its picture is {width}x{height}, and the limit is {MAX_SIDE} pixels a side");
-        return Err(MediaErrorKind::Unsupported.error(location, reason));
-    }
-    Ok(Geometry::of(stream).display_size(width, height, video.aspect_ratio()))
-}
-
-fn color_info(stream: &Stream) -> Option<ColorInfo> {
-    let video = decoder::Video(parameters(stream)?);
-    let tags = ColorTags::of_stream(&video);
-    Some(ColorInfo {
-        pixel_format: video.format().descriptor()?.name().into(),
-        bit_depth: raw::describe(video.format())?.comp[0].depth as u32,
-        matrix: tags.matrix.name().into(),
-        range: if tags.full_range { "full" } else { "limited" }.into(),
-        transfer: tags.transfer.name().into(),
-        primaries: tags.primaries.name().into(),
-        rotation: Geometry::of(stream).rotation(),
-        interlaced: raw::is_interlaced(stream),
-    })
-}
-
-fn describe(stream: &Stream) -> MediaTrack {
-    let (medium, codec) = (stream.parameters().medium(), stream.parameters().id());
-    let details = match (medium, parameters(stream)) {
-        (Type::Video, Some(parameters)) => {
-            let video = decoder::Video(parameters);
-            format!("{}x{}", video.width(), video.height())
-        }
-        (Type::Audio, Some(parameters)) => {
-            let audio = decoder::Audio(parameters);
-            format!("{} Hz, {}", audio.rate(), speakers(audio.channels()))
-        }
-        _ if raw::is_text_subtitle(codec) => "text".into(),
-        _ => "pictures".into(),
-    };
-    let tag = |name| raw::tag(stream, name).filter(|value| !value.is_empty());
-    MediaTrack {
-        codec: codec_name(stream),
-        language: tag(c"language").filter(|language| language != "und"),
-        title: tag(c"title"),
-        default: stream.disposition().contains(Disposition::DEFAULT),
-        supported: find_codec(stream).is_some()
-            && (medium != Type::Subtitle || raw::is_text_subtitle(codec)),
-        details,
-    }
-}
-
-fn speakers(channels: u16) -> String {
-    match channels {
-        1 => "mono".into(),
-        2 => "stereo".into(),
-        6 => "5.1".into(),
-        8 => "7.1".into(),
-        _ => format!("{channels} channels"),
-    }
 }

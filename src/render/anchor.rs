@@ -61,7 +61,7 @@ pub(super) fn follow(
         let Ok((surface, frame, sprite, solid, flat)) = parents.get(parent.parent()) else {
             continue;
         };
-        let player = surface.map_or(parent.parent(), |it| it.player);
+        let player = VideoSurface::shown_on(parent.parent(), surface);
         let area = areas.get(player).ok();
         if area.is_some_and(|(_, transport)| transport.is_picture_behind()) {
             continue;

@@ -155,7 +155,7 @@ pub(super) fn dress_sprites(
         }
     }
     for (entity, mut sprite, surface) in &mut sprites {
-        if let Ok((texture, _)) = players.get(surface.map_or(entity, |it| it.player))
+        if let Ok((texture, _)) = players.get(VideoSurface::shown_on(entity, surface))
             && sprite.image != texture.image
         {
             sprite.image = texture.image();

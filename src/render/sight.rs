@@ -1,5 +1,7 @@
 //! Tells which players nobody can see.
 
+use std::cell::LazyCell;
+
 use bevy::{
     prelude::*,
     ui::{CalculatedClip, ComputedUiRenderTargetInfo},
@@ -35,7 +37,7 @@ pub(super) fn look(
     )>,
     surfaces: Surfaces,
 ) {
-    let textures = surfaces.visibilities();
+    let textures = LazyCell::new(|| surfaces.visibilities());
     let is_node_seen = |player| {
         let (node, place, target, visibility, clip) = nodes.get(player).ok()?;
         let reach = place.matrix2.abs() * node.size();

@@ -29,6 +29,11 @@ impl VideoSurface {
     pub fn of(player: Entity) -> Self {
         Self { player }
     }
+
+    /// The player that an entity shows: its own, unless it is marked as another's surface.
+    pub(super) fn shown_on(entity: Entity, mark: Option<&Self>) -> Entity {
+        mark.map_or(entity, |it| it.player)
+    }
 }
 
 pub(super) type IsSurface = Or<(With<VideoSurface>, With<VideoTexture>)>;
@@ -62,7 +67,7 @@ pub(super) struct Surfaces<'w, 's> {
 impl Surfaces<'_, '_> {
     pub fn player_of(&self, surface: Entity) -> Option<Entity> {
         let (_, of, _) = self.all.get(surface).ok()?;
-        Some(of.map_or(surface, |it| it.player))
+        Some(VideoSurface::shown_on(surface, of))
     }
 
     /// For each player that has surfaces, whether a camera sees one.
@@ -70,7 +75,7 @@ impl Surfaces<'_, '_> {
         let mut players = EntityHashMap::default();
         for (surface, of, visibility) in &self.all {
             *players
-                .entry(of.map_or(surface, |it| it.player))
+                .entry(VideoSurface::shown_on(surface, of))
                 .or_default() |= visibility.get();
         }
         players

@@ -3,6 +3,7 @@
 mod classes;
 mod coco;
 mod cvat;
+mod fault;
 mod folder;
 mod json;
 mod label_studio;
@@ -13,7 +14,10 @@ mod table;
 mod ultralytics;
 
 pub(crate) use self::reading::Footage;
-use self::reading::{Fault, Reading, advice};
+use self::{
+    fault::Fault,
+    reading::{Reading, advice},
+};
 use crate::document::{Location, Mistake, Object, TrackFile, decode_text, from_ron};
 
 struct Format {

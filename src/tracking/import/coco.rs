@@ -7,8 +7,9 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Deserialize;
 
 use super::{
+    Fault,
     json::{Number, Whole},
-    reading::{Fault, Reading},
+    reading::Reading,
     sightings::{Sighting, Sightings},
 };
 use crate::document::{Object, Value};

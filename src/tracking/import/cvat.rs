@@ -8,7 +8,10 @@ use quick_xml::{
     events::{BytesStart, Event},
 };
 
-use super::reading::{Fault, Reading, Timeline, Zoom, bounds_of, classed};
+use super::{
+    Fault,
+    reading::{Reading, Timeline, Zoom, bounds_of, classed},
+};
 use crate::document::{Key, Map, Object, Point, Value, lowercase_start};
 
 const MAX_NESTING: usize = 64;

@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use super::reading::{Fault, MAX_TRACK_BYTES};
+use super::{Fault, reading::MAX_TRACK_BYTES};
 use crate::document::{Location, ReadSeek, Store, lowercase_start};
 
 /// Where tools put their tracks, best first.

@@ -7,8 +7,9 @@ use std::collections::HashSet;
 use serde::Deserialize;
 
 use super::{
+    Fault,
     json::{Number, Whole},
-    reading::{Fault, Reading, Timeline, Zoom, classed, confidence},
+    reading::{Reading, Timeline, Zoom, classed, confidence},
 };
 use crate::document::{Key, Map, Object, Value};
 

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::{
+    Fault,
     classes::ClassNames,
-    reading::{Fault, Reading, advice},
+    reading::{Reading, advice},
     sightings::{Sighting, Sightings},
     table::Table,
 };

@@ -3,7 +3,10 @@
 //! Plain numbers are worked out in the same pass that splits a row, with no allocation, because
 //! these files can have millions of rows.
 
-use super::reading::{Fault, advice, choice};
+use super::{
+    Fault,
+    reading::{advice, choice},
+};
 
 /// How many lines may stand above the numbers, not counting blank ones.
 const LONGEST_PREAMBLE: usize = 50;

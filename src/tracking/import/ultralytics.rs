@@ -6,9 +6,10 @@
 use std::{collections::BTreeMap, ops::Range};
 
 use super::{
+    Fault,
     classes::ClassNames,
     into_text,
-    reading::{Fault, Reading, advice, bounds_of, choice},
+    reading::{Reading, advice, bounds_of, choice},
     sightings::{Sighting, Sightings},
     table::Table,
 };
