@@ -26,6 +26,7 @@ lint:
 	@scripts/install-packages lint
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- --deny warnings
+	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --no-deps
 	shellcheck .ci/run scripts/*
 	scripts/python -m ruff format --check --no-cache --line-length 100 benches
 	scripts/python -m ruff check --no-cache --line-length 100 --extend-select ANN,B,E,I,UP benches

@@ -47,7 +47,7 @@ pub(crate) use ads::Ads;
 #[cfg(feature = "ads")]
 pub(crate) use ads::Midroll;
 pub(crate) use check::{Checker, Known, check};
-pub use color::Rgba;
+pub use color::{ParseColorError, Rgba};
 pub(crate) use content::Content;
 pub(crate) use contents::{Contents, strings_in};
 #[cfg(feature = "ui")]

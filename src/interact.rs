@@ -74,7 +74,7 @@ pub use save::{Save, SaveError};
 pub(crate) use screen::list_system_fonts;
 pub(crate) use screen::{Crop, Drawn, Figure, Floor, Role, Screen, Surface, Typeface, Warp};
 pub(crate) use shortcuts::Requests;
-pub use shortcuts::{KeyBindings, Shortcut, UnknownKey};
+pub use shortcuts::{KeyBindings, ParseKeyError, Shortcut};
 #[cfg(feature = "ui")]
 pub(crate) use stage::Stage;
 

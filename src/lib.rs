@@ -7,18 +7,55 @@
 #![doc = include_str!("../examples/minimal.rs")]
 //! ```
 //!
-//! - **Change** a player by sending it an [`Action`].
-//! - **Read** it from its [`Playback`] component, and its project through [`Players`].
-//! - **Hear** it through typed [`events`] on its entity, or all at once as [`PlayerEvent`]s.
+//! | To | Use |
+//! |---|---|
+//! | Show a player | A `Node`, a `Sprite` or a [`VideoTexture`] on its entity; many in a [`Feed`] |
+//! | Change it | An [`Action`], the same that keys, rules and scripts use |
+//! | Read it | Its [`Playback`] component, and [`Players`] for its project |
+//! | Hear it | Typed [`events`] on its entity, or all at once as [`PlayerEvent`]s |
+//! | Limit it | [`HostRestrictions`], the viewer's [`Preferences`], and a [`UrlPolicy`] |
+//! | Extend it | [`KinomatAppExt`] for actions and script functions, [`ObjectAnchor`] for entities |
+//! | Go on later | A [`Save`] |
 //!
-//! # One update
+//! # From a source to the screen
 //!
-//! The [`KinomatSystems`] run in order. Input is tested against what was last drawn; the [`Clock`]
-//! moves and a frame is chosen; objects, scenes and timers follow *that frame's* timestamp; rules
-//! react; and the frame is drawn with its overlays. All but the drawing also runs under
-//! `MinimalPlugins`, where [`Clock::Stepped`] makes a run repeatable to the byte.
+//! A source is opened, checked and decoded on threads of its own. Its objects, scenes, overlays
+//! and rules become entities that go when the player does. Then each update runs the
+//! [`KinomatSystems`] in order:
+//!
+//! 1. [`Input`](KinomatSystems::Input): the pointer and keys are tested against what was last drawn.
+//! 2. [`Advance`](KinomatSystems::Advance): the [`Clock`] moves, and a decoded frame is chosen.
+//! 3. [`Timeline`](KinomatSystems::Timeline): objects, scenes and timers follow the timestamp of
+//!    that frame, never the clock, so a hotspot is never behind its object.
+//! 4. [`React`](KinomatSystems::React): actions and rules run, and then the host hears the events.
+//! 5. [`Present`](KinomatSystems::Present): the frame's planes go to the GPU as they are, and
+//!    overlays are laid out as `bevy_ui` nodes.
+//!
+//! All but the drawing also runs under `MinimalPlugins`, where [`Clock::Stepped`] makes a run
+//! repeatable to the byte. Bad input raises [`PlayerError`](events::PlayerError) and never panics.
+//!
+//! # Features
+//!
+//! All are on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `ui` | `PlayerControls` and the `Inspector`, in egui |
+//! | `net` | URLs, HLS and DASH |
+//! | `ads` | VAST |
+//! | `pdf` | PDF documents as sources |
+//! | `cli` | The `kinomat` command, and with it Bevy's windowing |
+//!
+//! # Stability
+//!
+//! Enums, events and settings may gain variants and fields, so start settings from their
+//! `default()`. The only other crates in the API are Bevy, serde, `serde_json` for [`Value`] and,
+//! with `ui`, `bevy_egui`. Hidden items and the fields that only reflection shows are not part of it.
+
+#![warn(clippy::exhaustive_enums, clippy::exhaustive_structs, unnameable_types)]
 
 #[cfg(feature = "ads")]
+#[allow(clippy::exhaustive_structs, reason = "an error code is its number")]
 mod ads;
 mod audio;
 #[cfg(feature = "cli")]
@@ -47,13 +84,15 @@ pub use serde_json::json;
 #[cfg(feature = "ads")]
 pub use ads::{AdsPlugin, vast};
 pub use document::{
-    Action, Code, DialogOptions, Fit, Marker, MarkerShape, Part, PlaylistMode, Restrictions, Rgba,
-    SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger, Value, ViewMode,
+    Action, Code, DialogOptions, Fit, Marker, MarkerShape, ParseColorError, Part, PlaylistMode,
+    Restrictions, Rgba, SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger, Value,
+    ViewMode,
 };
 pub use feed::{Feed, FeedItem, FeedPlugin};
 pub use interact::{
     HostRestrictions, InteractPlugin, InteractionDisabled, KeyBindings, KinomatAppExt,
-    OverlayPlacement, Players, Preferences, Save, SaveError, Shortcut, TrackedObject, UnknownKey,
+    OverlayPlacement, ParseKeyError, Players, Preferences, Save, SaveError, Shortcut,
+    TrackedObject,
 };
 pub use media::{Chapter, MediaKind, MediaTrack};
 pub use net::{NetworkSettings, QualityLevel};
@@ -73,7 +112,7 @@ pub use ui::{
 
 /// What most apps need.
 pub mod prelude {
-    #[doc(hidden)]
+    #[doc(no_inline)]
     pub use crate::{
         Action, Clock, KinomatAppExt, KinomatPlugins, KinomatSystems, Playback, PlayerEvent,
         Players, VideoPlayer,
@@ -83,6 +122,7 @@ pub mod prelude {
 
 plugin_group! {
     /// All of Kinomat. Add it after Bevy's `DefaultPlugins` or `MinimalPlugins`.
+    #[expect(clippy::exhaustive_structs, reason = "it is added by its name")]
     pub struct KinomatPlugins {
         :PlaybackPlugin,
         :InteractPlugin,

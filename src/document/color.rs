@@ -1,9 +1,22 @@
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
 /// An sRGB colour with straight alpha, written `"#rgb"`, `"#rgba"`, `"#rrggbb"` or `"#rrggbbaa"`.
+///
+/// ```
+/// # use kinomat::Rgba;
+/// assert_eq!("#fc0".parse(), Ok(Rgba([255, 204, 0, 255])));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
+#[expect(clippy::exhaustive_structs, reason = "there is no fifth channel")]
 pub struct Rgba(pub [u8; 4]);
+
+/// Text that is not an [`Rgba`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("`{0}` is not a colour; write \"#ffcc00\" or \"#ffcc0080\"")]
+pub struct ParseColorError(String);
 
 impl Rgba {
     pub(crate) const CLEAR: Self = Self::hex(0);
@@ -55,12 +68,19 @@ impl Rgba {
     }
 }
 
-impl TryFrom<String> for Rgba {
-    type Error = String;
+impl FromStr for Rgba {
+    type Err = ParseColorError;
 
-    fn try_from(text: String) -> Result<Self, String> {
-        Self::parse(&text)
-            .ok_or_else(|| format!("`{text}` is not a colour; write \"#ffcc00\" or \"#ffcc0080\""))
+    fn from_str(text: &str) -> Result<Self, ParseColorError> {
+        Self::parse(text).ok_or_else(|| ParseColorError(text.into()))
+    }
+}
+
+impl TryFrom<String> for Rgba {
+    type Error = ParseColorError;
+
+    fn try_from(text: String) -> Result<Self, ParseColorError> {
+        text.parse()
     }
 }
 

@@ -68,7 +68,7 @@ impl Kind {
         match (self, value) {
             // What a template gives is only known when it runs.
             (_, Value::String(text)) if text.contains("{{") => true,
-            (Self::Color, Value::String(text)) => super::Rgba::try_from(text.clone()).is_ok(),
+            (Self::Color, Value::String(text)) => text.parse::<super::Rgba>().is_ok(),
             (Self::Text, Value::String(_))
             | (Self::Number, Value::Number(_))
             | (Self::Bool, Value::Bool(_))

@@ -41,7 +41,7 @@ impl Stage<'_> {
     pub(super) fn perform(&mut self, action: &Action, context: &Context) -> Result<bool, Fault> {
         let outcome = self.fill_action(action, context).and_then(|action| {
             if let Some(by) = self.restriction_on(&action) {
-                self.raise(Restricted::with(action.name().into(), by.into()));
+                self.raise(Restricted::with(action.name().into(), by));
                 return Ok(false);
             }
             let mut arguments = action.arguments();

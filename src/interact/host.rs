@@ -67,6 +67,7 @@ pub trait KinomatAppExt: sealed::Sealed {
 }
 
 mod sealed {
+    #[expect(unnameable_types, reason = "so that methods can be added")]
     pub trait Sealed {}
 
     impl Sealed for bevy::app::App {}
@@ -171,6 +172,7 @@ impl Players<'_, '_> {
 
     /// Whether all the cuts that can be foreseen from here have been decoded ahead, as far as the
     /// [budget](crate::VideoPlayer::with_prefetch_budget) allows.
+    #[doc(hidden)] // For tests.
     pub fn are_cuts_ready(&self, player: Entity) -> bool {
         self.transports
             .get(player)

@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 use super::{scenes::Story, stage::Stage};
 use crate::{
     document::{Action, Restrictions},
-    playback::{Destination, Inbox, Origin, Playback, Status, UrlPolicy, VideoPlayer},
+    playback::{
+        Destination, Inbox, Origin, Playback, Status, UrlPolicy, VideoPlayer, events::Party,
+    },
     time::MediaTime,
 };
 
@@ -42,25 +44,32 @@ impl Preferences {
 }
 
 /// What the host forbids the viewer and the project's rules. Its own actions are never refused.
+///
+/// ```
+/// # use kinomat::{HostRestrictions, Restrictions};
+/// HostRestrictions(Restrictions::default().blocking("SetRate").without_skipping_ahead());
+/// ```
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component)]
+#[expect(clippy::exhaustive_structs, reason = "`Restrictions` is what grows")]
 pub struct HostRestrictions(#[reflect(ignore)] pub Restrictions);
 
 /// Makes a player deaf to the pointer and the keys. It plays on, and its rules still run.
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component)]
+#[expect(clippy::exhaustive_structs, reason = "a marker")]
 pub struct InteractionDisabled;
 
 impl Stage<'_> {
     /// Whose restriction the action meets, if any.
-    pub(super) fn restriction_on(&mut self, action: &Action) -> Option<&'static str> {
+    pub(super) fn restriction_on(&mut self, action: &Action) -> Option<Party> {
         if matches!(action, Action::OpenUrl(_))
             && self.own::<VideoPlayer>().urls == UrlPolicy::Refuse
         {
-            return Some("host");
+            return Some(Party::Host);
         }
         if self.is_refused_by_ad(action) {
-            return Some("ad");
+            return Some(Party::Ad);
         }
         let origin = self.own::<Inbox>().cause.origin;
         let skips_ahead = origin == Origin::Viewer && self.skips_ahead(action);
@@ -78,13 +87,13 @@ impl Stage<'_> {
             .map(|host| &host.0);
         let all = [
             (
-                "author",
+                Party::Author,
                 Some(&self.production.project.restrictions),
                 origin == Origin::Viewer,
             ),
-            ("host", host, origin != Origin::Host),
+            (Party::Host, host, origin != Origin::Host),
             (
-                "viewer",
+                Party::Viewer,
                 Some(&self.own::<Preferences>().restrictions),
                 origin == Origin::Rule,
             ),

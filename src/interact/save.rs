@@ -17,8 +17,24 @@ const VERSION: u32 = 1;
 
 /// Where a viewer is in a project and what they have done there.
 ///
-/// Take one with [`Players::save`](crate::Players::save) and give it to [`VideoPlayer::resuming`]. It can be stored
-/// with [`to_json`](Self::to_json), or with serde in any self-describing format.
+/// Store it with [`to_json`](Self::to_json), or with serde in any self-describing format.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use kinomat::{Save, prelude::*};
+/// fn save(players: Players, player: Single<Entity, With<VideoPlayer>>) -> Result {
+///     if let Some(save) = players.save(*player) {
+///         std::fs::write("progress.json", save.to_json())?;
+///     }
+///     Ok(())
+/// }
+///
+/// fn resume(mut commands: Commands) -> Result {
+///     let save = Save::from_json(std::fs::read("progress.json")?)?;
+///     commands.spawn(VideoPlayer::new("story.ron").resuming(save));
+///     Ok(())
+/// }
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Value", into = "Value")]
 pub struct Save(Value);

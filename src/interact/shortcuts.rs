@@ -41,7 +41,7 @@ impl From<Action> for Shortcut {
 /// A key that [`KeyBindings`] does not know.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct UnknownKey(String);
+pub struct ParseKeyError(String);
 
 /// The keys that control a player. A text field, a choice and the project's own rules come first.
 ///
@@ -50,7 +50,7 @@ pub struct UnknownKey(String);
 /// let mut keys = KeyBindings::default();
 /// keys.bind("Ctrl+R", Action::Reload)?;
 /// keys.unbind("Q")?;
-/// # Ok::<(), kinomat::UnknownKey>(())
+/// # Ok::<(), kinomat::ParseKeyError>(())
 /// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component)]
@@ -124,16 +124,16 @@ impl KeyBindings {
     }
 
     /// Has a key, such as `"K"` or `"Shift+Left"`, do this instead of what it did.
-    pub fn bind(&mut self, key: &str, shortcut: impl Into<Shortcut>) -> Result<(), UnknownKey> {
+    pub fn bind(&mut self, key: &str, shortcut: impl Into<Shortcut>) -> Result<(), ParseKeyError> {
         self.unbind(key)?;
         self.keys
-            .push((canonical_key(key).map_err(UnknownKey)?, shortcut.into()));
+            .push((canonical_key(key).map_err(ParseKeyError)?, shortcut.into()));
         Ok(())
     }
 
     /// Has a key do nothing.
-    pub fn unbind(&mut self, key: &str) -> Result<(), UnknownKey> {
-        let key = canonical_key(key).map_err(UnknownKey)?;
+    pub fn unbind(&mut self, key: &str) -> Result<(), ParseKeyError> {
+        let key = canonical_key(key).map_err(ParseKeyError)?;
         self.keys.retain(|(bound, _)| *bound != key);
         Ok(())
     }

@@ -171,7 +171,7 @@ fn try_without_source(player: &mut EntityWorldMut, action: &Action, origin: Orig
         .get::<HostRestrictions>()
         .filter(|_| origin != Origin::Host);
     let event = match restrictions.is_some_and(|it| it.0.blocks(action)) {
-        true => Restricted::with(name, "host".into()),
+        true => Restricted::with(name, Party::Host),
         false => match steer(player, action) {
             Some(Ok(())) => {
                 Requests::note(player, action, origin);

@@ -3,6 +3,22 @@
 //! Each event is both a typed [`EntityEvent`] on the player, for observers, and a line in the one
 //! stream of [`PlayerEvent`] messages. Actions that were carried out (`action:<name>`) are only
 //! in the stream.
+//!
+//! ```
+//! # use bevy::prelude::*;
+//! # use kinomat::{events::ChoiceMade, prelude::*};
+//! fn spawn(mut commands: Commands) {
+//!     commands
+//!         .spawn(VideoPlayer::new("story.ron"))
+//!         .observe(|choice: On<ChoiceMade>| info!("{} in {}", choice.id, choice.scene));
+//! }
+//!
+//! fn log_all(mut events: MessageReader<PlayerEvent>) {
+//!     for event in events.read() {
+//!         info!("{} on frame {}: {}", event.name, event.frame, event.data);
+//!     }
+//! }
+//! ```
 
 use std::borrow::Cow;
 
@@ -151,6 +167,21 @@ pub enum SceneReason {
     GoTo,
     /// An option of a choice led there.
     Choice,
+}
+
+/// Whose [`Restrictions`](crate::Restrictions) an action met.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Party {
+    /// Those in the scene file.
+    Author,
+    /// Those of the program that embeds the player.
+    Host,
+    /// Those among the viewer's preferences.
+    Viewer,
+    /// Those that hold while an ad plays.
+    Ad,
 }
 
 /// The kind of a dialog.
@@ -413,8 +444,8 @@ events! {
     Restricted = "playback:restricted" => {
         /// Its name.
         action: String,
-        /// Whose restriction it met: `author`, `host`, `viewer` or `ad`.
-        by: String,
+        /// Whose restriction it met.
+        by: Party,
     }
     /// the frame on screen has been captured.
     FrameCaptured = "playback:capture" => {

@@ -16,6 +16,17 @@ use crate::{
 /// Its settings say how playback begins. From then on, send it an [`Action`](crate::Action) to
 /// change something and read [`Playback`] to see how things stand. Inserting another
 /// `VideoPlayer` starts afresh with the same volume, mute and rate, unless it sets them.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use kinomat::{Fit, prelude::*};
+/// fn spawn_backdrop(mut commands: Commands) {
+///     commands.spawn((
+///         VideoPlayer::new("waves.mp4").looping().muted().with_fit(Fit::Cover),
+///         Node { width: percent(100), height: percent(100), ..default() },
+///     ));
+/// }
+/// ```
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(opaque, Component, Debug)]
 #[component(immutable)]

@@ -43,6 +43,17 @@ impl Status {
 }
 
 /// How a [`VideoPlayer`](super::VideoPlayer) stands. Change it with an [`Action`](crate::Action).
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use kinomat::{Status, prelude::*};
+/// fn show_time(playback: Single<&Playback>, mut text: Single<&mut Text>) {
+///     text.0 = match playback.status() {
+///         Status::Loading => "Loading".into(),
+///         _ => kinomat::time_format::elapsed(playback.position(), playback.duration()),
+///     };
+/// }
+/// ```
 #[derive(Component, Clone, Reflect)]
 #[reflect(Component, Default)]
 pub struct Playback {

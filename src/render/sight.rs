@@ -19,6 +19,7 @@ use crate::playback::Transport;
 /// [`VideoTexture`] is when no camera sees any of its [surfaces](super::VideoSurface).
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component, Debug, Default)]
+#[expect(clippy::exhaustive_structs, reason = "a marker")]
 pub struct RestOffScreen;
 
 pub(super) fn look(

@@ -294,7 +294,8 @@ fn register_queries(engine: &mut Engine) {
         let alpha = arguments[1]
             .as_f64()
             .ok_or("`with_alpha` takes a colour and a number from 0 to 1")?;
-        Ok(String::from(Rgba::try_from(as_text(&arguments[0]))?.faded(alpha as f32)).into())
+        let color = Rgba::try_from(as_text(&arguments[0])).map_err(|it| it.to_string())?;
+        Ok(String::from(color.faded(alpha as f32)).into())
     });
     register_variadic(engine, "as_text", 1..=1, |arguments| {
         Ok(as_text(&arguments[0]).into())
