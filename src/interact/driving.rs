@@ -44,7 +44,6 @@ impl Stage<'_> {
 
     pub fn progress(&self) -> Progress {
         let (playback, transport) = (self.own::<Playback>(), self.own::<Transport>());
-        let is_held = playback.status != Status::Playing || transport.is_at_boundary();
         let jumped = transport
             .shown()
             .filter(|shown| shown.arrival != Arrival::Playback);
@@ -53,8 +52,8 @@ impl Stage<'_> {
             frame: playback.frame,
             clock: self.now(),
             is_seeking: playback.seeking,
-            is_still: is_held && !playback.seeking,
-            expects_more: self.has_something_to_wait_for() || !self.own::<Inbox>().items.is_empty(),
+            is_still: self.is_still(),
+            expects_more: self.expects_more(),
             landing: jumped.map(|shown| {
                 (
                     format!(
@@ -68,6 +67,15 @@ impl Stage<'_> {
                 )
             }),
         }
+    }
+
+    pub fn is_still(&self) -> bool {
+        let (playback, transport) = (self.own::<Playback>(), self.own::<Transport>());
+        (playback.status != Status::Playing || transport.is_at_boundary()) && !playback.seeking
+    }
+
+    pub fn expects_more(&self) -> bool {
+        self.has_something_to_wait_for() || !self.own::<Inbox>().items.is_empty()
     }
 
     /// A loop with a limit gets somewhere each time round.

@@ -18,6 +18,7 @@ use bevy::{
     window::{RequestRedraw, WindowEvent},
     winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent},
 };
+use bevy_egui::EguiPostUpdateSet;
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use crate::{
@@ -65,12 +66,15 @@ pub(super) fn plugin(app: &mut App) {
         alarms,
         has_rung,
         last_stir: Instant::now(),
-        last_update: Instant::now(),
-        was_drawn: false,
+        is_animating: false,
         has_new_frame: false,
         is_driven: false,
         redraws: 0,
     })
+    .add_systems(
+        PostUpdate,
+        hear_requests.before(EguiPostUpdateSet::ProcessOutput),
+    )
     .add_systems(
         Last,
         (hear.before(RestCameras), set_alarm.after(RestCameras)),
@@ -108,12 +112,16 @@ pub(super) struct Pace {
     alarms: Sender<Alarm>,
     has_rung: Arc<AtomicBool>,
     last_stir: Instant,
-    last_update: Instant,
-    was_drawn: bool,
+    /// Whether anything but egui has asked for another update.
+    is_animating: bool,
     has_new_frame: bool,
     /// Whether a steps file is being followed.
     pub is_driven: bool,
     pub redraws: u64,
+}
+
+fn hear_requests(mut pace: ResMut<Pace>, requests: Res<Messages<RequestRedraw>>) {
+    pace.is_animating = !requests.is_empty();
 }
 
 fn hear(
@@ -130,11 +138,8 @@ fn hear(
         pace.last_stir = Instant::now();
     }
     // Bevy does not say when the system wants the window painted, so that is assumed when nothing
-    // else can have woken it. It also wakes itself, straight after another update.
-    let is_explained = pace.has_rung.swap(false, Relaxed)
-        || !inputs.is_empty()
-        || pace.was_drawn
-        || pace.last_update.elapsed() < EAGER * 2;
+    // else can have woken it.
+    let is_explained = pace.has_rung.swap(false, Relaxed) || !inputs.is_empty();
     let may_uncover = |input: &&WindowEvent| {
         use WindowEvent::*;
         matches!(
@@ -172,17 +177,16 @@ fn set_alarm(
         .collect();
     let is_running = waits.iter().any(|&wait| wait < IDLE);
 
-    // egui asks for a redraw in every pass.
+    // Bevy would answer these at once, and egui sends one in every pass.
     world.resource_mut::<Messages<RequestRedraw>>().clear();
     let mut pace = world.resource_mut::<Pace>();
-    (pace.last_update, pace.was_drawn) = (now, is_drawn);
     pace.redraws += u64::from(is_drawn);
     // The seek bar always creeps while a video plays, which the next frame will show soon enough.
     if !pace.has_new_frame && (has_changed || is_drawn && !is_running) {
         pace.last_stir = pace.last_stir.max(now - AFTERMATH + 4 * SMOOTH);
     }
     let at_most = match now - pace.last_stir {
-        calm if calm < AFTERMATH || pace.is_driven => SMOOTH,
+        calm if calm < AFTERMATH || pace.is_driven || pace.is_animating => SMOOTH,
         calm if calm < AFTERMATH * 8 => ALERT,
         _ => IDLE,
     };
@@ -196,13 +200,14 @@ fn set_alarm(
 
 /// How long a player can do without an update.
 fn wait_of(world: &mut World, player: Entity) -> Option<Duration> {
-    let progress = Stage::of(world, player).map(|it| it.progress());
+    let progress = Stage::of(world, player).map(|it| (it.is_still(), it.expects_more()));
     let player = world.entity(player);
     let (playback, ticker) = (player.get::<Playback>()?, player.get::<Ticker>()?);
-    let Some((progress, transport)) = progress.zip(player.get::<Transport>()) else {
+    let Some(((is_still, expects_more), transport)) = progress.zip(player.get::<Transport>())
+    else {
         return (playback.status() == Status::Loading).then_some(EAGER);
     };
-    let is_busy = !progress.is_still || progress.expects_more;
+    let is_busy = !is_still || expects_more;
     if player.get::<VideoPlayer>()?.clock == Clock::Stepped && is_busy {
         return Some(Duration::ZERO);
     }
@@ -213,10 +218,10 @@ fn wait_of(world: &mut World, player: Entity) -> Option<Duration> {
                 .saturating_sub(ticker.read_at.elapsed())
                 .min(RUNNING),
         },
-        None if !progress.is_still || transport.is_picture_behind() => EAGER,
+        None if !is_still || transport.is_picture_behind() => EAGER,
         None => IDLE,
     };
-    let is_restless = progress.expects_more || player.contains::<Inspector>();
+    let is_restless = expects_more || player.contains::<Inspector>();
     Some(if is_restless {
         next_frame.min(SMOOTH)
     } else {
