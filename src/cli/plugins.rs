@@ -9,21 +9,24 @@ use bevy::{
     a11y::AccessibilityPlugin,
     app::{PanicHandlerPlugin, PluginGroupBuilder, TerminalCtrlCHandlerPlugin},
     camera::CameraPlugin,
-    core_pipeline::CorePipelinePlugin,
+    core_pipeline::schedule::camera_driver,
     diagnostic::FrameCountPlugin,
     ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
+    image::TextureAtlasPlugin,
     input::InputPlugin,
     input_focus::InputFocusPlugin,
     mesh::MeshPlugin,
     prelude::*,
     render::{
-        RenderPlugin,
+        RenderApp, RenderPlugin,
         pipelined_rendering::PipelinedRenderingPlugin,
-        renderer::initialize_renderer,
-        settings::{RenderResources, WgpuSettings},
+        renderer::{
+            PendingCommandBuffers, RenderGraph, RenderGraphSystems, RenderQueue,
+            initialize_renderer,
+        },
+        settings::{InstanceFlags, MemoryHints, RenderResources, WgpuSettings},
     },
-    sprite::SpritePlugin,
-    sprite_render::SpriteRenderPlugin,
+    sprite_render::{SpriteAssetEvents, extract_sprite_events},
     tasks::block_on,
     text::{FontCx, TextPlugin},
     time::TimePlugin,
@@ -57,9 +60,8 @@ pub(super) fn drawing_plugins() -> PluginGroupBuilder {
         .add(MeshPlugin)
         .add(CameraPlugin)
         .add(PipelinedRenderingPlugin)
-        .add(CorePipelinePlugin)
-        .add(SpritePlugin)
-        .add(SpriteRenderPlugin)
+        .add(TextureAtlasPlugin)
+        .add(NodesOnly)
         .add(SystemFonts)
         .add(TextPlugin)
         .add(UiPlugin)
@@ -74,7 +76,12 @@ struct HeadStart;
 impl Plugin for HeadStart {
     fn build(&self, app: &mut App) {
         app.insert_non_send(thread::spawn(|| {
-            let settings = WgpuSettings::default();
+            let mut settings = WgpuSettings {
+                memory_hints: MemoryHints::MemoryUsage,
+                ..default()
+            };
+            // It takes pipelines of its own, and nothing is drawn indirectly.
+            settings.instance_flags -= InstanceFlags::VALIDATION_INDIRECT_CALL;
             let backends = settings.backends.unwrap_or_default();
             block_on(initialize_renderer(backends, None, &settings))
         }));
@@ -104,6 +111,31 @@ impl Plugin for Renderer {
             synchronous_pipeline_compilation: true,
             ..default()
         });
+    }
+}
+
+/// What `bevy_ui` and a [`DirectCamera`](crate::render::DirectCamera) need of `CorePipelinePlugin`
+/// and `SpriteRenderPlugin`. Those read and compile shaders for 2D and 3D scenes as they start.
+struct NodesOnly;
+
+impl Plugin for NodesOnly {
+    fn build(&self, app: &mut App) {
+        app.sub_app_mut(RenderApp)
+            .init_resource::<SpriteAssetEvents>()
+            .add_systems(ExtractSchedule, extract_sprite_events)
+            .add_systems(
+                RenderGraph,
+                (
+                    camera_driver.in_set(RenderGraphSystems::Render),
+                    submit.in_set(RenderGraphSystems::Submit),
+                ),
+            );
+    }
+}
+
+fn submit(mut pending: ResMut<PendingCommandBuffers>, queue: Res<RenderQueue>) {
+    if !pending.is_empty() {
+        queue.submit(pending.take());
     }
 }
 

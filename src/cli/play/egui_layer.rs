@@ -4,13 +4,17 @@
 //! touched are copied to the window. While the controls are away, that is nothing.
 
 use bevy::{
-    core_pipeline::blit::{BlitPipeline, BlitPipelineKey},
+    asset::{load_internal_asset, uuid_handle},
     prelude::*,
     render::{
         RenderApp,
         extract_resource::{ExtractResource, ExtractResourcePlugin},
         render_resource::{
-            BlendState, PipelineCache, RenderPassDescriptor, SpecializedRenderPipelines,
+            BindGroupEntries, BindGroupLayoutDescriptor, BindGroupLayoutEntries, BlendState,
+            ColorTargetState, FragmentState, PipelineCache, RenderPassDescriptor,
+            RenderPipelineDescriptor, ShaderStages, SpecializedRenderPipeline,
+            SpecializedRenderPipelines, TextureFormat, TextureSampleType, VertexState,
+            binding_types::texture_2d,
         },
         renderer::{RenderContext, ViewQuery},
         view::ViewTarget,
@@ -24,7 +28,15 @@ use bevy_egui::{
 
 use crate::render::{DirectCamera, DirectPasses, DrawNodes, RestCameras};
 
+const SHADER: Handle<Shader> = uuid_handle!("b1d7a3e4-2c58-4f96-8e0a-73c94d1f65b2");
+
 pub(super) fn plugin(app: &mut App) {
+    load_internal_asset!(
+        app,
+        SHADER,
+        "../../../assets/shaders/copy.wgsl",
+        Shader::from_wgsl
+    );
     app.add_plugins((
         EguiPlugin::default(),
         ExtractResourcePlugin::<Touched>::default(),
@@ -40,6 +52,7 @@ pub(super) fn plugin(app: &mut App) {
     let has_drawn = |touched: Res<Touched>| !touched.0.is_empty();
     app.sub_app_mut(RenderApp)
         .init_resource::<Touched>()
+        .init_resource::<SpecializedRenderPipelines<CopyPipeline>>()
         .add_systems(DirectPasses, passes.after(DrawNodes).run_if(has_drawn));
 }
 
@@ -98,11 +111,45 @@ fn bands(jobs: &[ClippedPrimitive], scale: f32, window: UVec2) -> Vec<URect> {
     bands
 }
 
+struct CopyPipeline;
+
+impl CopyPipeline {
+    fn layout() -> BindGroupLayoutDescriptor {
+        let source = texture_2d(TextureSampleType::Float { filterable: false });
+        let entries = BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, source);
+        BindGroupLayoutDescriptor::new("kinomat controls", &entries)
+    }
+}
+
+impl SpecializedRenderPipeline for CopyPipeline {
+    type Key = TextureFormat;
+
+    fn specialize(&self, format: TextureFormat) -> RenderPipelineDescriptor {
+        RenderPipelineDescriptor {
+            label: Some("kinomat controls".into()),
+            layout: vec![Self::layout()],
+            vertex: VertexState {
+                shader: SHADER,
+                ..default()
+            },
+            fragment: Some(FragmentState {
+                shader: SHADER,
+                targets: vec![Some(ColorTargetState {
+                    blend: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+                    ..format.into()
+                })],
+                ..default()
+            }),
+            ..default()
+        }
+    }
+}
+
 fn copy_to_window(
     view: ViewQuery<&ViewTarget>,
     touched: Res<Touched>,
-    (blit, cache): (Res<BlitPipeline>, Res<PipelineCache>),
-    mut pipelines: ResMut<SpecializedRenderPipelines<BlitPipeline>>,
+    cache: Res<PipelineCache>,
+    mut pipelines: ResMut<SpecializedRenderPipelines<CopyPipeline>>,
     mut context: RenderContext,
 ) {
     let target = view.into_inner();
@@ -110,17 +157,15 @@ fn copy_to_window(
     else {
         return;
     };
-    let key = BlitPipelineKey {
-        target_format,
-        blend_state: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-        samples: 1,
-        source_space: None,
-    };
-    let Some(pipeline) = cache.get_render_pipeline(pipelines.specialize(&cache, &blit, key)) else {
+    let pipeline = pipelines.specialize(&cache, &CopyPipeline, target_format);
+    let Some(pipeline) = cache.get_render_pipeline(pipeline) else {
         return;
     };
-    let source =
-        blit.create_bind_group(context.render_device(), target.main_texture_view(), &cache);
+    let source = context.render_device().create_bind_group(
+        None,
+        &cache.get_bind_group_layout(&CopyPipeline::layout()),
+        &BindGroupEntries::single(target.main_texture_view()),
+    );
     let mut pass = context
         .command_encoder()
         .begin_render_pass(&RenderPassDescriptor {
