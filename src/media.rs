@@ -10,6 +10,8 @@
 //! Time 0 is the start of the video, unless the sound starts well before it; then the first frame
 //! is shown from time 0. In the same way the last frame is held while the sound goes on.
 
+#[cfg(feature = "cli")]
+mod allocator;
 mod decoder;
 mod demux;
 #[cfg(feature = "cli")]
@@ -40,6 +42,8 @@ mod watch;
 
 use crate::sync;
 
+#[cfg(feature = "cli")]
+pub(crate) use allocator::return_freed_frames;
 #[cfg(feature = "cli")]
 pub(crate) use encode::Encoder;
 pub(crate) use error::{MediaError, MediaErrorKind};

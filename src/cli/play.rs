@@ -127,6 +127,7 @@ pub(super) fn play(
     }: Arguments,
 ) -> Outcome {
     let launched = Instant::now();
+    crate::media::return_freed_frames();
     let source = sources.first().cloned().unwrap_or_default();
     let is_list =
         feed || sources.len() > 1 || Content::of(&Location::file(&source)) == Content::Playlist;
