@@ -5,6 +5,7 @@
 //! even though the sound card runs ahead of the picture.
 
 mod channel;
+mod demand;
 mod device;
 mod mixer;
 mod voice;
@@ -12,10 +13,3 @@ mod voice;
 pub(crate) use channel::{Channel, Effect};
 pub(crate) use mixer::Mixer;
 pub(crate) use voice::{Clip, Programme};
-
-use crate::{media::SAMPLE_RATE, time::MediaTime};
-
-/// The number of the sample that is heard at a time.
-pub(crate) fn sample_at(time: MediaTime) -> i64 {
-    time.to_units(1, SAMPLE_RATE.into())
-}

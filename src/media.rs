@@ -54,7 +54,7 @@ pub(crate) use picture::{Layout, Picture, Plane};
 pub(crate) use sheets::Region;
 #[cfg(feature = "ui")]
 pub(crate) use sound::Waveform;
-pub(crate) use sound::{SAMPLE_RATE, Sample, SoundBuffer, SoundStream, decode_sound};
+pub(crate) use sound::{SAMPLE_RATE, Sample, SoundBuffer, SoundStream, decode_sound, sample_at};
 pub(crate) use source::Media;
 #[cfg(feature = "ui")]
 pub(crate) use subtitles::read_webvtt;

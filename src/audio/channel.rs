@@ -15,12 +15,12 @@ use kira::{
 
 use super::{
     Programme,
+    demand::{Claim, Demand},
     device::Timing,
-    sample_at,
     voice::{Anchor, Link, Voice},
 };
 use crate::{
-    media::{SAMPLE_RATE, Sample},
+    media::{SAMPLE_RATE, Sample, sample_at},
     time::MediaTime,
 };
 
@@ -45,6 +45,8 @@ pub(crate) struct Channel {
     link: Arc<Link>,
     /// Nothing when recording.
     timing: Option<Arc<Timing>>,
+    demand: Arc<Demand>,
+    claim: Option<Claim>,
     volume: f64,
     follower: Mutex<Follower>,
 }
@@ -68,6 +70,7 @@ impl Channel {
         mut track: TrackHandle,
         volume: f64,
         timing: Arc<Timing>,
+        demand: Arc<Demand>,
         recorded: Option<i64>,
     ) -> Option<Self> {
         let link = Arc::<Link>::default();
@@ -84,6 +87,9 @@ impl Channel {
             effects: SyncCell::new(Vec::new()),
             link,
             timing,
+            // Only a running mixer makes room for more channels.
+            claim: Some(demand.claim()),
+            demand,
             volume,
             follower: Mutex::new(Follower {
                 asked_at: Instant::now(),
@@ -138,6 +144,16 @@ impl Channel {
         MediaTime::from_units(pull - wait, 1, SAMPLE_RATE.into())
     }
 
+    /// The device closes when no channel has been playing, or had an effect to play, for a while.
+    pub fn set_playing(&mut self, is_playing: bool) {
+        let effects = self.effects.get();
+        effects.retain(|effect| effect.state() != PlaybackState::Stopped);
+        let is_heard = is_playing || !effects.is_empty();
+        if is_heard != self.claim.is_some() {
+            self.claim = is_heard.then(|| self.demand.claim());
+        }
+    }
+
     pub fn set_volume(&mut self, volume: f64) {
         if volume != self.volume {
             self.volume = volume;
@@ -160,9 +176,7 @@ impl Channel {
             },
             slice: None,
         };
-        let effects = self.effects.get();
-        effects.retain(|effect| effect.state() != PlaybackState::Stopped);
-        effects.extend(self.track.get().play(sound).ok());
+        self.effects.get().extend(self.track.get().play(sound).ok());
     }
 
     pub fn stop_effects(&mut self) {

@@ -1,4 +1,4 @@
-//! Feeds the sound card, and keeps the mixer running while there is none.
+//! Feeds the sound card while it is needed, and keeps the mixer running while there is none.
 
 use std::{
     sync::{
@@ -18,6 +18,7 @@ use kira::backend::{
     },
 };
 
+use super::demand::Demand;
 use crate::media::SAMPLE_RATE;
 
 /// Samples in each request of the device: about 40 ms, which rides out a busy processor.
@@ -39,8 +40,8 @@ pub(super) struct Timing {
     heard_at: AtomicU64,
     /// Nanoseconds from an order until it can be heard.
     latency: AtomicU64,
-    /// Whether the device has started, or has been found missing.
-    settled: AtomicBool,
+    /// Nanoseconds from the epoch until a device that is starting is no longer waited for.
+    awaited_until: AtomicU64,
 }
 
 impl Timing {
@@ -49,7 +50,7 @@ impl Timing {
             epoch: Instant::now(),
             heard_at: AtomicU64::new(0),
             latency: AtomicU64::new(0),
-            settled: AtomicBool::new(false),
+            awaited_until: AtomicU64::new(u64::MAX),
         }
     }
 
@@ -61,10 +62,19 @@ impl Timing {
 
     /// Nothing while a device that has just been asked for is starting.
     pub fn latency(&self) -> Option<Duration> {
+        (self.epoch.elapsed() >= Duration::from_nanos(self.awaited_until.load(Relaxed)))
+            .then(|| Duration::from_nanos(self.latency.load(Relaxed)))
+    }
+
+    fn begin_rest(&self) {
+        self.awaited_until.store(u64::MAX, Relaxed);
+    }
+
+    fn end_rest(&self) {
         const LONGEST_START: Duration = Duration::from_millis(500);
 
-        (self.settled.load(Relaxed) || self.epoch.elapsed() > LONGEST_START)
-            .then(|| Duration::from_nanos(self.latency.load(Relaxed)))
+        let deadline = (self.epoch.elapsed() + LONGEST_START).as_nanos() as u64;
+        self.awaited_until.fetch_min(deadline, Relaxed);
     }
 
     fn begin_block(&self, delay: Duration, length: Duration) {
@@ -75,13 +85,13 @@ impl Timing {
         let latency = (delay + length).min(LONGEST_LATENCY).as_nanos() as u64;
         let fading = self.latency.load(Relaxed) / 64 * 63;
         self.latency.store(latency.max(fading), Relaxed);
-        self.settled.store(true, Relaxed);
+        self.awaited_until.store(0, Relaxed);
     }
 
-    fn begin_unheard_block(&self) {
+    pub fn begin_unheard_block(&self) {
         self.heard_at.store(0, Relaxed);
         self.latency.store(0, Relaxed);
-        self.settled.store(true, Relaxed);
+        self.awaited_until.store(0, Relaxed);
     }
 }
 
@@ -106,16 +116,24 @@ impl Output {
 }
 
 /// Runs until `output` is dropped.
-pub(super) fn drive(output: &Weak<Output>) {
+pub(super) fn drive(output: &Weak<Output>, timing: &Timing, demand: &Demand) {
     let (mut has_played, mut has_warned) = (false, false);
-    while output.strong_count() > 0 {
+    'device: while output.strong_count() > 0 {
+        if demand.has_lapsed() {
+            timing.begin_rest();
+        }
+        if !demand.wait_at_most(RETRY_AFTER) {
+            continue;
+        }
+        timing.end_rest();
         let _quiet = silence_driver();
         let (is_failing, opened) = (Arc::<AtomicBool>::default(), Instant::now());
         if let Ok(_stream) = open(output, &is_failing) {
             let mut failed_for = Duration::ZERO;
             while failed_for < LOST_AFTER {
-                if output.strong_count() == 0 {
-                    return;
+                if output.strong_count() == 0 || demand.has_lapsed() {
+                    has_played = true;
+                    continue 'device;
                 }
                 thread::sleep(TICK);
                 failed_for = match is_failing.load(Relaxed) {

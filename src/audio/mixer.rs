@@ -14,14 +14,16 @@ use kira::{
 use super::{
     Channel,
     channel::decibels,
+    demand::Demand,
     device::{self, Output, Timing},
 };
 use crate::media::SAMPLE_RATE;
 
-/// Mixes the sound of all players. The sound card is only opened when one has something to play.
+/// Mixes the sound of all players. The sound card is only open while one has something to play.
 #[derive(Resource, Default)]
 pub(crate) struct Mixer {
     running: Option<(SyncCell<AudioManager<SharedOutput>>, Arc<Output>)>,
+    demand: Arc<Demand>,
     /// How many samples have been taken, if they are recorded instead of played.
     recorded: Option<i64>,
 }
@@ -31,8 +33,8 @@ impl Mixer {
     #[cfg(feature = "cli")]
     pub fn recording() -> Self {
         Self {
-            running: None,
             recorded: Some(0),
+            ..default()
         }
     }
 
@@ -43,7 +45,7 @@ impl Mixer {
     /// What a recording mixer plays from where it last stopped until `clock`.
     #[cfg(feature = "cli")]
     pub fn record_until(&mut self, clock: crate::time::MediaTime) -> Vec<crate::media::Sample> {
-        let until = super::sample_at(clock);
+        let until = crate::media::sample_at(clock);
         let from = self.recorded.replace(until).unwrap_or(until);
         let mut samples = vec![[0.0; 2]; usize::try_from(until - from).unwrap_or(0)];
         if let Some((_, output)) = &self.running {
@@ -55,15 +57,25 @@ impl Mixer {
     /// Nothing if the mixer is full.
     pub fn open_channel(&mut self, volume: f64) -> Option<Channel> {
         let recording = self.is_recording();
-        let (manager, output) = self.running.get_or_insert_with(|| start(recording));
+        let (manager, output) =
+            (self.running).get_or_insert_with(|| start(recording, self.demand.clone()));
         let track = manager
             .get()
             .add_sub_track(TrackBuilder::new().volume(decibels(volume)));
-        Channel::new(track.ok()?, volume, output.timing.clone(), self.recorded)
+        Channel::new(
+            track.ok()?,
+            volume,
+            output.timing.clone(),
+            self.demand.clone(),
+            self.recorded,
+        )
     }
 }
 
-fn start(recording: bool) -> (SyncCell<AudioManager<SharedOutput>>, Arc<Output>) {
+fn start(
+    recording: bool,
+    demand: Arc<Demand>,
+) -> (SyncCell<AudioManager<SharedOutput>>, Arc<Output>) {
     let output = Arc::new(Output {
         renderer: Mutex::new(None),
         timing: Arc::new(Timing::new()),
@@ -75,9 +87,10 @@ fn start(recording: bool) -> (SyncCell<AudioManager<SharedOutput>>, Arc<Output>)
         backend_settings: output.clone(),
     });
     if !recording {
-        let output = Arc::downgrade(&output);
+        let (weak, timing) = (Arc::downgrade(&output), output.timing.clone());
         let thread = thread::Builder::new().name("kinomat sound".into());
-        if let Err(error) = thread.spawn(move || device::drive(&output)) {
+        if let Err(error) = thread.spawn(move || device::drive(&weak, &timing, &demand)) {
+            output.timing.begin_unheard_block();
             warn!("the sound thread did not start ({error}); playing without sound");
         }
     }

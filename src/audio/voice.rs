@@ -16,9 +16,9 @@ use kira::{
     sound::{Sound, SoundData},
 };
 
-use super::{device::Timing, sample_at};
+use super::device::Timing;
 use crate::{
-    media::{SAMPLE_RATE, SoundBuffer},
+    media::{SAMPLE_RATE, SoundBuffer, sample_at},
     time::MediaTime,
 };
 

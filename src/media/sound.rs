@@ -119,7 +119,7 @@ pub(crate) fn decode_sound(location: &Location) -> Result<Vec<Sample>, MediaErro
 }
 
 /// The number of the sample nearest to a time.
-fn sample_at(time: MediaTime) -> i64 {
+pub(crate) fn sample_at(time: MediaTime) -> i64 {
     time.to_units(1, SAMPLE_RATE.into())
 }
 

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 
-use super::{Clock, Deck, DeckItem, Playback, Transport, VideoPlayer, transport::Leg};
+use super::{Clock, Deck, DeckItem, Playback, Status, Transport, VideoPlayer, transport::Leg};
 use crate::{
-    audio::{Channel, Clip, Effect, Mixer, Programme, sample_at},
+    audio::{Channel, Clip, Effect, Mixer, Programme},
     document::SoundOptions,
+    media::sample_at,
     time::MediaTime,
 };
 
@@ -82,6 +83,7 @@ pub(super) fn open_channels(
         for (effect, options) in effects.drain(..) {
             channel.play(&effect, options.volume.clamp(0.0, 1.0), options.repeat);
         }
+        channel.set_playing(matches!(playback.status, Status::Loading | Status::Playing));
     }
 }
 

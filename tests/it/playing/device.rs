@@ -54,6 +54,25 @@ fn the_sink_plays_the_tone_until_a_pause() {
 }
 
 #[test]
+fn a_long_pause_lets_go_of_the_device_until_there_is_something_to_hear() {
+    let folder = second_of_tone();
+    folder.scene(r#"rules: [(on: "key:press", target: "B", then: [PlaySound("clip.mp4")])]"#);
+    let (desktop, speakers) = (Desktop::new(&folder), Speakers::new(&folder));
+    let window = desktop.open(&PLAY.replace("clip.mp4", "scene.ron"));
+    wait_for_tone(&speakers);
+    window.focus();
+    desktop.xdotool("key space");
+    for key in ["b", "space"] {
+        eventually("the device to close", || {
+            (!speakers.is_in_use()).then_some(())
+        });
+        desktop.xdotool(&format!("key {key}"));
+        wait_for_tone(&speakers);
+    }
+    assert_eq!(window.close().succeeded().stderr, "");
+}
+
+#[test]
 fn without_a_sound_card_there_is_one_warning_and_the_picture_plays() {
     let folder = second_of_tone();
     let desktop = Desktop::new(&folder);

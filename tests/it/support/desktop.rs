@@ -337,6 +337,12 @@ impl<'a> Speakers<'a> {
         samples.map(|&sample| f32::from_le_bytes(sample)).collect()
     }
 
+    /// Whether any program has a stream open, even a silent one.
+    pub fn is_in_use(&self) -> bool {
+        let streams = Self::tool(self.folder, "pactl", "list short sink-inputs").output();
+        !streams.unwrap().stdout.is_empty()
+    }
+
     pub fn stall(&self) {
         self.server.signal("STOP");
     }
