@@ -4,6 +4,7 @@ mod clocks;
 mod host;
 mod lifecycle;
 mod scale;
+mod sound;
 mod surfaces;
 
 use std::{

@@ -89,6 +89,10 @@ impl Host {
 
     /// Waits until a player's texture of 320x180 shows a frame, with the overlay.
     fn see(&mut self, player: Entity, frame: u32) {
+        self.see_with(player, frame, |_| true);
+    }
+
+    fn see_with(&mut self, player: Entity, frame: u32, has_rest: impl Fn(&RgbaImage) -> bool) {
         let image = self.get::<VideoTexture>(player).image();
         let keep = |done: On<ReadbackComplete>, mut commands: Commands| {
             commands.insert_resource(Pixels(done.data.clone()));
@@ -98,7 +102,7 @@ impl Host {
         self.update_until(|host| {
             let pixels = host.app.world_mut().remove_resource::<Pixels>();
             (pixels.and_then(|it| RgbaImage::from_raw(320, 180, it.0))).is_some_and(|it| {
-                frame_number(&it) == frame && it[(280, 160)].0 == [0, 255, 0, 255]
+                frame_number(&it) == frame && it[(280, 160)].0 == [0, 255, 0, 255] && has_rest(&it)
             })
         });
         self.app.world_mut().despawn(reader);
@@ -155,6 +159,28 @@ fn a_sprite_shows_its_player_and_takes_clicks_however_it_is_placed() {
     host.send(player, Action::Seek(3.0.into()));
     host.see(player, 75);
     assert_eq!(host.get::<Visibility>(anchor), Visibility::Hidden);
+}
+
+#[test]
+fn subtitles_are_drawn_in_the_texture_while_their_cue_lasts() {
+    let mut host = Host::drawing(SCENE);
+    let cue = "1\n00:00:00,500 --> 00:00:01,000\n<font color=\"#ffff00\">Mind the box</font>\n";
+    host.folder.write("words.srt", cue);
+    let texture = VideoTexture::new(&mut host.app.world_mut().resource_mut(), uvec2(320, 180));
+    let player = host.start((at_frame_20().with_subtitles("words.srt"), texture));
+    let letters = |picture: &RgbaImage| {
+        let is_yellow = |[r, g, b, _]: [u8; 4]| r > 150 && g > 150 && b < 80;
+        let pixels = picture.enumerate_pixels().filter(|it| is_yellow(it.2.0));
+        Vec::from_iter(pixels.map(|(x, y, _)| uvec2(x, y)))
+    };
+    let bottom_middle = URect::new(100, 130, 220, 180);
+    host.see_with(player, 20, |picture| {
+        let letters = letters(picture);
+        letters.len() > 20 && letters.iter().all(|&it| bottom_middle.contains(it))
+    });
+
+    host.send(player, Action::Seek(1.0.into()));
+    host.see_with(player, 25, |picture| letters(picture).is_empty());
 }
 
 #[test]
