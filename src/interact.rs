@@ -71,7 +71,9 @@ pub(crate) use prepare::{Findings, Flow, Stop};
 pub(crate) use replay::follow_recordings;
 pub use save::{Save, SaveError};
 #[cfg(feature = "cli")]
-pub(crate) use screen::list_system_fonts;
+pub(crate) use screen::adopt_system_fonts;
+#[cfg(feature = "ui")]
+pub(crate) use screen::system_fonts;
 pub(crate) use screen::{Crop, Drawn, Figure, Floor, Role, Screen, Surface, Typeface, Warp};
 pub(crate) use shortcuts::Requests;
 pub use shortcuts::{KeyBindings, ParseKeyError, Shortcut};

@@ -42,7 +42,7 @@
 //! |---|---|
 //! | `ui` | `PlayerControls` and the `Inspector`, in egui |
 //! | `net` | URLs, HLS and DASH |
-//! | `ads` | VAST |
+//! | `ads` | VAST ad breaks |
 //! | `pdf` | PDF documents as sources |
 //! | `cli` | The `kinomat` command, and with it Bevy's windowing |
 //!

@@ -36,7 +36,7 @@ use bevy::{
 };
 
 use super::session::{quiet_log, unwatched_assets};
-use crate::interact::list_system_fonts;
+use crate::interact::adopt_system_fonts;
 
 /// `DefaultPlugins` would also start whatever another crate in the build has turned on.
 pub(super) fn drawing_plugins() -> PluginGroupBuilder {
@@ -87,7 +87,7 @@ impl Plugin for HeadStart {
         }));
         app.insert_non_send(thread::spawn(|| {
             let fonts = FontCx::default();
-            thread::spawn(list_system_fonts);
+            adopt_system_fonts(&fonts);
             fonts
         }));
     }

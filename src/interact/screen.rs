@@ -7,6 +7,7 @@ mod ad;
 mod block;
 mod choice;
 mod composer;
+mod fonts;
 mod insets;
 mod layout;
 mod outlines;
@@ -23,11 +24,12 @@ use bevy::prelude::*;
 
 pub(super) use ad::action_of as action_on_ad;
 use composer::Composer;
+#[cfg(feature = "cli")]
+pub(crate) use fonts::adopt_system_fonts;
+pub(crate) use fonts::system_fonts;
 pub(super) use insets::Insets;
 pub(crate) use typeset::Typeface;
 pub(super) use typeset::Typesetter;
-#[cfg(feature = "cli")]
-pub(crate) use typeset::list_system_fonts;
 
 use super::{
     files::Art, host::OverlayPlacement, plugins::InstanceKey, production::Running, scenes::Story,

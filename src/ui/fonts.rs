@@ -7,7 +7,9 @@ use bevy_egui::egui::{
     epaint::text::{FontInsert, FontPriority, InsertFontFamily},
 };
 use egui_phosphor::Variant;
-use parley::{FontContext, LayoutContext};
+use parley::LayoutContext;
+
+use crate::interact::system_fonts;
 
 const TEXT: &[u8] = include_bytes!("../../assets/fonts/Manrope-Medium.ttf");
 const BOLD: &[u8] = include_bytes!("../../assets/fonts/Manrope-ExtraBold.ttf");
@@ -116,7 +118,7 @@ pub(super) fn cover(context: &Context, text: &str) {
     if missing.is_empty() {
         return;
     }
-    let (mut fonts, mut layouts) = (FontContext::new(), LayoutContext::<()>::new());
+    let (mut fonts, mut layouts) = (system_fonts(), LayoutContext::<()>::new());
     let mut layout = layouts
         .ranged_builder(&mut fonts, &missing, 1.0, false)
         .build(&missing);

@@ -9,9 +9,10 @@ use std::{
 use bevy::prelude::*;
 use parley::{
     FontContext, FontFamily, Layout, LayoutContext, LineHeight, OverflowWrap, StyleProperty,
-    fontique::{Blob, Collection, FontInfoOverride},
+    fontique::{Blob, FontInfoOverride},
 };
 
+use super::system_fonts;
 use crate::{
     document::{Location, Mistake, Mistakes, Sourced, io_reason},
     media::Emphasis,
@@ -33,15 +34,6 @@ static BOLD: LazyLock<Arc<Typeface>> = LazyLock::new(|| {
         include_bytes!("../../../assets/fonts/Manrope-ExtraBold.ttf").into(),
     )
 });
-
-/// Listing them takes as long as opening a video, so it is done once.
-static SYSTEM_FONTS: LazyLock<Collection> = LazyLock::new(|| Collection::new(default()));
-
-/// Does that now, for a thread that has nothing else to do.
-#[cfg(feature = "cli")]
-pub(crate) fn list_system_fonts() {
-    LazyLock::force(&SYSTEM_FONTS);
-}
 
 /// A font file. What it has no letters for is set in one of the system's fonts.
 pub(crate) struct Typeface {
@@ -135,10 +127,7 @@ impl Typesetter {
         scene: &Location,
         mistakes: &mut Mistakes,
     ) -> Self {
-        let mut fonts = FontContext {
-            collection: SYSTEM_FONTS.clone(),
-            source_cache: default(),
-        };
+        let mut fonts = system_fonts();
         REGULAR.register(&mut fonts);
         BOLD.register(&mut fonts);
         let load = |(name, file): (&String, &Sourced)| {
