@@ -13,8 +13,9 @@ fn keys_the_wheel_and_the_mouse_move_the_feed() {
     window.focus();
     for (deed, index) in [
         ("key Down", 1),
-        ("mousemove 160 50 click 5", 2),
-        ("click 4", 1),
+        // winit takes the release of such a button for a second notch of the wheel.
+        ("mousemove 160 50 mousedown 5", 2),
+        ("mousedown 4", 1),
         ("mousedown 1 mousemove 160 120 mouseup 1", 0),
         // The item that was clicked last is no longer the one for the keys.
         ("key Next", 1),
