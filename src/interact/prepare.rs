@@ -21,6 +21,7 @@ use super::{
     host::Functions,
     key_names::canonical_key,
     objects::{Timetable, Track},
+    production::Roll,
     save::Saved,
     scenes::Span,
     screen::Typesetter,
@@ -52,6 +53,8 @@ pub(super) struct Prepared {
     pub main: Arc<Media>,
     pub spans: Vec<Span>,
     pub tracks: Vec<Track>,
+    /// Made here so that it is not in the main thread's heap, where freeing it would stall an update.
+    pub objects: Roll,
     pub timetable: Timetable,
     pub overlay_times: Vec<Option<Range<MediaTime>>>,
     pub cue_times: Vec<Option<MediaTime>>,
@@ -222,6 +225,7 @@ fn examine(
     let tracks = Track::all(&contents, |scene, time| {
         times.of(scene).resolve(time, times.patience)
     });
+    let objects = Roll::awaiting("object", contents.objects.iter().map(|it| &*it.item.id));
     let overlay_times = (contents.overlays.iter())
         .map(|it| {
             let (start, end) = it.item.during?;
@@ -280,6 +284,7 @@ fn examine(
         spans,
         timetable: Timetable::new(&tracks),
         tracks,
+        objects,
         overlay_times,
         cue_times,
         jumps,

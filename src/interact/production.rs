@@ -94,18 +94,26 @@ pub(super) struct Roll {
 
 impl Roll {
     fn new(kind: &'static str) -> Self {
+        Self::awaiting(kind, [])
+    }
+
+    /// Of parts that are yet to be [spawned](Self::spawn_at).
+    pub fn awaiting<'a>(kind: &'static str, ids: impl IntoIterator<Item = &'a str>) -> Self {
+        let ids = Vec::from_iter(ids);
         Self {
             kind,
-            all: Vec::new(),
-            by_id: HashMap::new(),
+            all: vec![Entity::PLACEHOLDER; ids.len()],
+            by_id: ids.into_iter().map(String::from).zip(0..).collect(),
         }
     }
 
     fn spawn(&mut self, world: &mut World, player: Entity, id: &str, part: impl Bundle) -> Entity {
-        self.spawn_at(self.all.len(), world, player, id, part)
+        let index = self.all.len();
+        self.by_id.insert(id.into(), index);
+        self.all.push(Entity::PLACEHOLDER);
+        self.spawn_at(index, world, player, id, part)
     }
 
-    /// For parts that are not spawned in the order of the file.
     fn spawn_at(
         &mut self,
         index: usize,
@@ -115,9 +123,6 @@ impl Roll {
         part: impl Bundle,
     ) -> Entity {
         let name = Name::new(format!("{} {id}", self.kind));
-        self.by_id.insert(id.into(), index);
-        self.all
-            .resize(self.all.len().max(index + 1), Entity::PLACEHOLDER);
         self.all[index] = world.spawn((name, PartOf(player), part)).id();
         self.all[index]
     }
@@ -267,7 +272,7 @@ pub(super) fn spawn(
         ..
     } = prepared;
     let contents = Contents::of(&project);
-    let (mut objects, mut members) = (Roll::new("object"), BTreeMap::<_, EntityIndexSet>::new());
+    let (mut objects, mut members) = (prepared.objects, BTreeMap::<_, EntityIndexSet>::new());
     let hotspot_of = Hotspot::within(&project, &contents);
     // Objects that are on screen together become neighbours in their table.
     let mut tracks = Vec::from_iter(prepared.tracks.into_iter().enumerate());
