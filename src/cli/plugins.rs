@@ -55,18 +55,19 @@ pub(super) fn drawing_plugins() -> PluginGroupBuilder {
         .add(TerminalCtrlCHandlerPlugin)
         .add(unwatched_assets())
         .add(WinitPlugin::default())
-        .add(Renderer)
         .add(ImagePlugin::default())
+        .add(TextureAtlasPlugin)
         .add(MeshPlugin)
         .add(CameraPlugin)
-        .add(PipelinedRenderingPlugin)
-        .add(TextureAtlasPlugin)
-        .add(NodesOnly)
         .add(SystemFonts)
         .add(TextPlugin)
         .add(UiPlugin)
-        .add(UiRenderPlugin)
         .add_group(DefaultPickingPlugins)
+        // As late as can be, since it waits for the GPU.
+        .add(Renderer)
+        .add(PipelinedRenderingPlugin)
+        .add(NodesOnly)
+        .add(UiRenderPlugin)
         .add(SerialSystems)
 }
 
@@ -104,6 +105,8 @@ struct Renderer;
 
 impl Plugin for Renderer {
     fn build(&self, app: &mut App) {
+        // The first shader compiles the patterns that all are read with, which passes the time.
+        drop(Shader::from_wgsl("", ""));
         let gpu: RenderResources = finished(app);
         app.add_plugins(RenderPlugin {
             render_creation: gpu.into(),
