@@ -77,7 +77,7 @@ impl Rival<'_> {
         start.elapsed().as_secs_f64() * 1000.0
     }
 
-    /// `VmRSS` or `VmHWM`.
+    /// `RssAnon` or `VmHWM`.
     pub fn megabytes(&self, field: &str) -> f64 {
         let status = fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap();
         let line = status.lines().find(|line| line.starts_with(field)).unwrap();

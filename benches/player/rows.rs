@@ -216,7 +216,8 @@ fn looping(bench: &Bench) {
     let (player, _) = bench.launch(true, "small.mp4 --loop");
     let mut readings = (0..minutes * 6).map(|_| {
         thread::sleep(Duration::from_secs(10));
-        player.megabytes("VmRSS")
+        // The system takes back the pages of files as it likes, which would hide growth.
+        player.megabytes("RssAnon")
     });
     let first = median(readings.by_ref().take(6));
     let last = median(readings.skip((minutes - 2) * 6));
