@@ -9,8 +9,8 @@ use std::{
 use bevy::prelude::*;
 
 use super::vast::{
-    Ad, Creative, ErrorCode, Event, Linear, MAX_BYTES, Macros, Offset, Vast, VastError, Viewport,
-    Wrapper,
+    Ad, Creative, ErrorCode, Linear, MAX_BYTES, Macros, Offset, TrackingEvent, Vast, VastError,
+    Viewport, Wrapper,
 };
 use crate::{
     document::{Content, Location, Web},
@@ -83,7 +83,7 @@ impl Audience<'_> {
         let bits = measured.map_or(network.initial_bandwidth as f64, |bits| {
             bits * network.bandwidth_share
         });
-        Viewport::new(size.x, size.y).with_bandwidth((bits / 1000.0) as u32)
+        Viewport::new(size.x, size.y).with_bandwidth(bits as u64)
     }
 }
 
@@ -147,7 +147,7 @@ impl Order {
 
 impl Failure {
     pub fn of(ad: Option<&Ad>, error: VastError) -> Self {
-        let urls = ad.into_iter().flat_map(|ad| ad.urls(&Event::Error));
+        let urls = ad.into_iter().flat_map(|ad| ad.urls(&TrackingEvent::Error));
         Self {
             id: ad.and_then(|ad| ad.id.clone()),
             urls: urls.map(Into::into).collect(),

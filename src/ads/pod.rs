@@ -8,7 +8,7 @@ use std::{
 use super::{
     order::{Failure, Spot},
     report::Reporter,
-    vast::{ErrorCode, Event, Macros, VastError},
+    vast::{ErrorCode, Macros, TrackingEvent, VastError},
 };
 use crate::{
     playback::{Clock, DeckItem, PlayingAd, Request, Sequel, Setback, Status, events::*},
@@ -43,7 +43,7 @@ enum Mark {
     Quartile(u8),
     Second,
     /// Only a tracker waits for it.
-    Offset(Event),
+    Offset(TrackingEvent),
 }
 
 /// The constructor of an event that only says which ad it is about.
@@ -135,12 +135,12 @@ impl Turn<'_, '_, '_, '_> {
             match request {
                 Request::Click if is_on_screen => self.click(),
                 Request::Skip if is_on_screen => {
-                    self.tell_if_started(&Event::Skip, AdSkipped::with);
+                    self.tell_if_started(&TrackingEvent::Skip, AdSkipped::with);
                     self.deck.play();
                     return Some(false);
                 }
                 Request::Leave => {
-                    self.tell_if_started(&Event::Skip, AdSkipped::with);
+                    self.tell_if_started(&TrackingEvent::Skip, AdSkipped::with);
                     return Some(true);
                 }
                 Request::Click | Request::Skip => {}
@@ -164,7 +164,7 @@ impl Turn<'_, '_, '_, '_> {
         (is_on_screen && self.deck.transport.is_at_boundary()).then(|| {
             // The length that a header states can be beyond the last frame.
             self.follow_progress(MediaTime::MAX);
-            self.tell_if_started(&Event::Complete, AdCompleted::with);
+            self.tell_if_started(&TrackingEvent::Complete, AdCompleted::with);
             false
         })
     }
@@ -195,9 +195,9 @@ impl Turn<'_, '_, '_, '_> {
             is_paused: false,
             is_muted: self.is_muted(),
         });
-        self.tell_if_started(&Event::Impression, AdImpression::with);
-        self.call(&Event::CreativeView);
-        self.tell_if_started(&Event::Start, AdStarted::with);
+        self.tell_if_started(&TrackingEvent::Impression, AdImpression::with);
+        self.call(&TrackingEvent::CreativeView);
+        self.tell_if_started(&TrackingEvent::Start, AdStarted::with);
     }
 
     fn follow_progress(&mut self, reached: MediaTime) {
@@ -214,9 +214,9 @@ impl Turn<'_, '_, '_, '_> {
                     .event(|id, index, total| AdProgress::with(id, index, total, time, duration)),
                 Mark::Quartile(quartile) => {
                     self.call(match quartile {
-                        1 => &Event::FirstQuartile,
-                        2 => &Event::Midpoint,
-                        _ => &Event::ThirdQuartile,
+                        1 => &TrackingEvent::FirstQuartile,
+                        2 => &TrackingEvent::Midpoint,
+                        _ => &TrackingEvent::ThirdQuartile,
                     });
                     (self.pod)
                         .event(|id, index, total| AdQuartile::with(id, index, total, quartile))
@@ -241,13 +241,13 @@ impl Turn<'_, '_, '_, '_> {
         let was_paused = std::mem::replace(&mut showing.is_paused, is_paused);
         let was_muted = std::mem::replace(&mut showing.is_muted, is_muted);
         match (was_paused, is_paused) {
-            (false, true) => self.tell_if_started(&Event::Pause, AdPaused::with),
-            (true, false) => self.tell_if_started(&Event::Resume, AdResumed::with),
+            (false, true) => self.tell_if_started(&TrackingEvent::Pause, AdPaused::with),
+            (true, false) => self.tell_if_started(&TrackingEvent::Resume, AdResumed::with),
             _ => {}
         }
         match (was_muted, is_muted) {
-            (false, true) => self.tell_if_started(&Event::Mute, AdMuted::with),
-            (true, false) => self.tell_if_started(&Event::Unmute, AdUnmuted::with),
+            (false, true) => self.tell_if_started(&TrackingEvent::Mute, AdMuted::with),
+            (true, false) => self.tell_if_started(&TrackingEvent::Unmute, AdUnmuted::with),
             _ => {}
         }
     }
@@ -257,7 +257,7 @@ impl Turn<'_, '_, '_, '_> {
         let url = ad
             .and_then(|ad| ad.click_through.clone())
             .unwrap_or_default();
-        self.call(&Event::Click);
+        self.call(&TrackingEvent::Click);
         let event =
             (self.pod).event(|id, index, total| AdClicked::with(id, index, total, url.clone()));
         self.deck.inbox.raise(event);
@@ -281,14 +281,14 @@ impl Turn<'_, '_, '_, '_> {
         (self.reporter).fail(failure, place, macros, &mut self.deck.inbox);
     }
 
-    fn tell_if_started(&mut self, tracked: &Event, event: Plain) {
+    fn tell_if_started(&mut self, tracked: &TrackingEvent, event: Plain) {
         if self.pod.showing.is_some() {
             self.call(tracked);
             self.deck.inbox.raise(self.pod.event(event));
         }
     }
 
-    fn call(&mut self, event: &Event) {
+    fn call(&mut self, event: &TrackingEvent) {
         let macros = self.macros();
         self.reporter.call(self.pod.spot().ad.urls(event), &macros);
     }
@@ -315,7 +315,7 @@ fn marks_of(spot: &Spot, duration: MediaTime) -> VecDeque<(MediaTime, Mark)> {
     let mut marks = Vec::from_iter((1..=3).map(quartile));
     marks.extend(seconds.take_while(|&(time, _)| time < duration));
     for event in spot.ad.trackers.iter().map(|tracker| &tracker.event) {
-        if let Event::Progress(offset) = event {
+        if let TrackingEvent::Progress(offset) = event {
             let mark = (offset.time_in(duration), Mark::Offset(event.clone()));
             if mark.0 <= duration && marks.len() < MOST_MARKS && !marks.contains(&mark) {
                 marks.push(mark);

@@ -1,7 +1,7 @@
 //! The responses of ad servers, in VAST 2, 3 and 4. Nothing here uses the network.
 //!
 //! ```
-//! use kinomat::vast::{Creative, Event, Macros, Vast, Viewport};
+//! use kinomat::vast::{Creative, TrackingEvent, Macros, Vast, Viewport};
 //!
 //! let response = r#"<VAST version="4.2"><Ad><InLine>
 //!     <Impression>/seen?n=[CACHEBUSTING]</Impression>
@@ -18,7 +18,7 @@
 //! assert_eq!(file.url, "https://ads.example/large.mp4");
 //!
 //! let macros = Macros::new().with("CACHEBUSTING", "12345678");
-//! let beacons: Vec<_> = ad.urls(&Event::Impression).map(|url| macros.expand(url)).collect();
+//! let beacons: Vec<_> = ad.urls(&TrackingEvent::Impression).map(|url| macros.expand(url)).collect();
 //! assert_eq!(beacons, ["https://ads.example/seen?n=12345678"]);
 //! # Ok::<(), kinomat::vast::VastError>(())
 //! ```
@@ -33,7 +33,7 @@ mod xml;
 pub use error::{ErrorCode, VastError};
 pub use macros::Macros;
 pub use media_file::{MediaFile, Viewport};
-pub use tracker::{Event, Offset, Tracker};
+pub use tracker::{Offset, Tracker, TrackingEvent};
 
 use crate::{document::redacted, time::MediaTime};
 
@@ -94,7 +94,7 @@ pub struct Ad {
 
 impl Ad {
     /// The addresses to call on an event, with their [`Macros`] still in them.
-    pub fn urls<'a>(&'a self, event: &'a Event) -> impl Iterator<Item = &'a str> {
+    pub fn urls<'a>(&'a self, event: &'a TrackingEvent) -> impl Iterator<Item = &'a str> {
         let trackers = self.trackers.iter().filter(move |it| it.event == *event);
         trackers.map(|tracker| &*tracker.url)
     }

@@ -3,7 +3,7 @@
 use std::{ops::Range, sync::Arc};
 
 use bevy_egui::egui::{
-    Align2, Color32, Order, Painter, Rect, Response, Sense, StrokeKind, Ui, pos2, vec2,
+    Align2, Color32, InputState, Order, Painter, Rect, Response, Sense, StrokeKind, Ui, pos2, vec2,
 };
 
 use super::{
@@ -137,7 +137,9 @@ pub(super) fn scrub(
     let snap = nearest_marker(pane, ruler, x).filter(|(_, marker)| marker.snap);
     let time = snap.map_or(ruler.time_at(x), |(time, _)| time);
     let act = |action| pane.order(Command::ActQuietly(action));
-    if response.interact_pointer_pos().is_some() {
+    let is_primary =
+        |input: &InputState| input.pointer.primary_down() || input.pointer.primary_released();
+    if response.interact_pointer_pos().is_some() && pane.context.input(is_primary) {
         let before = scrub.as_ref().map(|it| it.time);
         let held = scrub.get_or_insert(Scrub {
             time,

@@ -61,6 +61,7 @@ impl MediaFile {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Viewport {
     size: (u32, u32),
+    /// In kilobits a second, like the bitrates.
     bandwidth: Option<u32>,
 }
 
@@ -73,11 +74,13 @@ impl Viewport {
         }
     }
 
-    /// Sets what the connection carries, in kilobits a second.
+    /// Sets what the connection carries, in bits a second, as [`Playback::bandwidth`] gives it.
+    ///
+    /// [`Playback::bandwidth`]: crate::Playback::bandwidth
     #[must_use]
-    pub fn with_bandwidth(self, kilobits: u32) -> Self {
+    pub fn with_bandwidth(self, bits: u64) -> Self {
         Self {
-            bandwidth: Some(kilobits),
+            bandwidth: Some(u32::try_from(bits / 1000).unwrap_or(u32::MAX)),
             ..self
         }
     }

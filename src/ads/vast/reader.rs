@@ -3,7 +3,8 @@
 use url::Url;
 
 use super::{
-    Ad, Creative, ErrorCode, Event, Linear, MediaFile, Offset, Tracker, Vast, VastError, Wrapper,
+    Ad, Creative, ErrorCode, Linear, MediaFile, Offset, Tracker, TrackingEvent, Vast, VastError,
+    Wrapper,
     tracker::parse_time,
     xml::{self, Element},
 };
@@ -136,27 +137,29 @@ impl Reader {
     }
 
     fn ad_trackers(&self, body: Element) -> impl Iterator<Item = Tracker> {
-        let impressions = body.all("Impression").map(|it| (it, Event::Impression));
-        let errors = body.all("Error").map(|it| (it, Event::Error));
+        let impressions = body
+            .all("Impression")
+            .map(|it| (it, TrackingEvent::Impression));
+        let errors = body.all("Error").map(|it| (it, TrackingEvent::Error));
         let views = (body.all("ViewableImpression").flat_map(Element::children))
-            .filter_map(|it| Some((it, Event::named(it.name(), None)?)));
+            .filter_map(|it| Some((it, TrackingEvent::named(it.name(), None)?)));
         self.trackers(impressions.chain(errors).chain(views))
     }
 
     fn linear_trackers(&self, linear: Element) -> impl Iterator<Item = Tracker> {
         let events = linear.all("TrackingEvents/Tracking").filter_map(|it| {
             let offset = it.attribute("offset").and_then(Offset::parse);
-            Some((it, Event::named(it.attribute("event")?, offset)?))
+            Some((it, TrackingEvent::named(it.attribute("event")?, offset)?))
         });
-        let clicks = (linear.all("VideoClicks/ClickTracking")).map(|it| (it, Event::Click));
+        let clicks = (linear.all("VideoClicks/ClickTracking")).map(|it| (it, TrackingEvent::Click));
         let custom_clicks = (linear.all("VideoClicks/CustomClick"))
-            .filter_map(|it| Some((it, Event::named(it.name(), None)?)));
+            .filter_map(|it| Some((it, TrackingEvent::named(it.name(), None)?)));
         self.trackers(events.chain(clicks).chain(custom_clicks))
     }
 
     fn trackers<'a>(
         &self,
-        elements: impl Iterator<Item = (Element<'a>, Event)>,
+        elements: impl Iterator<Item = (Element<'a>, TrackingEvent)>,
     ) -> impl Iterator<Item = Tracker> {
         elements.filter_map(|(element, event)| self.url(element).map(|url| Tracker { event, url }))
     }

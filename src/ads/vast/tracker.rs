@@ -5,7 +5,7 @@ use crate::time::{MediaTime, TimeSpec};
 #[non_exhaustive]
 pub struct Tracker {
     /// When.
-    pub event: Event,
+    pub event: TrackingEvent,
     /// With its [`Macros`](super::Macros) still in it.
     pub url: String,
 }
@@ -13,7 +13,7 @@ pub struct Tracker {
 /// What a [`Tracker`] waits for.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Event {
+pub enum TrackingEvent {
     /// The first frame is on screen.
     Impression,
     /// The ad cannot be played.
@@ -48,7 +48,7 @@ pub enum Event {
     Other(String),
 }
 
-impl Event {
+impl TrackingEvent {
     /// Nothing for `progress` without an offset, which is never due.
     pub(super) fn named(name: &str, offset: Option<Offset>) -> Option<Self> {
         Some(match &*name.to_ascii_lowercase() {

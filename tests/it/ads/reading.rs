@@ -2,7 +2,7 @@
 
 use kinomat::{
     MediaTime,
-    vast::{Ad, Creative, ErrorCode, Event, Linear, Macros, Offset, Vast, Viewport},
+    vast::{Ad, Creative, ErrorCode, Linear, Macros, Offset, TrackingEvent, Vast, Viewport},
 };
 
 const ORIGIN: &str = "https://ads.example/tags/one?slot=1";
@@ -71,15 +71,21 @@ fn an_inline_ad_has_the_trackers_of_the_creative_that_plays() {
     assert_eq!(
         Vec::from_iter(trackers),
         [
-            (Event::Impression, "https://t.example/seen?a=1&b=2"),
-            (Event::Error, "https://ads.example/error?code=[ERRORCODE]"),
-            (Event::Start, "https://t.example/start"),
-            (Event::Progress(three_seconds), "https://t.example/3s"),
+            (TrackingEvent::Impression, "https://t.example/seen?a=1&b=2"),
             (
-                Event::Other("closelinear".into()),
+                TrackingEvent::Error,
+                "https://ads.example/error?code=[ERRORCODE]"
+            ),
+            (TrackingEvent::Start, "https://t.example/start"),
+            (
+                TrackingEvent::Progress(three_seconds),
+                "https://t.example/3s"
+            ),
+            (
+                TrackingEvent::Other("closelinear".into()),
                 "https://t.example/close"
             ),
-            (Event::Click, "https://t.example/click"),
+            (TrackingEvent::Click, "https://t.example/click"),
         ]
     );
     let linear = linear(ad);
@@ -122,7 +128,7 @@ fn a_pod_is_in_sequence_order_and_a_wrapper_hands_down_its_trackers() {
     let ad = parse(INLINE).ads.remove(0).wrapped_in(&vast.ads[0]);
     assert_eq!(ad.sequence, Some(10));
     assert_eq!(
-        Vec::from_iter(ad.urls(&Event::Start)),
+        Vec::from_iter(ad.urls(&TrackingEvent::Start)),
         ["https://ads.example/c/start", "https://t.example/start"]
     );
 }
@@ -142,8 +148,11 @@ fn the_media_file_suits_the_player_and_its_bandwidth() {
         (Viewport::new(1000, 600), "720"),
         (Viewport::new(600, 1200), "360"),
         (Viewport::new(3840, 2160), "1080"),
-        (Viewport::new(1920, 1080).with_bandwidth(2000), "720 light"),
-        (Viewport::new(1920, 1080).with_bandwidth(100), "360"),
+        (
+            Viewport::new(1920, 1080).with_bandwidth(2_000_000),
+            "720 light",
+        ),
+        (Viewport::new(1920, 1080).with_bandwidth(100_000), "360"),
     ] {
         let chosen = linear.media_file_for(viewport).unwrap();
         assert_eq!(chosen.url, expected, "{viewport:?}");
@@ -255,6 +264,6 @@ fn a_bad_ad_spoils_only_itself() {
         _ => 0,
     });
     assert_eq!(Vec::from_iter(codes), [101, 300, 201, 303, 0]);
-    assert!((vast.ads[3].urls(&Event::Error)).eq(["https://ads.example/bare"]));
+    assert!((vast.ads[3].urls(&TrackingEvent::Error)).eq(["https://ads.example/bare"]));
     assert_eq!(vast.error_urls, ["https://ads.example/none"]);
 }

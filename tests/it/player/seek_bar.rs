@@ -42,6 +42,8 @@ fn markers_are_drawn_and_snap_if_they_are_told_to() {
     see_color(&desktop, along(0.5) + 2, SEEK_BAR + 2, [0, 255, 255]);
     see_color(&desktop, along(0.75), SEEK_BAR - 5, [0, 0, 255]);
     see_color(&desktop, along(0.9) - 6, SEEK_BAR - 6, [255, 0, 255]);
+    // The right button does not seek.
+    desktop.xdotool(&format!("mousemove {} {SEEK_BAR} click 3", along(0.6)));
     for (share, frame) in [(0.25, 75), (0.5, 152)] {
         desktop.click(along(share) + 6, SEEK_BAR);
         assert_eq!(window.next("playback:seeked")["frame"], frame);
