@@ -1,5 +1,8 @@
 //! The `kinomat` command. Nothing here is part of the library's API.
 
+// They panic when the pipe is closed; `output` has what to use instead.
+#![warn(clippy::print_stderr, clippy::print_stdout)]
+
 mod capture;
 mod check;
 mod demo;
@@ -102,7 +105,9 @@ pub fn main() -> ExitCode {
         Err(Failure::Unmet(message)) => (1, message),
         Err(Failure::BadInput(message)) => (2, message),
     };
-    message.lines().for_each(|line| eprintln!("error: {line}"));
+    message
+        .lines()
+        .for_each(|line| output::tell(format_args!("error: {line}")));
     ExitCode::from(status)
 }
 

@@ -51,10 +51,10 @@ pub use color::{ParseColorError, Rgba};
 pub(crate) use content::Content;
 pub(crate) use contents::{Contents, strings_in};
 #[cfg(feature = "ui")]
-pub(crate) use draft::draft_in;
+pub(crate) use draft::Draft;
 pub(crate) use encoding::decode_text;
 pub(crate) use location::{Location, ReadSeek, Store, Web, io_reason};
-pub(crate) use m3u::{Listed, read_m3u};
+pub(crate) use m3u::{Listed, path_of_file_url, read_m3u};
 pub use marker::{Marker, MarkerShape};
 pub(crate) use mistake::{Mistake, Mistakes, did_you_mean, lowercase_start, quoted, unknown};
 pub(crate) use object::{DisplayOptions, Group, Key, Object, Point, TrackFile};

@@ -10,7 +10,10 @@ use std::{
 
 use serde_json::json;
 
-use super::{Failure, Outcome, bad_input, output::print};
+use super::{
+    Failure, Outcome, bad_input,
+    output::{print, tell},
+};
 use crate::{document::pack, interact::Findings};
 use diagnostic::{Diagnostic, Severity};
 
@@ -49,7 +52,7 @@ pub(super) fn check(arguments: &Arguments) -> Outcome {
         let report = json!({"errors": errors, "warnings": warnings, "diagnostics": diagnostics});
         print(&format!("{report:#}\n"))?;
     } else if arguments.graph {
-        eprint!("{}", rendered(io::stderr().is_terminal()));
+        rendered(io::stderr().is_terminal()).lines().for_each(tell);
         print(
             &findings
                 .flow
@@ -65,7 +68,7 @@ pub(super) fn check(arguments: &Arguments) -> Outcome {
     if counts[0] > 0 {
         return Err(Failure::Unmet(summary));
     }
-    eprintln!("{summary}");
+    tell(summary);
     Ok(())
 }
 

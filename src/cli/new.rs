@@ -31,13 +31,13 @@ pub(super) fn new(Arguments { video, output }: &Arguments) -> Outcome {
         return Err(cannot_write(&scene, "a scene file's name ends in .ron"));
     }
     let mut draft = Draft::new(&scene)?;
-    let route = route(draft.file.path(), video).ok_or_else(|| {
+    let route = route(&scene, video).ok_or_else(|| {
         bad_input(format!(
             "{location}: a scene file cannot spell its name; rename it"
         ))
     })?;
     let text = project(&location.stem(), &route, &media);
-    (draft.file.write_all(text.as_bytes())).map_err(|error| cannot_write(&scene, error))?;
+    (draft.file().write_all(text.as_bytes())).map_err(|error| cannot_write(&scene, error))?;
     draft.keep_if_new()?;
     print(&format!("{}\n", scene.display()))
 }

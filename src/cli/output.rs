@@ -6,10 +6,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use tempfile::NamedTempFile;
-
 use super::{Failure, Outcome};
-use crate::document::{Object, decode_text, draft_in, edit::write_track_file};
+use crate::document::{self, Object, decode_text, edit::write_track_file};
 
 pub(super) fn cannot_write(path: &Path, error: impl std::fmt::Display) -> Failure {
     Failure::BadInput(format!("{}: it cannot be written: {error}", path.display()))
@@ -17,34 +15,40 @@ pub(super) fn cannot_write(path: &Path, error: impl std::fmt::Display) -> Failur
 
 /// A file that takes the place of `path` when it is [kept](Self::keep), and else disappears.
 pub(super) struct Draft {
-    pub file: NamedTempFile,
-    path: PathBuf,
+    draft: document::Draft,
+    destination: PathBuf,
 }
 
 impl Draft {
     pub fn new(path: &Path) -> Outcome<Self> {
-        let file = draft_in(path.parent().unwrap_or(path));
+        let draft = document::Draft::in_folder(path.parent().unwrap_or(path));
         Ok(Self {
-            file: file.map_err(|error| cannot_write(path, error))?,
-            path: path.into(),
+            draft: draft.map_err(|error| cannot_write(path, error))?,
+            destination: path.into(),
         })
     }
 
+    pub fn file(&mut self) -> &mut fs::File {
+        &mut self.draft.file
+    }
+
+    /// Where it can be opened until it is kept.
+    pub fn path(&self) -> &Path {
+        self.draft.path()
+    }
+
     pub fn keep(self) -> Outcome {
-        self.file
-            .persist(&self.path)
-            .map(drop)
-            .map_err(|error| cannot_write(&self.path, error.error))
+        let path = &self.destination;
+        (self.draft.keep(path)).map_err(|error| cannot_write(path, error))
     }
 
     /// Like [`keep`](Self::keep), but it never replaces a file.
     pub fn keep_if_new(self) -> Outcome {
-        let refuse = |error: io::Error| match error.kind() {
-            io::ErrorKind::AlreadyExists => cannot_write(&self.path, "it exists already"),
-            _ => cannot_write(&self.path, error),
-        };
-        let kept = self.file.persist_noclobber(&self.path);
-        kept.map(drop).map_err(|error| refuse(error.error))
+        let path = &self.destination;
+        (self.draft.keep_if_new(path)).map_err(|error| match error.kind() {
+            io::ErrorKind::AlreadyExists => cannot_write(path, "it exists already"),
+            _ => cannot_write(path, error),
+        })
     }
 }
 
@@ -92,7 +96,7 @@ pub(super) fn write_file(path: &Path, bytes: &[u8]) -> Outcome {
     }
     let mut draft = Draft::new(path)?;
     draft
-        .file
+        .file()
         .write_all(bytes)
         .map_err(|error| cannot_write(path, error))?;
     draft.keep()
@@ -109,6 +113,11 @@ pub(super) fn refuse_overwrite(output: &Path, inputs: &[PathBuf]) -> Outcome {
         true => Err(cannot_write(output, "it is one of the inputs")),
         false => Ok(()),
     }
+}
+
+/// Writes a line to stderr. `eprintln!` would panic once nobody reads it, as after `2>&1 | head`.
+pub(super) fn tell(line: impl std::fmt::Display) {
+    drop(writeln!(io::stderr(), "{line}"));
 }
 
 /// Prints a result. A reader that has seen enough, such as `head`, is no error.

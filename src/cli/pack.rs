@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{
     Outcome, bad_input,
-    output::{Draft, cannot_write, print, refuse_overwrite},
+    output::{Draft, cannot_write, print, refuse_overwrite, tell},
 };
 use crate::{
     document::{
@@ -48,14 +48,15 @@ pub(super) fn pack(arguments: &Arguments) -> Outcome {
     let mut draft = Draft::new(output)?;
     let remuxed = (!pack::is_mp4(&bundle.video)).then(|| remux(&bundle.video, output));
     let remuxed = remuxed.transpose()?;
-    let video =
-        (remuxed.as_ref()).map_or(bundle.video.clone(), |it| Location::file(it.file.path()));
-    pack::write(&bundle, &video, draft.file.as_file_mut())
-        .and_then(|()| draft.file.as_file().sync_all())
+    let video = (remuxed.as_ref()).map_or(bundle.video.clone(), |it| Location::file(it.path()));
+    pack::write(&bundle, &video, draft.file())
+        .and_then(|()| draft.file().sync_all())
         .map_err(|error| cannot_write(output, error))?;
-    load(&Location::file(draft.file.path())).map_err(|mistakes| {
+    load(&Location::file(draft.path())).map_err(|mistakes| {
         let advice = "would not play; name what it lacks with --include";
-        bad_input(format!("{mistakes}\n{}: it {advice}", output.display()))
+        let output = output.to_string_lossy();
+        let mistakes = mistakes.replace(&*draft.path().to_string_lossy(), &output);
+        bad_input(format!("{mistakes}\n{output}: it {advice}"))
     })?;
     draft.keep()?;
     let paths = bundle.video_paths.iter().chain(bundle.files.keys());
@@ -116,9 +117,13 @@ fn load(file: &Location) -> Result<(), String> {
 /// The video as MP4, in a file beside the `output` that is gone when it is dropped.
 fn remux(video: &Location, output: &Path) -> Outcome<Draft> {
     let (media, draft) = (Media::open(video).map_err(bad_input)?, Draft::new(output)?);
-    for codec in Encoder::remux(&media, draft.file.path()).map_err(bad_input)? {
-        eprintln!("warning: {video}: MP4 cannot hold its {codec} subtitles, so they are left out");
+    for codec in Encoder::remux(&media, draft.path()).map_err(bad_input)? {
+        tell(format_args!(
+            "warning: {video}: MP4 cannot hold its {codec} subtitles, so they are left out"
+        ));
     }
-    eprintln!("note: {video} is not plain MP4, so its streams are copied into an MP4 file");
+    tell(format_args!(
+        "note: {video} is not plain MP4, so its streams are copied into an MP4 file"
+    ));
     Ok(draft)
 }

@@ -53,14 +53,8 @@ enum Format {
 impl Format {
     fn of(out: &Path) -> Outcome<Self> {
         let series = out.to_str().and_then(|name| {
-            let (before, rest) = name.rsplit_once('%')?;
-            let (digits, after) = rest.split_once('d')?;
-            let digits = if digits.is_empty() {
-                0
-            } else {
-                digits.parse::<u8>().ok()?
-            };
-            Some(Self::Series(before.into(), digits.into(), after.into()))
+            let mut marks = name.rmatch_indices('%');
+            marks.find_map(|(at, _)| Self::series(&name[..at], &name[at + 1..]))
         });
         match &*Location::file(out).extension() {
             "png" => Ok(series.unwrap_or(Self::Still)),
@@ -68,6 +62,20 @@ impl Format {
             "mp4" => Ok(Self::Mp4),
             _ => Err(cannot_write(out, "its name must end in .png, .wav or .mp4")),
         }
+    }
+
+    /// Of a name that has a `%` between these two parts.
+    fn series(before: &str, rest: &str) -> Option<Self> {
+        let (digits, after) = rest.split_once('d')?;
+        // In `50%done.png` and `my%20dog.png`, the `d` begins a word.
+        if after.starts_with(char::is_alphabetic) && !digits.starts_with('0') {
+            return None;
+        }
+        let digits = match digits {
+            "" => 0,
+            _ => digits.parse::<u8>().ok()?,
+        };
+        Some(Self::Series(before.into(), digits.into(), after.into()))
     }
 }
 
@@ -250,7 +258,7 @@ impl Render {
         refuse_overwrite(out, &self.session.inputs)?;
         let draft = Draft::new(out)?;
         let failed = |error| cannot_write(out, error);
-        let (mut encoder, progress) = (open(draft.file.path()).map_err(failed)?, progress_bar());
+        let (mut encoder, progress) = (open(draft.path()).map_err(failed)?, progress_bar());
         // A picture is written once the next update has shown how long it lasts.
         let mut last: Option<(Vec<u8>, MediaTime)> = None;
         while !self.session.is_over() || last.is_some() {

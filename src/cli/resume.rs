@@ -10,7 +10,7 @@ use bevy::prelude::*;
 
 use super::{
     Outcome, bad_input,
-    output::{cannot_write, refuse_overwrite, write_file},
+    output::{cannot_write, refuse_overwrite, tell, write_file},
 };
 use crate::{
     Players, Save, SaveError,
@@ -63,7 +63,9 @@ impl SaveFile {
         let aside = names.find(|name| !name.exists()).unwrap_or_default();
         fs::rename(&self.path, &aside).map_err(|error| cannot_write(&aside, error))?;
         let (file, aside) = (self.path.display(), aside.display());
-        eprintln!("warning: {file}: {damage}; it is kept as {aside}, and playback starts afresh");
+        tell(format_args!(
+            "warning: {file}: {damage}; it is kept as {aside}, and playback starts afresh"
+        ));
         Ok(())
     }
 

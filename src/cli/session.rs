@@ -25,7 +25,7 @@ use record::Recorder;
 use super::{
     Failure, Outcome, bad_input,
     idle::IdleWatch,
-    output::{cannot_write, refuse_overwrite},
+    output::{cannot_write, refuse_overwrite, tell},
     resume::SaveFile,
     steps::Viewer,
 };
@@ -210,7 +210,7 @@ impl Session {
             .iter()
             .filter(|it| error.is_none() || !is_that_error(it)))
         .filter_map(warning_of)
-        .for_each(|warning| eprintln!("warning: {warning}"));
+        .for_each(|warning| tell(format_args!("warning: {warning}")));
         error.map_or(Ok(()), Err)?;
         self.is_empty = status == Status::Empty;
         // A save belongs to one source.

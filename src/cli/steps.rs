@@ -7,7 +7,7 @@ use std::{
 
 use bevy::math::Vec2;
 
-use super::{Failure, Outcome, bad_input, idle::IdleWatch};
+use super::{Failure, Outcome, bad_input, idle::IdleWatch, output::tell};
 use crate::{
     Clock, MediaTime, PlayerEvent, VideoPlayer,
     document::{Button, Instant, Known, Mistake, Sourced, Step, pattern_matches},
@@ -101,11 +101,11 @@ impl Viewer {
         if self.is_acting && !events.iter().any(|it| it.name == "project:error") {
             for failure in events.iter().filter(|event| event.name == "action:error") {
                 let message = failure.data["message"].as_str().unwrap_or_default();
-                eprintln!(
+                tell(format_args!(
                     "warning: {}: step {}: {message}",
                     self.file.display(),
                     self.taken
-                );
+                ));
             }
         }
         self.is_acting &= stage.progress().is_seeking && !self.is_holding;

@@ -5,7 +5,11 @@ use std::{collections::HashSet, ops::ControlFlow, path::PathBuf};
 use bevy::math::UVec2;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::{Outcome, bad_input, output::TrackOutput, parse_size};
+use super::{
+    Outcome, bad_input,
+    output::{TrackOutput, tell},
+    parse_size,
+};
 use crate::{
     document::{Location, Object},
     media::{Media, Patience},
@@ -91,7 +95,9 @@ pub(super) fn track(arguments: &Arguments) -> Outcome {
                 .as_secs_f64()
         });
         let ([first, last], keys) = (trail.stops, trail.keys.len());
-        eprintln!("{id}: from {start:.2} s ({first}) to {end:.2} s ({last}), {keys} keys");
+        tell(format_args!(
+            "{id}: from {start:.2} s ({first}) to {end:.2} s ({last}), {keys} keys"
+        ));
         objects.push(Object::tracked(id.into(), trail.keys));
     }
     arguments.output.write(&objects)

@@ -9,7 +9,7 @@ use std::{
 
 use super::{
     Outcome, bad_input,
-    output::{Draft, cannot_write, print},
+    output::{Draft, cannot_write, print, tell},
 };
 use crate::document::{Location, io_reason, pack::Pack};
 
@@ -43,10 +43,12 @@ pub(super) fn unpack(Arguments { film, output }: &Arguments) -> Outcome {
         let target = folder.join(path);
         let mut draft = Draft::new(&target)?;
         let is_intact =
-            (pack.extract(path, &mut draft.file)).map_err(|error| cannot_write(&target, error))?;
+            (pack.extract(path, draft.file())).map_err(|error| cannot_write(&target, error))?;
         draft.keep_if_new()?;
         if !is_intact {
-            eprintln!("warning: {location}: the video has changed since it was packed");
+            tell(format_args!(
+                "warning: {location}: the video has changed since it was packed"
+            ));
         }
     }
     let line = |path: &&String| format!("{}\n", folder.join(path).display());

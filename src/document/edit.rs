@@ -14,7 +14,7 @@ use self::{
     outline::Brackets,
     splice::{Gap, splice},
 };
-use super::{Contents, Key, Mistake, Object, Project, decode_text, draft_in, parse_project};
+use super::{Contents, Draft, Key, Mistake, Object, Project, decode_text, parse_project};
 
 const INDENT: &str = "    ";
 
@@ -123,12 +123,11 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), Mistake> {
         if permissions.readonly() {
             return Err(io::Error::other("it is read-only"));
         }
-        let mut draft = draft_in(path.parent().unwrap_or(&path))?;
-        draft.write_all(bytes)?;
-        draft.as_file().set_permissions(permissions)?;
-        draft.as_file().sync_all()?;
-        draft.persist(path)?;
-        Ok(())
+        let mut draft = Draft::in_folder(path.parent().unwrap_or(&path))?;
+        draft.file.write_all(bytes)?;
+        draft.file.set_permissions(permissions)?;
+        draft.file.sync_all()?;
+        draft.keep(&path)
     };
     replace()
         .map_err(|error| Mistake::new(format!("{}: it cannot be saved: {error}", path.display())))

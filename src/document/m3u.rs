@@ -3,6 +3,8 @@
 use super::{Location, Mistake, percent_decoded, read_text};
 
 const MAX_BYTES: u64 = 16 << 20;
+/// An item takes hundreds of times the memory of the shortest line.
+const MAX_ITEMS: usize = 100_000;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Listed {
@@ -26,11 +28,14 @@ fn parse(text: &str, is_remote: bool) -> Result<Vec<Listed>, &'static str> {
         } else if let Some(facts) = after(line, "#EXTINF:") {
             title = title_in(facts);
         } else if !line.is_empty() && !line.starts_with('#') {
+            if entries.len() == MAX_ITEMS {
+                return Err("it lists more than the limit of 100000 items");
+            }
             let unquoted = line.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
             let line = unquoted.unwrap_or(line);
             let path = after(line, "file://").filter(|_| !is_remote);
             entries.push(Listed {
-                reference: path.map_or_else(|| line.into(), path_of_url),
+                reference: path.map_or_else(|| line.into(), path_of_file_url),
                 title: title.take(),
             });
         }
@@ -56,7 +61,8 @@ fn title_in(facts: &str) -> Option<String> {
     Some(title.trim().to_owned()).filter(|title| !title.is_empty())
 }
 
-fn path_of_url(url: &str) -> String {
+/// The path that is meant by what follows `file://`.
+pub(crate) fn path_of_file_url(url: &str) -> String {
     let url = after(url, "localhost").unwrap_or(url);
     let has_drive = matches!(url.as_bytes(), [b'/', _, b':', ..]);
     percent_decoded(&url[usize::from(has_drive)..])

@@ -19,7 +19,7 @@ use bevy::{
 use crate::{
     document::{
         Location, MAX_SCENE_BYTES, Mistake, Project, ReadSeek, Store, io_reason, is_url,
-        parse_project,
+        parse_project, path_of_file_url,
     },
     media::MediaError,
     net::{NetError, Session},
@@ -173,7 +173,9 @@ impl Finder {
             // A host's own asset source for these would read a film whole before it starts.
             Source::Named(name) if is_url(name) => (Location::url(name), None),
             Source::Named(name) => match name.split_once("://") {
-                Some(("file", path)) => (Location::file(path), None),
+                // Some programs leave a name as it is, rather than encode it.
+                Some(("file", path)) if Path::new(path).exists() => (Location::file(path), None),
+                Some(("file", path)) => (Location::file(path_of_file_url(path)), None),
                 Some((id, path)) => {
                     match self.server.get_source(AssetSourceId::from(id.to_owned())) {
                         Ok(_) => in_store(id.to_owned().into(), path),

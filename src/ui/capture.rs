@@ -112,8 +112,8 @@ fn save(
         .map(|it| it.picture_dir().unwrap_or(it.home_dir()).into());
     let folder = folder.or(pictures).unwrap_or(".".into());
     let write = || -> Result<_, Box<dyn std::error::Error>> {
-        let mut draft = crate::document::draft_in(&folder)?;
-        let mut writer = BufWriter::new(&mut draft);
+        let mut draft = crate::document::Draft::in_folder(&folder)?;
+        let mut writer = BufWriter::new(&mut draft.file);
         PngEncoder::new(&mut writer).write_image(
             pixels,
             size.x,
@@ -128,7 +128,7 @@ fn save(
             .chain(numbered)
             .map(|it| folder.join(it));
         let path = paths.find(|path| !path.exists()).unwrap_or_default();
-        draft.persist_noclobber(&path)?;
+        draft.keep_if_new(&path)?;
         Ok(path)
     };
     write().map_err(|error| format!("{}: {error}", folder.display()))

@@ -12,12 +12,12 @@ use crossbeam_channel::Sender;
 
 use super::{Language, PlayerControls};
 use crate::{
-    document::{Action, Map, Value, decode_text, draft_in, io_reason},
+    document::{Action, Draft, Map, Value, decode_text, io_reason},
     interact::{Preferences, Requests},
     playback::{Playback, VideoPlayer},
 };
 
-const VERSION: u64 = 1;
+const VERSION: u32 = 1;
 
 /// A place for one short text.
 pub trait Storage: Send + Sync + 'static {
@@ -75,9 +75,9 @@ impl Storage for FileStorage {
 
     fn store(&self, text: &str) -> io::Result<()> {
         let write = |path: &PathBuf| {
-            let mut draft = draft_in(path.parent().unwrap_or(path))?;
-            draft.write_all(text.as_bytes())?;
-            draft.persist(path).map(drop).map_err(|it| it.error)
+            let mut draft = Draft::in_folder(path.parent().unwrap_or(path))?;
+            draft.file.write_all(text.as_bytes())?;
+            draft.keep(path)
         };
         self.0
             .as_ref()
@@ -134,11 +134,16 @@ fn read(storage: &dyn Storage) -> Option<Map> {
         return Some(Map::new());
     };
     match serde_json::from_str::<Map>(&text) {
-        Ok(fields) if fields.get("version").and_then(Value::as_u64) > Some(VERSION) => {
-            warn!("the preferences are those of a newer Kinomat, and are left alone");
-            None
-        }
-        Ok(fields) => Some(fields),
+        Ok(fields) => match fields.get("version").and_then(Value::as_f64) {
+            Some(version) if version > VERSION.into() => {
+                warn!(
+                    "the preferences are of version {version}, and this Kinomat reads version \
+                     {VERSION}; they are neither used nor changed"
+                );
+                None
+            }
+            _ => Some(fields),
+        },
         Err(error) => {
             warn!("the preferences are damaged, and are kept under `damaged`: {error}");
             Some(Map::from_iter([("damaged".into(), text.into())]))

@@ -11,7 +11,7 @@ use crate::{
     Playback, PlayerEvent, Value, VideoPlayer,
     cli::{
         Outcome,
-        output::{Draft, refuse_overwrite, write_file},
+        output::{Draft, refuse_overwrite, tell, write_file},
     },
     document::{self, Sourced},
     events::ClickButton,
@@ -61,7 +61,9 @@ impl Recorder {
         let is_break = |it: &PlayerEvent| ["source:change", "project:reload"].contains(&&*it.name);
         if self.beginning.is_some() && events.iter().any(is_break) {
             let file = self.path.display();
-            eprintln!("warning: {file}: the recording ends here, since the source has changed");
+            tell(format_args!(
+                "warning: {file}: the recording ends here, since the source has changed"
+            ));
             self.write(world, player, &[])?;
             stop_journal(world, player);
             return Ok(false);
