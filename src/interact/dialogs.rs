@@ -234,6 +234,13 @@ impl Stage<'_> {
         Ok(())
     }
 
+    /// Closes the open dialog without an answer, and forgets those that wait.
+    pub(super) fn withdraw_dialogs(&mut self) {
+        if let Some(dialog) = std::mem::take(&mut self.own_mut::<Dialogs>().queue).pop_front() {
+            self.raise(DialogHidden::with(dialog.id, dialog.kind, Value::Null));
+        }
+    }
+
     /// Under a dialog, playing and pausing only decide what follows it. Returns whether one is open.
     pub(super) fn set_resuming(&mut self, resume: bool) -> bool {
         let by_viewer = self.own::<Inbox>().cause.origin == Origin::Viewer;

@@ -22,6 +22,7 @@ use self::{
 use super::{
     Billing, Screen,
     production::{Parts, RunningState},
+    stage::Stage,
 };
 use crate::playback::{
     Clock, Deck, Inbox, Playback, Playlist, Speaker, Status, Ticker, Transport, VideoPlayer,
@@ -59,6 +60,15 @@ pub(super) fn unload(discard: On<Discard, VideoPlayer>, mut commands: Commands) 
     commands
         .entity(discard.entity)
         .queue_silenced(|mut player: EntityWorldMut| {
+            // For a player that is removed, `player:destroy` has been the last word.
+            if player.contains::<VideoPlayer>() {
+                let id = player.id();
+                player.world_scope(|world| {
+                    if let Some(mut stage) = Stage::at_any_time(world, id) {
+                        stage.take_leave();
+                    }
+                });
+            }
             empty(&mut player);
             player.insert((Loader::default(), Playlist::default(), Ticker::default()));
             if let Some(mut inbox) = player.get_mut::<Inbox>() {

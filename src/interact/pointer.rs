@@ -394,6 +394,19 @@ impl Stage<'_> {
         self.own_mut::<Inbox>().cause = cause;
     }
 
+    pub(super) fn end_hover(&mut self) {
+        let pointer = self.own_mut::<Pointer>();
+        let point = pointer.position.unwrap_or_default();
+        if let Some(Spot { owner, .. }) = pointer.hovered.take() {
+            self.announce_hover(
+                owner,
+                point,
+                ObjectHoverEnded::with,
+                OverlayHoverEnded::with,
+            );
+        }
+    }
+
     fn announce_hover(
         &mut self,
         owner: Owner,

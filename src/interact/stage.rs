@@ -88,6 +88,10 @@ impl<'w> Stage<'w> {
     pub(super) fn take_leave(&mut self) {
         let production = self.production.clone();
         self.own_mut::<Inbox>().are_rules_deaf = true;
+        self.end_hover();
+        self.close_displays();
+        self.withdraw_dialogs();
+        self.hide_tracking(|_| true);
         for &overlay in &production.overlays.all {
             let shown = self
                 .part::<Appearances>(overlay)
