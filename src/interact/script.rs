@@ -91,6 +91,8 @@ impl From<String> for Fault {
 pub(super) struct Callback {
     function: FnPtr,
     script: Arc<Script>,
+    /// Of the values that it holds.
+    pub weight: u64,
 }
 
 /// The project's seeded randomness.
@@ -219,7 +221,9 @@ impl Stage<'_> {
 
     pub(super) fn call_back(
         &mut self,
-        Callback { function, script }: &Callback,
+        Callback {
+            function, script, ..
+        }: &Callback,
         context: &Context,
     ) -> Result<(), Fault> {
         self.lend(script, context, Mode::Act, |engine, _| {

@@ -6,7 +6,7 @@ use super::RuleState;
 use crate::{
     document::Action,
     interact::{
-        script::{Callback, Context, Fault},
+        script::{Callback, Context, Fault, weight},
         stage::Stage,
     },
     playback::{Cause, Inbox, Origin, Transport},
@@ -17,13 +17,17 @@ pub(super) const MAX_DEPTH: u32 = 64;
 const MAX_FIRINGS: u32 = 100_000;
 /// In operations of scripts. The limits on one script and on firings would otherwise multiply.
 const MAX_WORK: u64 = 20_000_000;
+/// The [`weight`] of all that waiting delays hold: 64 MiB of text.
+const MAX_HELD: u64 = 32 << 20;
 
 /// What is to be done later, and how much has been done in this update.
 #[derive(Component, Default, Reflect)]
 #[reflect(Component)]
 pub(in crate::interact) struct Agenda {
     #[reflect(ignore)]
-    delayed: Vec<(MediaTime, Delayed, Context)>,
+    delayed: Vec<(MediaTime, Delayed, Context, u64)>,
+    /// The sum of their weights.
+    held: u64,
     firings: u32,
     work: u64,
     pub has_opened_url: bool,
@@ -114,13 +118,24 @@ impl Stage<'_> {
         }
         // Never in this update, so that a delay which renews itself is no loop.
         let due = self.now() + MediaTime::from_secs_f64(seconds).max(MediaTime::TICK);
-        let delayed = &mut self.own_mut::<Agenda>().delayed;
+        let own = context.event.as_deref().map_or(0, weight)
+            + match &work {
+                Delayed::Actions(actions) => {
+                    serde_json::to_value(actions).map_or(0, |it| weight(&it))
+                }
+                Delayed::Call(callback) => callback.weight,
+            };
+        let Agenda { delayed, held, .. } = self.own_mut();
+        if *held + own > MAX_HELD {
+            return Err("waiting delays hold more than the limit of 64 MiB".into());
+        }
         if delayed.len() >= MAX_FIRINGS as usize {
             return Err(format!("more than {MAX_FIRINGS} delays are waiting"));
         }
+        *held += own;
         delayed.insert(
             delayed.partition_point(|it| it.0 <= due),
-            (due, work, context.clone()),
+            (due, work, context.clone(), own),
         );
         self.own_mut::<Agenda>().clock_uses += 1;
         Ok(())
@@ -144,7 +159,8 @@ impl Stage<'_> {
             .drain(..delayed.partition_point(|it| it.0 <= now))
             .collect();
         self.own_mut::<Agenda>().clock_uses += due.len() as u64;
-        for (_, work, context) in due {
+        for (_, work, context, weight) in due {
+            self.own_mut::<Agenda>().held -= weight;
             if context
                 .rule
                 .is_some_and(|rule| self.part::<RuleState>(rule).stopped)

@@ -196,10 +196,11 @@ fn register_actions(engine: &mut Engine) {
     }
     let delay = |seconds: f64, function: FnPtr| {
         with_stage(|stage, run| {
-            check_kept(&function)?;
+            let weight = check_kept(&function)?;
             let call = Delayed::Call(Callback {
                 function,
                 script: run.script.clone(),
+                weight,
             });
             act(stage, run, |stage| {
                 Ok(stage.delay(seconds, call, &run.context)?)

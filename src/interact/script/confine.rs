@@ -7,7 +7,7 @@ use std::{
 };
 
 use rhai::{
-    Array, Dynamic, Engine, EvalAltResult, FnPtr, ImmutableString, Position,
+    Array, Blob, Dynamic, Engine, EvalAltResult, FnPtr, ImmutableString, Position,
     module_resolvers::DummyModuleResolver,
 };
 
@@ -79,17 +79,23 @@ pub(super) fn count_capture(variable: &Dynamic) -> ScriptResult<()> {
     Ok(())
 }
 
-/// A closure that outlives its run could otherwise grow a little with each one.
-pub(super) fn check_kept(closure: &FnPtr) -> Result<(), Fault> {
-    fn fits(value: &Dynamic, depth: usize, room: &mut usize) -> bool {
+/// A closure that outlives its run could otherwise grow a little with each one. Gives the
+/// [`weight`](super::weight) of what it holds.
+pub(super) fn check_kept(closure: &FnPtr) -> Result<u64, Fault> {
+    fn fits(value: &Dynamic, depth: usize, room: &mut usize, bytes: &mut usize) -> bool {
         if depth > MAX_NESTING || *room == 0 {
             return false;
         }
         *room -= 1;
-        let within = |item: &Dynamic| fits(item, depth + 1, room);
         if value.is_locked() {
-            true
-        } else if let Some(items) = value.read_lock::<Array>() {
+            return true;
+        }
+        *bytes += value
+            .read_lock::<ImmutableString>()
+            .map_or(0, |it| it.len());
+        *bytes += value.read_lock::<Blob>().map_or(0, |it| it.len());
+        let within = |item: &Dynamic| fits(item, depth + 1, room, bytes);
+        if let Some(items) = value.read_lock::<Array>() {
             items.iter().all(within)
         } else if let Some(fields) = value.read_lock::<rhai::Map>() {
             fields.values().all(within)
@@ -100,9 +106,9 @@ pub(super) fn check_kept(closure: &FnPtr) -> Result<(), Fault> {
         }
     }
 
-    let mut room = MAX_ITEMS;
-    match closure.iter_curry().all(|it| fits(it, 0, &mut room)) {
-        true => Ok(()),
+    let (mut room, mut bytes) = (MAX_ITEMS, 0);
+    match (closure.iter_curry()).all(|it| fits(it, 0, &mut room, &mut bytes)) {
+        true => Ok((4 * (MAX_ITEMS - room) + bytes / 2) as u64),
         false => Err(Fault::runaway(format!(
             "the closure holds more than {MAX_ITEMS} items, or values nested more than \
              {MAX_NESTING} deep"

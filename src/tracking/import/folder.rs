@@ -41,12 +41,14 @@ pub(super) fn unzip(archive: &Location, bytes: Vec<u8>) -> Result<Location, Faul
             let Some(path) = file.enclosed_name().filter(|path| is_text(path)) else {
                 continue;
             };
-            let mut contents = Vec::new();
-            file.take(room + 1).read_to_end(&mut contents)?;
-            room = room.checked_sub(contents.len() as u64).ok_or_else(|| {
+            let (size, mut contents) = (file.size(), Vec::new());
+            room = room.checked_sub(size).ok_or_else(|| {
                 let limit = MAX_TRACK_BYTES >> 20;
                 io::Error::other(format!("it holds more than the limit of {limit} MiB"))
             })?;
+            if file.take(size + 1).read_to_end(&mut contents)? as u64 > size {
+                return Err(io::Error::other("a file in it is larger than it says"));
+            }
             files.insert(path, contents.into());
         }
         Ok(files)
