@@ -44,7 +44,9 @@ pub struct Save(Value);
 #[non_exhaustive]
 pub enum SaveError {
     /// A newer Kinomat made it.
-    #[error("it is a version {0} save, and this Kinomat reads version {VERSION}")]
+    #[error(
+        "it is a version {0} save, and this Kinomat reads version {VERSION}; a newer Kinomat is needed"
+    )]
     Newer(u64),
     /// It is damaged, or is something else.
     #[error("it is not a save: {0}")]
