@@ -63,6 +63,8 @@ mod audio;
 pub mod cli;
 mod document;
 mod feed;
+#[cfg(all(test, feature = "cli"))]
+mod fuzzing;
 mod interact;
 mod media;
 mod net;

@@ -23,7 +23,7 @@ pub(crate) struct SideSubtitles {
     pub track: MediaTrack,
     /// The cues that were skipped.
     pub warnings: Vec<Mistake>,
-    pub(super) cues: Vec<Arc<Cue>>,
+    pub cues: Vec<Arc<Cue>>,
 }
 
 impl SideSubtitles {
