@@ -108,7 +108,8 @@ impl Viewer {
                 ));
             }
         }
-        self.is_acting &= stage.progress().is_seeking && !self.is_holding;
+        // Rules that jump again wherever they land would never let a step take effect.
+        self.is_acting &= stage.progress().is_seeking && !self.is_holding && !idle.is_looping;
         while !self.is_acting
             && let Some(step) = self.steps.front().cloned()
             && self.take(&step, stage, idle)?

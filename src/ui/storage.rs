@@ -142,12 +142,27 @@ fn read(storage: &dyn Storage) -> Option<Map> {
                 );
                 None
             }
-            _ => Some(fields),
+            _ => {
+                for (name, value) in fields.iter().filter(|(name, it)| is_unfit(name, it)) {
+                    warn!("in the preferences, `{name}` cannot be {value}; it is not used");
+                }
+                Some(fields)
+            }
         },
         Err(error) => {
             warn!("the preferences are damaged, and are kept under `damaged`: {error}");
             Some(Map::from_iter([("damaged".into(), text.into())]))
         }
+    }
+}
+
+/// As it may be in a file that was edited by hand.
+fn is_unfit(name: &str, value: &Value) -> bool {
+    match name {
+        "volume" | "rate" => !value.is_number(),
+        "muted" => !value.is_boolean(),
+        "language" => value.as_str().and_then(Language::of_locale).is_none(),
+        _ => false,
     }
 }
 

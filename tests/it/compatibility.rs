@@ -155,7 +155,7 @@ fn assert_holds(newer: &Value, older: &Value) {
 }
 
 #[test]
-fn the_preferences_are_taken_up_and_newer_ones_are_left_alone() {
+fn the_preferences_are_taken_up_and_unfit_or_newer_ones_are_warned_of() {
     const STORED: &str = "state/kinomat/kinomat.json";
 
     let folder = version_1();
@@ -174,6 +174,13 @@ fn the_preferences_are_taken_up_and_newer_ones_are_left_alone() {
     let stored: Value = serde_json::from_slice(&read(&folder, STORED)).unwrap();
     assert!((stored["volume"].as_f64().unwrap() - 0.7).abs() < 1e-9);
     assert_eq!(stored["language"], "ja");
+
+    assert!(!ran.stderr.contains("preferences"), "{}", ran.stderr);
+
+    folder.write(STORED, r#"{"volume": "0.8", "rate": 2}"#);
+    let ran = turn_down();
+    assert!(ran.stderr.contains(r#"`volume` cannot be "0.8""#));
+    assert_eq!(data(&ran, "playback:rate", "rate"), json!([2.0]));
 
     let newer = r#"{"version": 2, "rate": 2, "volume": {"music": 0.5}}"#;
     folder.write(STORED, newer);

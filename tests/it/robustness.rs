@@ -9,19 +9,32 @@ mod seeking;
 mod sequences;
 mod soak;
 
-use std::{env, fs, ops::Range, sync::LazyLock};
+use std::{
+    env, fs,
+    sync::LazyLock,
+    thread,
+    time::{Duration, Instant},
+};
 
 use bevy::{ecs::system::SystemState, prelude::*};
-use kinomat::prelude::*;
+use kinomat::{Status, prelude::*};
 
-use crate::support::{Clip, Folder};
+use crate::support::{Clip, Folder, eventually};
 
-/// The seeds of a property test: a few, or as many as `KINOMAT_SEEDS` says, such as `0..1000`.
-fn seeds(few: u64) -> Range<u64> {
-    env::var("KINOMAT_SEEDS").map_or(0..few, |text| {
+/// Tries a `few` seeds, or those that `KINOMAT_SEEDS` says, such as `0..1000`.
+fn for_each_seed(few: u64, test: fn(u64)) {
+    let seeds = env::var("KINOMAT_SEEDS").map_or(0..few, |text| {
         let (first, end) = text.split_once("..").expect("write KINOMAT_SEEDS=0..1000");
         first.parse().unwrap()..end.parse().unwrap()
-    })
+    });
+    let fails = |&seed: &u64| {
+        let (name, thread) = (format!("seed {seed}"), thread::Builder::new());
+        let thread = thread.name(name.clone()).spawn(move || test(seed)).unwrap();
+        eventually(&name, || thread.is_finished().then_some(()));
+        thread.join().is_err()
+    };
+    let failed = Vec::from_iter(seeds.filter(fails));
+    assert!(failed.is_empty(), "these seeds fail: {failed:?}");
 }
 
 /// A folder with `clip.mp4`, four seconds with sound, and `other.mp4`, one second at another rate.
@@ -79,17 +92,21 @@ fn read<T>(app: &mut App, read: impl FnOnce(Players) -> T) -> T {
 /// Updates at least once, and until the player is neither loading nor seeking.
 #[track_caller]
 fn settle(app: &mut App, player: Entity) {
-    use std::time::{Duration, Instant};
+    update_until(app, player, |playback| !playback.is_seeking());
+}
 
-    let deadline = Instant::now() + Duration::from_secs(90);
+/// Updates at least once, and until the player has failed, or has loaded and is as it should be.
+#[track_caller]
+fn update_until(app: &mut App, player: Entity, is_done: impl Fn(&Playback) -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(60);
     loop {
         app.update();
         let playback = playback(app, player);
-        let is_seeking = playback.is_seeking() && playback.error().is_none();
-        if playback.status() != kinomat::Status::Loading && !is_seeking {
+        if playback.status() != Status::Loading && (is_done(playback) || playback.error().is_some())
+        {
             return;
         }
         assert!(Instant::now() < deadline, "it never settles");
-        std::thread::sleep(Duration::from_millis(1));
+        thread::sleep(Duration::from_millis(1));
     }
 }

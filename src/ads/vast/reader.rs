@@ -172,7 +172,9 @@ impl Reader {
         };
         match Url::parse(&written) {
             // Servers compare addresses as text, so one that is whole stays as it was written.
-            Ok(url) => is_on_web(&url).then_some(written),
+            Ok(url) if crate::document::is_url(&written) => is_on_web(&url).then_some(written),
+            // As it is written, `http:/a.mp4` would be taken for the name of a file.
+            Ok(url) => is_on_web(&url).then(|| url.into()),
             Err(_) => base.join(&written).ok().filter(is_on_web).map(Into::into),
         }
     }

@@ -160,6 +160,12 @@ fn the_media_file_suits_the_player_and_its_bandwidth() {
 }
 
 #[test]
+fn an_address_that_lacks_a_slash_does_not_look_like_a_file() {
+    let ad = &parse(&INLINE.replace(">ad.mp4<", ">http:/cdn.example/ad.mp4<")).ads[0];
+    assert_eq!(linear(ad).media_files[0].url, "http://cdn.example/ad.mp4");
+}
+
+#[test]
 fn programs_are_declined() {
     for file in [
         r#"<MediaFile type="application/javascript" apiFramework="VPAID">ad</MediaFile>"#,

@@ -34,7 +34,8 @@ fn project() -> Folder {
     copy("picture.png", "@/@.png");
     copy("sound.wav", "@/@.wav");
     write("@/@.en.srt", "1\n00:00:00,000 --> 00:00:01,000\nBeside\n");
-    write("@/@.txt", "1,7,20,30,40,80\n");
+    let boxes = (1..=10).map(|frame| format!("{frame},7,20,30,40,80\n"));
+    write("@/@.txt", &String::from_iter(boxes));
     write("@/@.rhai", "fn two() { 2 }");
     write(
         "@/@ sheet.vtt",

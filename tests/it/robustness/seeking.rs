@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use fastrand::Rng;
 use kinomat::{Status, TimeSpec, prelude::*};
 
-use super::{clips, host, playback, read, seeds, send, settle};
+use super::{clips, for_each_seed, host, playback, read, send, settle};
 
 /// On a frame or between two, and perhaps past the end.
 fn times<const N: usize>(dice: &mut Rng) -> [f64; N] {
@@ -79,7 +79,7 @@ fn state(app: &mut App, player: Entity) -> String {
 
 #[test]
 fn a_seek_gives_the_state_that_playing_there_gives() {
-    for seed in seeds(4) {
+    for_each_seed(4, |seed| {
         let (folder, mut dice) = (clips(), Rng::with_seed(seed));
         let (fields, subtitles) = any_project(&mut dice);
         folder.scene(&fields);
@@ -109,5 +109,5 @@ fn a_seek_gives_the_state_that_playing_there_gives() {
             let sought = state(&mut app, player);
             assert_eq!(sought, played[frame], "seed {seed}, {seek:?} in {fields}");
         }
-    }
+    });
 }

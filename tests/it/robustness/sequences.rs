@@ -1,6 +1,6 @@
 //! No sequence of actions makes a player panic or hang, or leaves an event without its pair.
 
-use std::{collections::BTreeSet, thread, time::Duration};
+use std::{collections::BTreeSet, time::Duration};
 
 use bevy::{ecs::message::MessageCursor, prelude::*, time::TimeUpdateStrategy};
 use fastrand::Rng;
@@ -8,11 +8,11 @@ use kinomat::{Status, prelude::*};
 
 use super::{
     actions::{any_action, one_of},
-    clips, host,
+    clips, for_each_seed, host,
     pairs::Pairs,
-    playback, read, seeds, send, settle,
+    playback, read, send, update_until,
 };
-use crate::support::{Folder, Ran, eventually};
+use crate::support::{Folder, Ran};
 
 const PARTS: &str = r#"
     variables: {"n": 0, "on": true, "list": []},
@@ -56,7 +56,14 @@ fn projects(dice: &mut Rng) -> Folder {
     let folder = clips();
     let project = |name, fields: String| folder.write(name, format!("(version: 1, {fields})"));
     let sources = r#"sources: [(label: "A", file: "clip.mp4"), (label: "B", file: "other.mp4")],"#;
-    project("shop.ron", format!("{sources} {PARTS}"));
+    let ads = r#"ads: (midrolls: [(at: 1, tag: "ad.xml")], postroll: "ad.xml"),"#;
+    project("shop.ron", format!("{sources} {ads} {PARTS}"));
+    folder.write(
+        "ad.xml",
+        r#"<VAST version="4.2"><Ad><InLine><Creatives><Creative><Linear skipoffset="20%">
+        <MediaFiles><MediaFile type="video/mp4">other.mp4</MediaFile></MediaFiles>
+        </Linear></Creative></Creatives></InLine></Ad></VAST>"#,
+    );
     project(
         "story.ron",
         format!(r#"video: "clip.mp4", {PARTS} {SCENES}"#),
@@ -107,18 +114,19 @@ fn any_step(dice: &mut Rng) -> String {
 
 #[test]
 fn a_viewer_can_do_anything_in_any_order() {
-    for seed in seeds(4) {
+    for_each_seed(4, |seed| {
         let mut dice = Rng::with_seed(seed);
         let folder = projects(&mut dice);
-        let steps = Vec::from_iter((0..120).map(|_| any_step(&mut dice))).join(",\n");
+        let steps = Vec::from_iter((0..120).map(|_| any_step(&mut dice))).join(", ");
         folder.steps(&steps);
-        let mut command = folder.command("timeout", "120");
+        let mut command = folder.command("timeout", "60");
         command.args([env!("CARGO_BIN_EXE_kinomat"), "run", first_source(seed)]);
         let ran = Ran::from(command.args(["--input", "steps.ron"]).output().unwrap());
 
         let fail = |fault: &str| -> ! {
             let project = std::fs::read_to_string(folder.path("unruly.ron")).unwrap();
-            panic!("{project}\n[{steps}]\nseed {seed}: {fault}")
+            let (_, rules) = project.rsplit_once("rules: ").unwrap();
+            panic!("{fault:.2000}\nrules: {rules}\nsteps: [{steps}]")
         };
         let was_left_with_nothing = ran.status == Some(2) && ran.stderr.contains("error: ");
         if ran.status != Some(0) && !was_left_with_nothing || ran.stderr.contains("panicked") {
@@ -133,7 +141,7 @@ fn a_viewer_can_do_anything_in_any_order() {
                 fail(&fault);
             }
         }
-    }
+    });
 }
 
 /// A host's actions come in bursts, also while the player loads, and its updates come late.
@@ -176,8 +184,14 @@ fn act_as_host(seed: u64) {
         log.push(format!("{step:?}"));
         app.update();
         if dice.u8(..3) > 0 {
-            app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
-            settle(&mut app, player);
+            app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(
+                20,
+            )));
+            // Rules may jump again wherever they land.
+            let shown = playback(&app, player).frames_shown();
+            update_until(&mut app, player, |it| {
+                !it.is_seeking() || it.frames_shown() != shown
+            });
         }
 
         let recent = &log[log.len().saturating_sub(20)..];
@@ -201,11 +215,15 @@ fn act_as_host(seed: u64) {
 
 #[test]
 fn a_host_can_do_anything_at_any_time_and_its_events_tell_the_state() {
-    for seed in seeds(4) {
-        let host = thread::spawn(move || act_as_host(seed));
-        eventually(&format!("seed {seed}"), || host.is_finished().then_some(()));
-        assert!(host.join().is_ok(), "seed {seed}");
-    }
+    for_each_seed(4, act_as_host);
+}
+
+#[test]
+fn steps_go_on_while_rules_jump_for_ever() {
+    let folder = clips();
+    folder.scene(r#"rules: [(on: "playback:seeked", then: [Seek(1)])]"#);
+    let ran = folder.run(r#"Do(Seek(2)), Wait(0.2), Do(Emit("heard"))"#);
+    assert_eq!(ran.events("custom:heard").len(), 1);
 }
 
 #[test]
