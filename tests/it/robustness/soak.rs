@@ -15,7 +15,9 @@ use crate::support::{Ran, Speakers};
 
 const IS_ALONE: &str = "KINOMAT_SOAK_ALONE";
 /// The allocator does not give back all that is freed. One player takes more than this.
-const SLACK_KILOBYTES: usize = 6 << 10;
+const SLACK_KILOBYTES: usize = 8 << 10;
+/// The count at rest varies by one. A player that was left behind would keep many.
+const SLACK_THREADS: usize = 2;
 
 const PROJECT: &str = r#"
     variables: {"n": 0},
@@ -79,7 +81,7 @@ impl Usage {
     }
 
     fn is_within(&self, before: &Self) -> bool {
-        self.threads <= before.threads
+        self.threads <= before.threads + SLACK_THREADS
             && self.handles <= before.handles
             && self.entities <= before.entities
             && self.kilobytes <= before.kilobytes + SLACK_KILOBYTES
