@@ -216,6 +216,8 @@ impl DeckItem<'_, '_> {
                     damage: Some(error),
                 },
             ) => Some((ErrorKind::from(error), error.to_string())),
+            // It has come since it was last looked for, and the next update lands on it.
+            Some(Decoded::Frame(_)) => return,
             Some(_) => {
                 let file = self.transport.reel.destination.media.location();
                 Some((ErrorKind::Decode, format!("{file}: it holds no picture")))
