@@ -3,6 +3,7 @@
 // They panic when the pipe is closed; `output` has what to use instead.
 #![warn(clippy::print_stderr, clippy::print_stdout)]
 
+mod apps;
 mod capture;
 mod check;
 mod demo;

@@ -21,7 +21,7 @@ use bevy::{
     winit::WinitPlugin,
 };
 
-use super::{Outcome, bad_input, plugins::drawing_plugins, session::without_panic};
+use super::{Outcome, apps::without_panic, bad_input, plugins::drawing_plugins};
 use crate::{
     KinomatPlugins,
     playback::Halted,

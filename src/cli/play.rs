@@ -18,9 +18,11 @@ use bevy::{
 
 use self::show::Show;
 use super::{
-    Outcome, bad_input, demo, parse_size,
+    Outcome,
+    apps::without_panic,
+    bad_input, demo, parse_size,
     plugins::drawing_plugins,
-    session::{self, Log, Session, loaded_media, player_of, without_panic},
+    session::{self, Log, Session, loaded_media, player_of},
 };
 use crate::{
     Action, Clock, HostControl, Inspector, KinomatPlugins, Language, Placement, PlayerControls,

@@ -35,7 +35,7 @@ use bevy::{
     winit::WinitPlugin,
 };
 
-use super::session::{quiet_log, unwatched_assets};
+use super::apps::{quiet_log, unwatched_assets};
 use crate::interact::adopt_system_fonts;
 
 /// `DefaultPlugins` would also start whatever another crate in the build has turned on.

@@ -10,11 +10,13 @@ use image::{
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::{
-    Failure, Outcome, bad_input,
+    Failure, Outcome,
+    apps::headless_app,
+    bad_input,
     capture::{Camera, offscreen_app, unmultiply},
     output::{Draft, cannot_write, refuse_overwrite, write_file},
     parse_size,
-    session::{self, Log, Session, headless_app, player_of},
+    session::{self, Log, Session, player_of},
 };
 use crate::{
     Clock, MediaTime, Status, TimeSpec, UrlPolicy,

@@ -4,7 +4,8 @@ use std::{io, path::PathBuf};
 
 use super::{
     Outcome,
-    session::{self, Log, Session, headless_app, player_of},
+    apps::headless_app,
+    session::{self, Log, Session, player_of},
 };
 use crate::{Clock, UrlPolicy};
 

@@ -7,30 +7,27 @@ mod record;
 use std::{
     fs::File,
     io::{self, Read, Write},
-    panic,
     path::{Path, PathBuf},
     thread,
     time::Duration,
 };
 
-use bevy::{
-    ecs::message::MessageCursor,
-    log::{Level, LogPlugin, tracing_subscriber},
-    prelude::*,
-};
+use bevy::{ecs::message::MessageCursor, prelude::*};
 use clap::ValueEnum;
 
 use record::Recorder;
 
 use super::{
-    Failure, Outcome, bad_input,
+    Outcome,
+    apps::headless_app,
+    bad_input,
     idle::IdleWatch,
     output::{cannot_write, refuse_overwrite, tell},
     resume::SaveFile,
     steps::Viewer,
 };
 use crate::{
-    KinomatPlugins, Playback, PlayerEvent, Preferences, Status, VideoPlayer,
+    Playback, PlayerEvent, Preferences, Status, VideoPlayer,
     document::{Content, Location, read_steps, redacted},
     interact::{Journal, KeyBindings, Stage, follow_recordings},
 };
@@ -349,63 +346,6 @@ pub(super) fn player_of(source: &Path) -> VideoPlayer {
         Some(address) if address.contains("://") => VideoPlayer::new(address),
         _ => VideoPlayer::from_file(source),
     }
-}
-
-/// Prints our own warnings and what scripts print, and of the libraries only errors.
-pub(super) fn quiet_log() -> LogPlugin {
-    LogPlugin {
-        level: Level::ERROR,
-        filter: "kinomat=info,wgpu_hal=off".into(),
-        fmt_layer: |_| {
-            let plain = tracing_subscriber::fmt::layer()
-                .without_time()
-                .with_target(false)
-                .with_ansi(false);
-            Some(Box::new(plain.with_writer(io::stderr)))
-        },
-        ..default()
-    }
-}
-
-/// An app with neither window nor GPU.
-pub(super) fn headless_app() -> App {
-    let mut app = App::new();
-    app.add_plugins((
-        MinimalPlugins,
-        quiet_log(),
-        unwatched_assets(),
-        KinomatPlugins,
-    ));
-    app.finish();
-    app.cleanup();
-    app
-}
-
-pub(super) fn unwatched_assets() -> AssetPlugin {
-    AssetPlugin {
-        watch_for_changes_override: Some(false),
-        ..default()
-    }
-}
-
-/// Bevy panics if it finds no display or no GPU, which is no bug to report.
-pub(super) fn without_panic<T>(what: &str, work: impl FnOnce() -> T) -> Outcome<T> {
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
-    let result = panic::catch_unwind(panic::AssertUnwindSafe(work));
-    panic::set_hook(hook);
-    result.map_err(|panic| {
-        let cause = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or(panic.downcast_ref().copied());
-        let hint = if cause.is_some_and(|it| it.contains("GPU")) {
-            "there is no GPU and no software Vulkan driver"
-        } else {
-            "the display cannot be reached"
-        };
-        Failure::BadInput(format!("{what}: {hint}"))
-    })
 }
 
 /// The video that a source begins with, or what is wrong with the source.
