@@ -41,7 +41,10 @@ fn assert_plays_as_it_did(folder: &Folder, source: &str) {
     let report: Value = serde_json::from_str(&report.stdout).unwrap();
     assert_eq!(report["errors"], 0);
 
-    let ran = run(folder, &format!("{source} --input story.steps.ron"));
+    let ran = run(
+        folder,
+        &format!("{source} --no-ads --input story.steps.ron"),
+    );
     assert_eq!(data(&ran, "project:load", "title"), json!(["Version 1"]));
     assert_eq!(
         ran.story("scene:start")
@@ -96,7 +99,15 @@ fn assert_plays_as_it_did(folder: &Folder, source: &str) {
     }
     // A seed gives the same draws as it did.
     assert!(ran.stdout.contains(r#"{"id":"roll","new":222486,"old":0}"#));
-    run(folder, &format!("{source} --input controls.steps.ron"));
+    run(
+        folder,
+        &format!("{source} --no-ads --input controls.steps.ron"),
+    );
+    let ran = run(folder, &format!("{source} --input ads.steps.ron"));
+    assert_eq!(
+        data(&ran, "ad:start", "id"),
+        json!(["house", "house", "house"])
+    );
 }
 
 #[test]
@@ -125,7 +136,7 @@ fn the_save_restores_all_that_it_holds() {
         folder.steps(steps);
         let ran = run(
             &folder,
-            "project/scene.ron --input steps.ron --resume=save.json",
+            "project/scene.ron --no-ads --input steps.ron --resume=save.json",
         );
         assert_eq!(data(&ran, "project:restore", "missing"), json!([[]]));
         ran
