@@ -15,7 +15,7 @@ use super::{
 use crate::{
     interact::Preferences,
     playback::{
-        Arrival, Bookings, Break, BreakTime, Deck, DeckItem, Destination, Origin, Playlist,
+        Arrival, Bookings, Break, BreakTime, Deck, DeckItem, Destination, Inbox, Origin, Playlist,
         Schedule, Sequel, Transport,
     },
     time::MediaTime,
@@ -62,9 +62,11 @@ impl State {
 }
 
 /// Lets go of the ads of a player that has nothing to play.
-pub(super) fn forget(mut players: Query<&mut Breaks, Without<Transport>>) {
-    for mut breaks in players.iter_mut().filter(|it| !it.is_idle()) {
-        *breaks = Breaks::default();
+pub(super) fn forget(mut players: Query<(&mut Breaks, &mut Inbox), Without<Transport>>) {
+    for (mut breaks, mut inbox) in players.iter_mut().filter(|(it, _)| !it.is_idle()) {
+        if let Some(pod) = std::mem::take(&mut *breaks).pod {
+            inbox.tell_host(pod.break_end());
+        }
     }
 }
 

@@ -121,6 +121,16 @@ fn the_viewer_cannot_seek_in_an_ad() {
 }
 
 #[test]
+fn another_source_ends_the_break_and_has_its_own() {
+    let studio = Studio::new();
+    let tag = studio.tag("a.xml", &[inline("a", "ad.mp4")]);
+    let steps = r#"Do(Load("short.mp4")), WaitFor("playback:ended")"#;
+    let ran = studio.run(&format!("--preroll {tag}"), steps);
+    assert_eq!(started(&ran), ["a", "a"]);
+    assert_eq!(ran.events("ad:break_end").len(), 2);
+}
+
+#[test]
 fn a_seek_past_several_midrolls_plays_the_last_and_none_plays_twice() {
     let studio = Studio::new();
     let flags = [("a", 0.4), ("b", 0.8), ("c", 1.2)]
