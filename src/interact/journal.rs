@@ -80,6 +80,9 @@ pub(crate) struct Journal {
     /// Whether this update's move matters even if the hover stays the same.
     must_note_point: bool,
     clock_uses: u64,
+    /// When the rules first saw the frame on screen.
+    #[reflect(ignore)]
+    arrival: Option<Instant>,
     /// What has been rounded off the clock.
     #[reflect(ignore)]
     remainder: MediaTime,
@@ -182,10 +185,19 @@ fn note_deeds(world: &mut World) {
 
 fn note_clock_use(world: &mut World) {
     for_each(world, |stage| {
-        let uses = stage.own::<Agenda>().clock_uses;
-        if std::mem::replace(&mut stage.own_mut::<Journal>().clock_uses, uses) != uses {
-            stage.note(Deed::Clock);
+        let (uses, now) = (stage.own::<Agenda>().clock_uses, stage.instant());
+        let journal = stage.own_mut::<Journal>();
+        let known = journal.arrival.filter(|it| it.frames == now.frames);
+        let arrival = *journal.arrival.insert(known.unwrap_or(now));
+        if std::mem::replace(&mut journal.clock_uses, uses) == uses {
+            return;
         }
+        // Else a replay would end the delay as the frame comes, and so ahead of that frame's events.
+        let is_unnoted = (journal.entries.last()).is_none_or(|it| it.instant.frames < now.frames);
+        if is_unnoted && arrival.clock < now.clock {
+            stage.note_at(arrival, Deed::Clock);
+        }
+        stage.note(Deed::Clock);
     });
 }
 
@@ -253,7 +265,11 @@ impl Stage<'_> {
     }
 
     fn note(&mut self, deed: Deed) {
-        let (instant, place) = (self.instant(), self.place_in_words());
+        self.note_at(self.instant(), deed);
+    }
+
+    fn note_at(&mut self, instant: Instant, deed: Deed) {
+        let place = self.place_in_words();
         let journal = self.own_mut::<Journal>();
         if let Deed::Point(_) | Deed::Press(..) | Deed::Release(..) = deed {
             (journal.noted_point, journal.must_note_point) = (journal.point, false);

@@ -177,6 +177,12 @@ impl Feed {
                         }
                         Ok(Next::Segment)
                             if shape_of(&self.packets, self.is_video).as_ref() == Some(shape) => {}
+                        // Kept behind the decoder's last frames, it would outlive the seek that
+                        // caused it, and fail playback from there.
+                        Err(_) if errand::is_given_up() => {
+                            self.ending = Some(Err(Stop::Broken));
+                            return None;
+                        }
                         ending => {
                             self.ending = Some(ending);
                             return None;
