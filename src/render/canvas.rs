@@ -10,6 +10,7 @@ use super::{
     easel::Easel,
     figures::{Pool, Sheet},
     material::{PictureMaterial, Pipeline},
+    sight::reaches_into,
     target_image,
     textures::Textures,
 };
@@ -83,12 +84,7 @@ pub(super) fn draw(
 fn is_clipped_away(world: &World, node: Entity) -> bool {
     let parts = (world.entity(node))
         .get_components::<(&ComputedNode, &UiGlobalTransform, &CalculatedClip)>();
-    parts.is_ok_and(|(node, place, CalculatedClip { clip })| {
-        let reach = place.matrix2.abs() * node.size();
-        Rect::from_center_size(place.translation, reach)
-            .intersect(*clip)
-            .is_empty()
-    })
+    parts.is_ok_and(|(node, place, CalculatedClip { clip })| !reaches_into(node, place, *clip))
 }
 
 impl Canvas {

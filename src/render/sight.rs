@@ -22,6 +22,13 @@ use crate::playback::Transport;
 #[expect(clippy::exhaustive_structs, reason = "a marker")]
 pub struct RestOffScreen;
 
+/// Whether any of a node lies within a rect of its target.
+pub(super) fn reaches_into(node: &ComputedNode, place: &UiGlobalTransform, room: Rect) -> bool {
+    let reach = place.matrix2.abs() * node.size();
+    let bounds = Rect::from_center_size(place.translation, reach);
+    !bounds.intersect(room).is_empty()
+}
+
 pub(super) fn look(
     mut players: Query<(
         Entity,
@@ -41,11 +48,9 @@ pub(super) fn look(
     let textures = LazyCell::new(|| surfaces.visibilities());
     let is_node_seen = |player| {
         let (node, place, target, visibility, clip) = nodes.get(player).ok()?;
-        let reach = place.matrix2.abs() * node.size();
         let window = Rect::from_corners(Vec2::ZERO, target.physical_size().as_vec2());
         let room = clip.map_or(window, |it| it.clip.intersect(window));
-        let shown = Rect::from_center_size(place.translation, reach).intersect(room);
-        Some(visibility.get() && !shown.is_empty())
+        Some(visibility.get() && reaches_into(node, place, room))
     };
     for (player, mut transport, rests, has_texture) in &mut players {
         let is_seen = || match has_texture {
