@@ -13,6 +13,7 @@ mod interaction;
 mod packing;
 mod player;
 mod playing;
+mod released;
 mod robustness;
 mod streaming;
 mod subtitles;
