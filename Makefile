@@ -3,7 +3,7 @@
 KINOMAT := cargo run --locked --quiet --
 DEMO_OUT := target/demo
 
-.PHONY: demo test lint lint-minimal bench
+.PHONY: demo test test-engine lint lint-minimal bench
 
 demo:
 	@scripts/install-packages build
@@ -22,11 +22,19 @@ test:
 	@scripts/install-packages test
 	cargo test --locked
 
+# Only the engine, on its fake backend.
+test-engine:
+	cargo test --locked --test engine
+
 lint:
 	@scripts/install-packages lint
-	cargo fmt --check
+	cargo fmt --all --check
 	cargo clippy --locked --all-targets -- --deny warnings
+	@# Rustdoc leaves the pages of items that are gone.
+	rm -rf "$${CARGO_TARGET_DIR:-target}/doc/kinomat"
 	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --no-deps
+	scripts/check-public-api
+	scripts/check-wasm
 	shellcheck .ci/run scripts/*
 	scripts/python -m ruff format --check --no-cache --line-length 100 benches
 	scripts/python -m ruff check --no-cache --line-length 100 --extend-select ANN,B,E,I,UP benches
@@ -35,7 +43,7 @@ lint:
 # Apart from `lint`, since it checks Bevy a second time with other features.
 lint-minimal:
 	@scripts/install-packages build
-	cargo clippy --locked --no-default-features -- --deny warnings
+	cargo clippy --locked --package kinomat --no-default-features -- --deny warnings
 
 bench:
 	@scripts/install-packages bench

@@ -2,7 +2,7 @@
 //!
 //! Some seconds before a break, an [`Order`](order::Order) follows its tag to ads whose media is
 //! open. [`breaks`] books them with the player's transport, which decodes ahead, and begins an
-//! interlude when one is due. A [`Pod`](pod::Pod) then plays them in turn, and tells the host and
+//! ad break when one is due. A [`Pod`](pod::Pod) then plays them in turn, and tells the host and
 //! the ads' servers how it goes.
 
 mod beacons;
@@ -11,16 +11,14 @@ mod card;
 mod order;
 mod pod;
 mod report;
-pub mod vast;
 
 use bevy::prelude::*;
+use kinomat_engine::{
+    playback::{RunRules, Settle, VideoPlayer},
+    runtime::RunProjects,
+};
 
 pub(crate) use card::{CardOrder, dismiss_card};
-
-use crate::{
-    interact::Decide,
-    playback::{RunRules, Settle, VideoPlayer},
-};
 
 /// Plays the ad breaks of players and feeds. Without it there are none.
 #[derive(Default)]
@@ -37,7 +35,7 @@ impl Plugin for AdsPlugin {
                 RunRules,
                 (breaks::forget, breaks::follow)
                     .chain()
-                    .after(Decide)
+                    .after(RunProjects)
                     .before(Settle),
             );
     }

@@ -28,8 +28,7 @@ use std::{ffi::OsString, path::Path, process::ExitCode};
 
 use bevy::math::UVec2;
 use clap::{CommandFactory, Parser, Subcommand};
-
-use crate::document::did_you_mean;
+use kinomat_format::document::did_you_mean;
 
 /// Plays, tests and renders interactive video.
 #[derive(Parser)]
@@ -53,7 +52,7 @@ enum Command {
     Run(run::Arguments),
     /// Render a source with its overlays to images, sound or video
     Render(render::Arguments),
-    /// Find the mistakes in a scene file without playing it
+    /// Find the errors in a scene file without playing it
     Check(check::Arguments),
     /// Describe a media file
     Probe(probe::Arguments),

@@ -5,9 +5,9 @@
 
 #[cfg(feature = "ads")]
 mod cards;
-mod course;
 mod gestures;
 mod items;
+mod navigation;
 mod stack;
 
 use bevy::{
@@ -15,19 +15,20 @@ use bevy::{
     prelude::*,
     window::RequestRedraw,
 };
-
-pub(crate) use self::course::Course;
-use self::{gestures::Gestures, stack::Stack};
-use crate::{
-    document::{Action, PlaylistMode},
-    interact::{HandleInput, KeyBindings},
+use kinomat_engine::{
+    input::HandleInput,
     playback::{Inbox, KinomatSystems, Playlist, VideoPlayer},
 };
+use kinomat_format::document::PlaylistMode;
+
+use self::{gestures::Gestures, stack::Stack};
+
+pub(crate) use self::navigation::FeedNavigation;
 
 /// Shows one item of many in its [`Node`]. A swipe, the wheel or a key slides to the next.
 ///
-/// Send it [`Action`]s: the `Playlist…` ones move and edit it, and all others go to the item on
-/// screen. Read it from its [`Playlist`], and hear it through the `playlist:*` events.
+/// Send it [`Action`](crate::Action)s: the `Playlist…` ones move and edit it, and all others go to
+/// the item on screen. Read it from its [`Playlist`], and hear it through the `playlist:*` events.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -49,7 +50,7 @@ use crate::{
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(opaque, Component, Debug)]
 #[component(immutable)]
-#[require(Node, Playlist, Inbox, Course, Stack, Gestures)]
+#[require(Node, Playlist, Inbox, FeedNavigation, Stack, Gestures)]
 pub struct Feed {
     list: VideoPlayer,
     start: Option<usize>,
@@ -115,22 +116,6 @@ impl FeedItem {
     }
 }
 
-impl KeyBindings {
-    /// With Up, Down, Page Up and Page Down moving the [`Feed`] that the player is an item of.
-    #[must_use]
-    pub fn for_feed(mut self) -> Self {
-        for (key, action) in [
-            ("Up", Action::PlaylistPrevious),
-            ("PageUp", Action::PlaylistPrevious),
-            ("Down", Action::PlaylistNext),
-            ("PageDown", Action::PlaylistNext),
-        ] {
-            self.bind(key, action).expect("these are names of keys");
-        }
-        self
-    }
-}
-
 /// Runs each [`Feed`]. Without a window, only actions move it.
 #[derive(Default)]
 #[non_exhaustive]
@@ -145,12 +130,12 @@ impl Plugin for FeedPlugin {
             .register_type::<cards::Cards>();
         app.register_type::<Feed>()
             .register_type::<FeedItem>()
-            .register_type::<Course>()
+            .register_type::<FeedNavigation>()
             .register_type::<Gestures>()
             .register_type::<Stack>()
             .register_type::<items::PlaysOnWaking>()
             .add_message::<RequestRedraw>()
-            .add_observer(course::begin)
+            .add_observer(navigation::begin)
             .add_observer(stack::clear)
             .add_systems(
                 Update,
@@ -169,7 +154,7 @@ impl Plugin for FeedPlugin {
 
 fn follow(world: &mut World, feeds: &mut QueryState<Entity, With<Feed>>) {
     for feed in Vec::from_iter(feeds.iter(world)) {
-        course::follow(world, feed);
+        navigation::follow(world, feed);
         #[cfg(feature = "ads")]
         cards::prepare(world, feed);
         stack::arrange(world, feed);

@@ -8,19 +8,19 @@ mod mutation;
 use std::{fs, io, path::Path, thread, time::Duration};
 
 use bevy::prelude::*;
-
-use self::campaign::{Campaign, fixture};
-use crate::{
-    Clock, KinomatPlugins, MediaTime, Playback, Save, Status, TimeSpec, VideoPlayer,
+use kinomat_engine::{input::Input, runtime::RuleContext};
+use kinomat_format::{
     document::{
         Location, Project, TrackFile, edit::write_track_file, pack::Pack, parse_project, read_m3u,
         read_steps,
     },
-    interact::{Input, Stage},
-    media::SideSubtitles,
+    subtitles::SideSubtitles,
     time::timecode_frame,
-    tracking::{Footage, read_track_file},
+    tracks::{Footage, read_track_file},
 };
+
+use self::campaign::{Campaign, fixture};
+use crate::{Clock, KinomatPlugins, MediaTime, Playback, Save, Status, TimeSpec, VideoPlayer};
 
 fn read(file: &Path) -> Vec<u8> {
     fs::read(file).unwrap()
@@ -46,8 +46,8 @@ fn play(player: VideoPlayer) -> Result<(), String> {
         .into_iter()
         .chain(keys.map(|it| Input::Key(it.into(), None)))
     {
-        if let Some(mut stage) = Stage::of(app.world_mut(), player) {
-            stage.give_input(vec![input]);
+        if let Some(mut runtime) = RuleContext::of(app.world_mut(), player) {
+            runtime.give_input(vec![input]);
         }
         app.update();
     }
@@ -62,7 +62,7 @@ fn scene_files() {
     let samples = ["v1/project/scene.ron", "../../scenes/game.ron"];
     Campaign::of(&samples, 60).run(|file| {
         let project = parse_project(&file.to_string_lossy(), &read(file));
-        let project = project.and_then(Project::flawless);
+        let project = project.and_then(Project::without_errors);
         project.map(drop).map_err(|it| it.to_string())
     });
 }
@@ -70,7 +70,7 @@ fn scene_files() {
 #[test]
 fn projects_that_are_loaded_and_played() {
     let campaign = Campaign::of(&["v1/project/scene.ron"], 16).among("v1/project");
-    // The mistake may be in a file that the scene file names.
+    // The error may be in a file that the scene file names.
     campaign.without_names().run(|file| {
         match String::from_utf8_lossy(&read(file)).contains("://") {
             true => Err("it could reach the network".into()),
@@ -162,7 +162,9 @@ fn import(file: &Path) -> Result<(), String> {
             file: file.to_string_lossy().into_owned().into(),
             ..default()
         };
-        let footage = Footage::new(None, Some((640.0, 360.0)));
+        let footage = Footage::new(None, Some((640.0, 360.0)), &|_| {
+            Err("there is no video".into())
+        });
         read_track_file(&entry, &Location::file(""), &footage).map_err(|it| it.to_string())
     };
     let (objects, converted) = (read(file)?.objects, file.with_added_extension("ron"));
@@ -248,11 +250,11 @@ fn vast_responses() {
                     urls.extend(file.map(|it| it.url.clone()));
                 }
                 Creative::Wrapper(wrapper) => urls.push(wrapper.url),
-                Creative::Unusable(_) => {}
+                _ => {}
             }
             for url in urls {
                 assert!(
-                    crate::document::is_url(&Macros::new().expand(&url)),
+                    kinomat_format::document::is_url(&Macros::new().expand(&url)),
                     "{url}"
                 );
             }

@@ -15,6 +15,7 @@
 //! | Hear it | Typed [`events`] on its entity, or all at once as [`PlayerEvent`]s |
 //! | Limit it | [`HostRestrictions`], the viewer's [`Preferences`], and a [`UrlPolicy`] |
 //! | Extend it | [`KinomatAppExt`] for actions and script functions, [`ObjectAnchor`] for entities |
+//! | Add to it while it plays | [`parts`], and your own systems in [`VideoFrame`] |
 //! | Go on later | A [`Save`] |
 //!
 //! # From a source to the screen
@@ -23,7 +24,8 @@
 //! and rules become entities that go when the player does. Then each update runs the
 //! [`KinomatSystems`] in order:
 //!
-//! 1. [`Input`](KinomatSystems::Input): the pointer and keys are tested against what was last drawn.
+//! 1. [`Input`](KinomatSystems::Input): the pointer and keys are tested against what was last
+//!    drawn.
 //! 2. [`Advance`](KinomatSystems::Advance): the [`Clock`] moves, and a decoded frame is chosen.
 //! 3. [`Timeline`](KinomatSystems::Timeline): objects, scenes and timers follow the timestamp of
 //!    that frame, never the clock, so a hotspot is never behind its object.
@@ -50,29 +52,29 @@
 //!
 //! Enums, events and settings may gain variants and fields, so start settings from their
 //! `default()`. The only other crates in the API are Bevy, serde, `serde_json` for [`Value`] and,
-//! with `ui`, `bevy_egui`. Hidden items and the fields that only reflection shows are not part of it.
+//! with `ui`, `bevy_egui`. Hidden items and the fields that only reflection shows are not part of
+//! it.
 
-#![warn(clippy::exhaustive_enums, clippy::exhaustive_structs, unnameable_types)]
+#![warn(
+    missing_docs,
+    clippy::exhaustive_enums,
+    clippy::exhaustive_structs,
+    unnameable_types
+)]
 
 #[cfg(feature = "ads")]
-#[allow(clippy::exhaustive_structs, reason = "an error code is its number")]
 mod ads;
-mod audio;
+mod assets;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod document;
+pub mod events;
 mod feed;
 #[cfg(all(test, feature = "cli"))]
 mod fuzzing;
-mod interact;
-mod media;
-mod net;
-mod playback;
+pub mod parts;
+mod plugins;
 mod render;
-mod sync;
-mod time;
-mod tracking;
 #[cfg(feature = "ui")]
 mod ui;
 
@@ -84,28 +86,39 @@ pub use bevy_egui;
 pub use serde_json::json;
 
 #[cfg(feature = "ads")]
-pub use ads::{AdsPlugin, vast};
-pub use document::{
-    Action, Code, DialogOptions, Fit, Marker, MarkerShape, ParseColorError, Part, PlaylistMode,
-    Restrictions, Rgba, SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger, Value,
-    ViewMode,
-};
+pub use ads::AdsPlugin;
 pub use feed::{Feed, FeedItem, FeedPlugin};
-pub use interact::{
-    HostRestrictions, InteractPlugin, InteractionDisabled, KeyBindings, KinomatAppExt,
-    OverlayPlacement, ParseKeyError, Players, Preferences, Save, SaveError, Shortcut,
-    TrackedObject,
+#[doc(inline)]
+pub use kinomat_engine::{
+    backend::{NetworkSettings, QualityLevel},
+    host::{KinomatAppExt, Players},
+    input::{KeyBindings, ParseKeyError, Shortcut},
+    layout::OverlayPlacement,
+    parts::{HostRestrictions, InteractionDisabled, Preferences, TrackedObject},
+    playback::{
+        Clock, KinomatSystems, Origin, Playback, PlayingAd, Playlist, Status, UrlPolicy,
+        VideoFrame, VideoPlayer, events::PlayerEvent,
+    },
+    save::{Save, SaveError},
 };
-pub use media::{Chapter, MediaKind, MediaTrack};
-pub use net::{NetworkSettings, QualityLevel};
-pub use playback::{
-    Clock, KinomatSystems, Origin, Playback, PlaybackPlugin, PlayingAd, Playlist, Status,
-    UrlPolicy, VideoPlayer, ViewerAction, events, events::PlayerEvent,
+#[cfg(feature = "ads")]
+#[doc(inline)]
+pub use kinomat_format::vast;
+#[doc(inline)]
+pub use kinomat_format::{
+    document::{
+        Action, Code, DialogOptions, Fit, Marker, MarkerShape, ParseColorError, Part, PlaylistMode,
+        Restrictions, Rgba, SoundOptions, TrackKind, TrackingMode, TrackingOptions, Trigger, Value,
+        ViewMode, ViewerAction,
+    },
+    media::{Chapter, MediaKind, MediaTrack},
+    time::{MediaTime, ParseTimeError, TimeSpec, format as time_format},
 };
+pub use plugins::{InteractPlugin, PlaybackPlugin};
 pub use render::{
     ObjectAnchor, PictureArea, PresentPlugin, RestOffScreen, VideoSurface, VideoTexture,
 };
-pub use time::{MediaTime, ParseTimeError, TimeSpec, format as time_format};
+
 #[cfg(feature = "ui")]
 pub use ui::{
     Control, ControlsPlugin, FileStorage, HostControl, Inspector, Language, Placement,

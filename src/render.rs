@@ -5,34 +5,30 @@ mod area;
 mod canvas;
 mod detail;
 mod direct;
-mod easel;
 mod figures;
 mod input;
 mod material;
-mod sight;
+mod offscreen;
 mod surface;
 mod textures;
 mod upload;
+mod visibility;
 
 use bevy::{picking::PickingSystems, prelude::*, render::RenderApp, ui_render::UiRenderPlugin};
+use kinomat_engine::{input::HandleInput, layout::Compose, playback::KinomatSystems};
 
 pub use anchor::ObjectAnchor;
 pub use area::PictureArea;
 pub(crate) use direct::DirectCamera;
 #[cfg(feature = "cli")]
 pub(crate) use direct::{DirectPasses, DrawNodes, RestCameras};
-pub use easel::VideoTexture;
-pub(crate) use easel::target_image;
-pub(crate) use input::LastClicked;
 #[cfg(feature = "ui")]
-pub(crate) use input::Shield;
-pub use sight::RestOffScreen;
+pub(crate) use input::ControlsArea;
+pub(crate) use input::LastClicked;
+pub use offscreen::VideoTexture;
+pub(crate) use offscreen::target_image;
 pub use surface::VideoSurface;
-
-use crate::{
-    interact::{Compose, HandleInput},
-    playback::KinomatSystems,
-};
+pub use visibility::RestOffScreen;
 
 /// Shows each [`VideoPlayer`](crate::VideoPlayer) that has a [`Node`], a [`Sprite`] or a
 /// [`VideoTexture`]. Without a renderer it does nothing.
@@ -53,8 +49,8 @@ impl Plugin for PresentPlugin {
         app.add_plugins((direct::plugin, material::plugin, upload::plugin))
             .init_resource::<figures::Fonts>()
             .add_observer(canvas::remove)
-            .add_observer(easel::move_in)
-            .add_observer(easel::move_out)
+            .add_observer(offscreen::move_in)
+            .add_observer(offscreen::move_out)
             .add_systems(PreUpdate, surface::pick.in_set(PickingSystems::Backend))
             .add_systems(
                 Update,
@@ -64,10 +60,10 @@ impl Plugin for PresentPlugin {
                         .in_set(KinomatSystems::Input)
                         .before(HandleInput),
                     (
-                        easel::give_sprites_textures,
-                        easel::set_up,
-                        easel::dress_sprites,
-                        sight::look,
+                        offscreen::give_sprites_textures,
+                        offscreen::set_up,
+                        offscreen::dress_sprites,
+                        visibility::look,
                         area::fit,
                     )
                         .chain()

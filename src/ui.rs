@@ -29,14 +29,13 @@ mod window;
 
 use bevy::prelude::*;
 use bevy_egui::EguiPrimaryContextPass;
+use kinomat_engine::playback::KinomatSystems;
 
 pub use inspector::Inspector;
 pub use settings::{Control, HostControl, Placement, PlayerControls, Slot, SlotUi, Theme};
 pub use storage::{FileStorage, Storage};
 pub use strings::Language;
 pub use time_display::TimeFormat;
-
-use crate::playback::KinomatSystems;
 
 /// Draws [`PlayerControls`] and the [`Inspector`] for the players that have them.
 ///

@@ -10,12 +10,9 @@ use std::{
 
 use bevy::prelude::*;
 use crossbeam_channel::{Receiver, Sender};
-
-use crate::{
-    document::Location,
-    net::{NetworkSettings, Session},
-    sync,
-};
+use kinomat_engine::backend::NetworkSettings;
+use kinomat_format::document::Location;
+use kinomat_native::{net::Session, sync};
 
 /// How long the next beacon waits for the answer to the last. A dead tracker must not hold up the
 /// others for long, and least of all when the app is closing.
@@ -67,11 +64,11 @@ impl Sending {
             session.set_home("about:blank");
             for url in urls {
                 let answered = call(session.clone(), url, is_busy.clone());
-                let patience = match is_hurried.load(Relaxed) {
+                let wait_policy = match is_hurried.load(Relaxed) {
                     true => PATIENCE_ON_CLOSING,
                     false => PATIENCE,
                 };
-                answered.recv_timeout(patience).ok();
+                answered.recv_timeout(wait_policy).ok();
             }
         });
         Self {

@@ -3,22 +3,21 @@
 use std::sync::Arc;
 
 use bevy::prelude::*;
+use kinomat_engine::{
+    parts::Preferences,
+    playback::{
+        AdSchedule, AfterAd, Arrival, Break, BreakTime, Destination, Inbox, Origin, PlayerQuery,
+        PlayerQueryItem, Playlist, Transport, UpcomingAds,
+    },
+};
+use kinomat_format::{time::MediaTime, vast::Macros};
 
 use super::{
     beacons::Beacons,
     card::Card,
-    order::{Audience, Order, Spot},
+    order::{AdContext, Order, Spot},
     pod::Pod,
     report::Reporter,
-    vast::Macros,
-};
-use crate::{
-    interact::Preferences,
-    playback::{
-        Arrival, Bookings, Break, BreakTime, Deck, DeckItem, Destination, Inbox, Origin, Playlist,
-        Schedule, Sequel, Transport,
-    },
-    time::MediaTime,
 };
 
 /// A break is ordered this much sooner than its timeout asks, so that its first frames are decoded.
@@ -39,7 +38,7 @@ pub(super) struct Breaks {
     pod: Option<Pod>,
     /// The breaks of the playlist's next item, and how its preroll stands.
     #[reflect(ignore)]
-    successor: Option<(Arc<[Break]>, State)>,
+    next_item: Option<(Arc<[Break]>, State)>,
 }
 
 #[derive(Default)]
@@ -73,31 +72,31 @@ pub(super) fn forget(mut players: Query<(&mut Breaks, &mut Inbox), Without<Trans
 pub(super) fn follow(
     mut beacons: ResMut<Beacons>,
     mut players: Query<(
-        Deck,
+        PlayerQuery,
         &mut Breaks,
-        (&Schedule, &Playlist, &Preferences),
+        (&AdSchedule, &Playlist, &Preferences),
         Option<&ComputedNode>,
         Option<&mut Card>,
     )>,
 ) {
-    for (mut deck, mut breaks, (schedule, playlist, preferences), node, card) in &mut players {
-        let successor = deck.transport.successor.as_ref();
+    for (mut player, mut breaks, (schedule, playlist, preferences), node, card) in &mut players {
+        let next_item = player.transport.item.next_item.as_ref();
         let has_none =
-            schedule.breaks.is_empty() && successor.is_none_or(|it| it.breaks.is_empty());
-        let is_leaving = playlist.heading.is_some() || deck.transport.has_failed;
+            schedule.breaks.is_empty() && next_item.is_none_or(|it| it.breaks.is_empty());
+        let is_leaving = playlist.heading.is_some() || player.transport.item.has_failed;
         if is_leaving || has_none && breaks.is_idle() && card.is_none() {
             continue;
         }
         let mut planner = Planner {
             breaks: &mut breaks,
-            deck: &mut deck,
+            player: &mut player,
             reporter: Reporter::new(&mut beacons, preferences),
             preferences,
             node,
         };
         planner.take_up(schedule);
         if let Some(spots) = card.and_then(|mut card| card.0.take()) {
-            planner.breaks.pod = Pod::begin(spots, Sequel::Nothing, planner.deck);
+            planner.breaks.pod = Pod::begin(spots, AfterAd::Nothing, planner.player);
         }
         planner.follow();
     }
@@ -105,7 +104,7 @@ pub(super) fn follow(
 
 impl Breaks {
     fn is_idle(&self) -> bool {
-        self.all.is_empty() && self.pod.is_none() && self.successor.is_none()
+        self.all.is_empty() && self.pod.is_none() && self.next_item.is_none()
     }
 
     fn find_unspent(&self, is_it: impl Fn(BreakTime) -> bool) -> Option<usize> {
@@ -123,7 +122,7 @@ impl Breaks {
 
 struct Planner<'a, 'w, 's> {
     breaks: &'a mut Breaks,
-    deck: &'a mut DeckItem<'w, 's>,
+    player: &'a mut PlayerQueryItem<'w, 's>,
     reporter: Reporter<'a>,
     preferences: &'a Preferences,
     node: Option<&'a ComputedNode>,
@@ -131,16 +130,16 @@ struct Planner<'a, 'w, 's> {
 
 impl Planner<'_, '_, '_> {
     /// Starts afresh if another project has begun.
-    fn take_up(&mut self, schedule: &Schedule) {
-        let is_in_interlude = self.deck.transport.interlude.is_some();
-        if let Some(pod) = self.breaks.pod.take_if(|_| !is_in_interlude) {
-            self.deck.inbox.tell_host(pod.break_end());
+    fn take_up(&mut self, schedule: &AdSchedule) {
+        let is_in_ad_break = self.player.transport.ads.ad_break.is_some();
+        if let Some(pod) = self.breaks.pod.take_if(|_| !is_in_ad_break) {
+            self.player.inbox.tell_host(pod.break_end());
         }
         if Arc::ptr_eq(&self.breaks.all, &schedule.breaks) {
             return;
         }
         let mut old = std::mem::take(self.breaks);
-        let ahead = (old.successor).take_if(|(of, _)| Arc::ptr_eq(of, &schedule.breaks));
+        let ahead = (old.next_item).take_if(|(of, _)| Arc::ptr_eq(of, &schedule.breaks));
         let mut preroll = ahead.map(|(_, state)| state);
         let was_spent = |time| {
             let was_there = old.all.iter().any(|it| it.time == time);
@@ -154,30 +153,31 @@ impl Planner<'_, '_, '_> {
         *self.breaks = Breaks {
             states: schedule.breaks.iter().map(state_of).collect(),
             all: schedule.breaks.clone(),
-            settled_until: self.deck.main_time().unwrap_or_default() - MediaTime::TICK,
+            settled_until: self.player.main_time().unwrap_or_default() - MediaTime::TICK,
             ..default()
         };
     }
 
     fn follow(&mut self) {
         if let Some(pod) = &mut self.breaks.pod
-            && !pod.follow(self.deck, &mut self.reporter)
+            && !pod.follow(self.player, &mut self.reporter)
         {
             self.breaks.pod = None;
         }
-        let is_overdue = self.deck.transport.interlude.is_none() && !self.play_what_is_due();
-        self.deck.transport.bookings = self.book();
+        let is_overdue = self.player.transport.ads.ad_break.is_none() && !self.play_what_is_due();
+        self.player.transport.ads.upcoming = self.book();
         if is_overdue {
-            self.deck.await_interlude();
+            self.player.await_ad_break();
         }
     }
 
     /// Returns whether playback can go on, with the content or with a break.
     fn play_what_is_due(&mut self) -> bool {
-        let now = self.deck.main_time();
-        // A cut goes round what lies between its ends, and only a viewer's or a host's seek past it.
+        let now = self.player.main_time();
+        // A cut goes round what lies between its ends, and only a viewer's or a host's seek past
+        // it.
         let is_cut = self
-            .deck
+            .player
             .transport
             .pending()
             .is_some_and(|jump| match jump.arrival {
@@ -187,14 +187,14 @@ impl Planner<'_, '_, '_> {
         if let Some(now) = now.filter(|_| is_cut) {
             self.breaks.settled_until = now - MediaTime::TICK;
         }
-        if !self.deck.means_to_play() {
+        if !self.player.means_to_play() {
             return true;
         }
         while let Some(index) = self.owed() {
             self.prepare(index);
             match std::mem::replace(&mut self.breaks.states[index], State::Spent) {
                 State::Ready(spots) => {
-                    self.breaks.pod = Pod::begin(spots, Sequel::Content, self.deck);
+                    self.breaks.pod = Pod::begin(spots, AfterAd::Content, self.player);
                     return true;
                 }
                 State::Spent => {}
@@ -210,27 +210,27 @@ impl Planner<'_, '_, '_> {
 
     /// The break that is to play before any more of the content does.
     fn owed(&self) -> Option<usize> {
-        let (breaks, deck) = (&self.breaks, &self.deck);
+        let (breaks, player) = (&self.breaks, &self.player);
         (breaks.find_unspent(|time| time == BreakTime::Start))
-            .or_else(|| breaks.owed_at(deck.main_time()?))
-            .or_else(|| breaks.find_unspent(|time| time == BreakTime::End && deck.is_closing()))
+            .or_else(|| breaks.owed_at(player.main_time()?))
+            .or_else(|| breaks.find_unspent(|time| time == BreakTime::End && player.is_closing()))
     }
 
     /// Orders the breaks that are near, and says where playback will go to them.
-    fn book(&mut self) -> Bookings {
-        let timeout = MediaTime::from(self.deck.player.network.ad_timeout);
-        let lead = (timeout + HEAD_START).scaled(self.deck.playback.rate());
-        let is_end_near = self.deck.time_to_end().is_some_and(|left| left <= lead);
-        let is_in_content = self.deck.transport.interlude.is_none();
-        let mut bookings = Bookings::default();
+    fn book(&mut self) -> UpcomingAds {
+        let timeout = MediaTime::from(self.player.settings.network.ad_timeout);
+        let lead = (timeout + HEAD_START).scaled(self.player.playback.rate());
+        let is_end_near = self.player.time_to_end().is_some_and(|left| left <= lead);
+        let is_in_content = self.player.transport.ads.ad_break.is_none();
+        let mut upcoming = UpcomingAds::default();
 
         // A midroll that is owed is not ordered before play, as the viewer may still be seeking.
         if let Some(index) = self.breaks.find_unspent(|time| time == BreakTime::Start) {
             self.prepare(index);
         }
         let owed = self.owed().filter(|_| is_in_content);
-        bookings.owed = owed.and_then(|index| self.breaks.states[index].opening());
-        if let Some(now) = self.deck.main_time() {
+        upcoming.owed = owed.and_then(|index| self.breaks.states[index].opening());
+        if let Some(now) = self.player.main_time() {
             let ahead = |time| matches!(time, BreakTime::At(time) if time > now);
             if let Some(index) = self.breaks.find_unspent(ahead)
                 && let BreakTime::At(time) = self.breaks.all[index].time
@@ -240,7 +240,7 @@ impl Planner<'_, '_, '_> {
                 }
                 let state = &self.breaks.states[index];
                 let is_booked = is_in_content && !matches!(state, State::Spent);
-                bookings.midway = is_booked.then(|| (time, state.opening()));
+                upcoming.midway = is_booked.then(|| (time, state.opening()));
             }
         }
         if let Some(index) = self.breaks.find_unspent(|time| time == BreakTime::End) {
@@ -248,25 +248,25 @@ impl Planner<'_, '_, '_> {
                 self.prepare(index);
             }
             let state = &self.breaks.states[index];
-            bookings.closing = (!matches!(state, State::Spent)).then(|| state.opening());
+            upcoming.closing = (!matches!(state, State::Spent)).then(|| state.opening());
         }
-        bookings.before_successor = self.prepare_successor(is_end_near);
-        bookings
+        upcoming.before_next_item = self.prepare_next_item(is_end_near);
+        upcoming
     }
 
-    fn prepare_successor(&mut self, is_end_near: bool) -> Option<Destination> {
-        let successor = self.deck.transport.successor.as_ref();
-        let all = successor
+    fn prepare_next_item(&mut self, is_end_near: bool) -> Option<Destination> {
+        let next_item = self.player.transport.item.next_item.as_ref();
+        let all = next_item
             .filter(|it| it.follows_end)
             .map(|it| it.breaks.clone());
-        let known = self.breaks.successor.take();
+        let known = self.breaks.next_item.take();
         let all = all?;
         let preroll = all.first().filter(|it| it.time == BreakTime::Start)?;
         let known = known.filter(|(of, _)| Arc::ptr_eq(of, &all));
         let state = (known.map(|(_, state)| state)).or(is_end_near.then(State::default))?;
         let state = self.advanced(state, preroll);
         let opening = state.opening();
-        self.breaks.successor = Some((all, state));
+        self.breaks.next_item = Some((all, state));
         opening
     }
 
@@ -285,19 +285,19 @@ impl Planner<'_, '_, '_> {
                 let (position, content_time) = match *time {
                     BreakTime::Start => (1, MediaTime::ZERO),
                     BreakTime::At(time) => (2, time),
-                    BreakTime::End => (3, self.deck.transport.main().duration()),
+                    BreakTime::End => (3, self.player.transport.item.main.duration()),
                 };
                 let macros = Macros::new()
                     .with("BREAKPOSITION", position)
                     .with_playheads(MediaTime::ZERO, content_time);
-                let audience = Audience {
-                    player: self.deck.player,
-                    playback: &self.deck.playback,
+                let ad_context = AdContext {
+                    player: self.player.settings,
+                    playback: &self.player.playback,
                     preferences: self.preferences,
                     node: self.node,
-                    content: Some(self.deck.transport.main()),
+                    content: Some(&self.player.transport.item.main),
                 };
-                Order::place(tag, &audience, macros)
+                Order::place(tag, &ad_context, macros)
             }
             State::Ordered(order) => order,
             settled => return settled,
@@ -305,7 +305,7 @@ impl Planner<'_, '_, '_> {
         let Some(delivery) = order.take() else {
             return State::Ordered(order);
         };
-        match self.reporter.receive(delivery, &mut self.deck.inbox) {
+        match self.reporter.receive(delivery, &mut self.player.inbox) {
             spots if spots.is_empty() => State::Spent,
             spots => State::Ready(spots),
         }

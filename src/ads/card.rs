@@ -1,18 +1,17 @@
 //! A player of nothing but ads, which a feed shows between two of its items.
 
 use bevy::prelude::*;
+use kinomat_engine::{
+    parts::Preferences,
+    playback::{AdRequest, Inbox, Playback, Source, Transport, VideoPlayer},
+};
+use kinomat_format::{document::Location, vast::Macros};
 
 use super::{
     beacons::Beacons,
     breaks,
-    order::{Audience, Order, Spot},
+    order::{AdContext, Order, Spot},
     report::Reporter,
-    vast::Macros,
-};
-use crate::{
-    document::Location,
-    interact::Preferences,
-    playback::{Inbox, Playback, Request, Source, Transport, VideoPlayer},
 };
 
 /// Its ads, until they begin.
@@ -35,7 +34,7 @@ impl CardOrder {
 
         let like = world.get_entity(like).ok()?;
         let (player, playback) = like.get_components::<(&VideoPlayer, &Playback)>().ok()?;
-        let audience = Audience {
+        let ad_context = AdContext {
             player,
             playback,
             preferences,
@@ -44,7 +43,7 @@ impl CardOrder {
         };
         let macros = Macros::new().with("BREAKPOSITION", STAND_ALONE);
         (player.plays_ads && world.contains_resource::<Beacons>())
-            .then(|| Self(Order::place(&Location::named(tag), &audience, macros)))
+            .then(|| Self(Order::place(&Location::named(tag), &ad_context, macros)))
     }
 
     /// Nothing while it is under way; then the card's player, if there is an ad. `feed` raises the
@@ -68,6 +67,11 @@ impl CardOrder {
 /// Ends a card that the viewer has swiped away, which counts as a skip.
 pub(crate) fn dismiss_card(world: &mut World, card: Entity) -> Option<()> {
     let mut transport = world.get_mut::<Transport>(card)?;
-    transport.interlude.as_mut()?.requests.push(Request::Leave);
+    transport
+        .ads
+        .ad_break
+        .as_mut()?
+        .requests
+        .push(AdRequest::Leave);
     world.run_system_cached(breaks::follow).ok()
 }

@@ -7,21 +7,23 @@ use std::{
 };
 
 use bevy::prelude::*;
-
-use super::vast::{
-    Ad, Creative, ErrorCode, Linear, MAX_BYTES, Macros, Offset, TrackingEvent, Vast, VastError,
-    Viewport, Wrapper,
+use kinomat_engine::{
+    backend::{CancelOnDrop, Job, MediaErrorKind},
+    parts::Preferences,
+    playback::{self, Clock, Destination, Playback, VideoPlayer},
 };
-use crate::{
+use kinomat_format::{
     document::{Content, Location, Web},
-    interact::{Job, Preferences},
-    media::{Media, MediaErrorKind},
-    net::{
-        Cause, Session,
-        errand::{self, Leash},
-    },
-    playback::{Clock, Destination, Playback, VideoPlayer},
     time::MediaTime,
+    vast::{
+        Ad, Creative, ErrorCode, Linear, MAX_BYTES, Macros, Offset, TrackingEvent, Vast, VastError,
+        Viewport, Wrapper,
+    },
+};
+use kinomat_native::{
+    media::Media,
+    net::{Cause, Session, cancellation},
+    start_job,
 };
 
 const MOST_WRAPPERS: usize = 5;
@@ -54,15 +56,15 @@ pub(super) struct Delivery {
 }
 
 /// Who an ad is for.
-pub(super) struct Audience<'a> {
+pub(super) struct AdContext<'a> {
     pub player: &'a VideoPlayer,
     pub playback: &'a Playback,
     pub preferences: &'a Preferences,
     pub node: Option<&'a ComputedNode>,
-    pub content: Option<&'a Media>,
+    pub content: Option<&'a playback::Media>,
 }
 
-impl Audience<'_> {
+impl AdContext<'_> {
     /// The stepped clock goes by neither the window nor the connection.
     fn is_exact(&self) -> bool {
         self.player.clock == Clock::Stepped
@@ -78,8 +80,8 @@ impl Audience<'_> {
 
     fn viewport(&self) -> Viewport {
         let (size, network) = (self.size(), &self.player.network);
-        let session = self.content.and_then(Media::session);
-        let measured = session.and_then(|it| it.bandwidth().filter(|_| !self.is_exact()));
+        let download = self.content.and_then(|it| it.download());
+        let measured = download.and_then(|it| it.status().bandwidth.filter(|_| !self.is_exact()));
         let bits = measured.map_or(network.initial_bandwidth as f64, |bits| {
             bits * network.bandwidth_share
         });
@@ -91,31 +93,36 @@ impl Audience<'_> {
 pub(super) struct Order {
     job: Job<Delivery>,
     is_exact: bool,
-    _leash: Leash,
+    _cancel: CancelOnDrop,
 }
 
 impl Order {
     /// `macros` are those that depend on the break.
-    pub fn place(tag: &Location, audience: &Audience, macros: Macros) -> Self {
+    pub fn place(tag: &Location, ad_context: &AdContext, macros: Macros) -> Self {
         const LONGEST: Duration = Duration::from_secs(3600);
 
-        let (leash, size, is_exact) = (Leash::default(), audience.size(), audience.is_exact());
-        let network = &audience.player.network;
+        let (cancel, size, is_exact) = (
+            CancelOnDrop::default(),
+            ad_context.size(),
+            ad_context.is_exact(),
+        );
+        let network = &ad_context.player.network;
         let timeout = network.ad_timeout.min(LONGEST);
         let session = Session::new(network.for_ads(timeout), is_exact);
-        let limits_tracking = u8::from(audience.preferences.do_not_track);
+        let limits_tracking = u8::from(ad_context.preferences.do_not_track);
+        let token = cancel.token();
         let mut search = Search {
-            viewport: audience.viewport(),
+            viewport: ad_context.viewport(),
             macros: macros
                 .with("PLAYERSIZE", format!("{},{}", size.x, size.y))
                 .with("LIMITADTRACKING", limits_tracking),
-            is_called_off: Arc::new(leash.is_dropped()),
+            is_called_off: Arc::new(move || token.is_cancelled()),
             attempts: 0,
             failures: Vec::new(),
             session,
         };
         let tag = tag.clone();
-        let job = Job::start(move || {
+        let job = start_job(move || {
             let trail = Trail {
                 wrappers: None,
                 depth: 0,
@@ -129,7 +136,7 @@ impl Order {
         Self {
             job,
             is_exact,
-            _leash: leash,
+            _cancel: cancel,
         }
     }
 
@@ -242,7 +249,11 @@ impl Search {
                     return vec![Spot {
                         skip_offset: linear.skip_offset,
                         click_through: linear.click_through.clone(),
-                        clip: Destination::of_clip(&media),
+                        clip: Destination::of_clip(&playback::Media::new(
+                            media,
+                            Vec::new(),
+                            Vec::new(),
+                        )),
                         ad,
                     }];
                 }
@@ -261,6 +272,10 @@ impl Search {
                 VastError::new(ErrorCode::WRAPPER_LIMIT, message)
             }
             Creative::Unusable(error) => error.clone().within(origin),
+            _ => VastError::new(
+                ErrorCode::UNDEFINED,
+                format!("{origin}: it is a kind of ad that cannot be played"),
+            ),
         };
         self.fail(Some(&ad), error)
     }
@@ -273,7 +288,7 @@ impl Search {
     /// Fills in the macros, and has what is read from now on keep to the deadline.
     fn filled(&self, file: &Location, trail: Trail) -> Location {
         let (is_called_off, deadline) = (self.is_called_off.clone(), trail.deadline);
-        errand::give_up_when(move || is_called_off() || Instant::now() >= deadline);
+        cancellation::give_up_when(move || is_called_off() || Instant::now() >= deadline);
         let url = (file.as_url()).map(|url| Location::url(&self.macros.renewed().expand(url)));
         (url.unwrap_or_else(|| file.clone())).with_web(self.session.clone())
     }

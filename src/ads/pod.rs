@@ -5,15 +5,19 @@ use std::{
     time::{Duration, Instant},
 };
 
+use kinomat_engine::playback::{
+    AdRequest, AfterAd, Clock, PendingEvent, PendingFailure, PlayerQueryItem, PlayingAd, Status,
+};
+use kinomat_format::{
+    time::MediaTime,
+    vast::{ErrorCode, Macros, TrackingEvent, VastError},
+};
+
 use super::{
     order::{Failure, Spot},
     report::Reporter,
-    vast::{ErrorCode, Macros, TrackingEvent, VastError},
 };
-use crate::{
-    playback::{Clock, DeckItem, PlayingAd, Request, Sequel, Setback, Status, events::*},
-    time::MediaTime,
-};
+use crate::events::*;
 
 const SECOND: MediaTime = MediaTime::from_millis(1000);
 const MOST_MARKS: usize = 1024;
@@ -22,7 +26,7 @@ pub(super) struct Pod {
     spots: Vec<Spot>,
     index: usize,
     /// What follows the last.
-    sequel: Sequel,
+    next_after_ad: AfterAd,
     /// Where the content stands.
     content_time: MediaTime,
     /// Nothing until the ad has begun to play.
@@ -47,37 +51,41 @@ enum Mark {
 }
 
 /// The constructor of an event that only says which ad it is about.
-type Plain = fn(Option<String>, usize, usize) -> Raised;
+type Plain = fn(Option<String>, usize, usize) -> PendingEvent;
 
 /// A pod, with all that it acts on.
-struct Turn<'a, 'b, 'w, 's> {
+struct PodUpdate<'a, 'b, 'w, 's> {
     pod: &'a mut Pod,
-    deck: &'a mut DeckItem<'w, 's>,
+    player: &'a mut PlayerQueryItem<'w, 's>,
     reporter: &'a mut Reporter<'b>,
 }
 
 impl Pod {
     /// Nothing if there are no ads.
-    pub fn begin(spots: Vec<Spot>, sequel: Sequel, deck: &mut DeckItem) -> Option<Self> {
-        let content_time = deck.main_time().unwrap_or(deck.heading().1);
-        deck.begin_interlude(spots.first()?.clip.clone());
+    pub fn begin(
+        spots: Vec<Spot>,
+        next_after_ad: AfterAd,
+        player: &mut PlayerQueryItem,
+    ) -> Option<Self> {
+        let content_time = player.main_time().unwrap_or(player.heading().1);
+        player.begin_ad_break(spots.first()?.clip.clone());
         let pod = Self {
             spots,
             index: 0,
-            sequel,
+            next_after_ad,
             content_time,
             showing: None,
             stalled: (Duration::ZERO, None),
         };
-        pod.foresee(deck);
+        pod.update_prefetch_targets(player);
         Some(pod)
     }
 
     /// Returns whether the break goes on.
-    pub fn follow(&mut self, deck: &mut DeckItem, reporter: &mut Reporter) -> bool {
-        let mut turn = Turn {
+    pub fn follow(&mut self, player: &mut PlayerQueryItem, reporter: &mut Reporter) -> bool {
+        let mut turn = PodUpdate {
             pod: self,
-            deck,
+            player,
             reporter,
         };
         let Some(is_last) = turn.follow() else {
@@ -86,24 +94,26 @@ impl Pod {
         self.showing = None;
         let is_last = is_last || self.index + 1 == self.spots.len();
         if is_last {
-            deck.inbox.raise(self.break_end());
+            player.inbox.raise(self.break_end());
             self.spots.truncate(self.index + 1);
-            self.foresee(deck);
+            self.update_prefetch_targets(player);
         }
-        deck.cut_to_sequel();
+        player.cut_to_next_after_ad();
         self.index += 1;
-        self.foresee(deck);
+        self.update_prefetch_targets(player);
         !is_last
     }
 
-    pub fn break_end(&self) -> Raised {
+    pub fn break_end(&self) -> PendingEvent {
         self.event(AdBreakEnded::with)
     }
 
-    fn foresee(&self, deck: &mut DeckItem) {
+    fn update_prefetch_targets(&self, player: &mut PlayerQueryItem) {
         let next = self.spots.get(self.index + 1);
-        if let Some(interlude) = &mut deck.transport.interlude {
-            interlude.sequel = next.map_or(self.sequel.clone(), |it| Sequel::Clip(it.clip.clone()));
+        if let Some(ad_break) = &mut player.transport.ads.ad_break {
+            ad_break.next_after_ad = next.map_or(self.next_after_ad.clone(), |it| {
+                AfterAd::Clip(it.clip.clone())
+            });
         }
     }
 
@@ -116,37 +126,37 @@ impl Pod {
     }
 }
 
-impl Turn<'_, '_, '_, '_> {
+impl PodUpdate<'_, '_, '_, '_> {
     /// Nothing while the ad goes on; else whether the break is to end with it.
     fn follow(&mut self) -> Option<bool> {
-        let interlude = self.deck.transport.interlude.as_mut()?;
-        let (requests, setback) = (
-            std::mem::take(&mut interlude.requests),
-            interlude.setback.take(),
+        let ad_break = self.player.transport.ads.ad_break.as_mut()?;
+        let (requests, pending_failure) = (
+            std::mem::take(&mut ad_break.requests),
+            ad_break.pending_failure.take(),
         );
-        let is_on_screen = self.deck.transport.pending().is_none();
+        let is_on_screen = self.player.transport.pending().is_none();
         if is_on_screen {
             self.describe();
             self.start();
-            self.follow_progress(self.deck.playback.position());
+            self.follow_progress(self.player.playback.position());
             self.follow_controls();
         }
         for request in requests {
             match request {
-                Request::Click if is_on_screen => self.click(),
-                Request::Skip if is_on_screen => {
+                AdRequest::Click if is_on_screen => self.click(),
+                AdRequest::Skip if is_on_screen => {
                     self.tell_if_started(&TrackingEvent::Skip, AdSkipped::with);
-                    self.deck.play();
+                    self.player.play();
                     return Some(false);
                 }
-                Request::Leave => {
+                AdRequest::Leave => {
                     self.tell_if_started(&TrackingEvent::Skip, AdSkipped::with);
                     return Some(true);
                 }
-                Request::Click | Request::Skip => {}
+                AdRequest::Click | AdRequest::Skip => {}
             }
         }
-        if let Some(Setback { kind, message }) = setback {
+        if let Some(PendingFailure { kind, message }) = pending_failure {
             let code = match kind {
                 ErrorKind::NotFound => ErrorCode::MEDIA_NOT_FOUND,
                 ErrorKind::Network => ErrorCode::MEDIA_TIMEOUT,
@@ -161,7 +171,7 @@ impl Turn<'_, '_, '_, '_> {
             self.fail(VastError::new(ErrorCode::MEDIA_TIMEOUT, message));
             return Some(true);
         }
-        (is_on_screen && self.deck.transport.is_at_boundary()).then(|| {
+        (is_on_screen && self.player.transport.is_at_boundary()).then(|| {
             // The length that a header states can be beyond the last frame.
             self.follow_progress(MediaTime::MAX);
             self.tell_if_started(&TrackingEvent::Complete, AdCompleted::with);
@@ -170,28 +180,28 @@ impl Turn<'_, '_, '_, '_> {
     }
 
     fn describe(&mut self) {
-        let (pod, playback) = (&*self.pod, &mut *self.deck.playback);
+        let (pod, playback) = (&*self.pod, &mut *self.player.playback);
         if playback.ad().is_some_and(|ad| ad.pod_index == pod.index) {
             return;
         }
         let (spot, duration) = (pod.spot(), playback.duration());
         let skip_from = spot.skip_offset.map(|offset| offset.time_in(duration));
-        playback.ad = Some(PlayingAd {
-            id: spot.ad.id.clone(),
-            title: spot.ad.title.clone(),
-            pod_index: pod.index,
-            pod_total: pod.spots.len(),
-            skip_from: skip_from.filter(|&from| from < duration),
-            click_through: (spot.click_through.as_ref()).map(|url| Macros::new().expand(url)),
-        });
+        let mut ad = PlayingAd::new(pod.index, pod.spots.len());
+        (ad.id, ad.title) = (spot.ad.id.clone(), spot.ad.title.clone());
+        ad.skip_from = skip_from.filter(|&from| from < duration);
+        ad.click_through = spot
+            .click_through
+            .as_ref()
+            .map(|url| Macros::new().expand(url));
+        playback.ad = Some(ad);
     }
 
     fn start(&mut self) {
-        if self.pod.showing.is_some() || self.deck.playback.status() != Status::Playing {
+        if self.pod.showing.is_some() || self.player.playback.status() != Status::Playing {
             return;
         }
         self.pod.showing = Some(Showing {
-            marks: marks_of(self.pod.spot(), self.deck.playback.duration()),
+            marks: marks_of(self.pod.spot(), self.player.playback.duration()),
             is_paused: false,
             is_muted: self.is_muted(),
         });
@@ -204,7 +214,7 @@ impl Turn<'_, '_, '_, '_> {
         while let Some(showing) = &mut self.pod.showing
             && let Some((time, mark)) = showing.marks.pop_front_if(|(time, _)| *time <= reached)
         {
-            let duration = self.deck.playback.duration();
+            let duration = self.player.playback.duration();
             let event = match mark {
                 Mark::Offset(event) => {
                     self.call(&event);
@@ -222,17 +232,17 @@ impl Turn<'_, '_, '_, '_> {
                         .event(|id, index, total| AdQuartile::with(id, index, total, quartile))
                 }
             };
-            self.deck.inbox.raise(event);
+            self.player.inbox.raise(event);
         }
     }
 
     fn is_muted(&self) -> bool {
-        self.deck.playback.is_muted() || self.deck.playback.volume() == 0.0
+        self.player.playback.is_muted() || self.player.playback.volume() == 0.0
     }
 
     fn follow_controls(&mut self) {
         let (is_paused, is_muted) = (
-            self.deck.playback.status() == Status::Paused,
+            self.player.playback.status() == Status::Paused,
             self.is_muted(),
         );
         let Some(showing) = &mut self.pod.showing else {
@@ -253,19 +263,19 @@ impl Turn<'_, '_, '_, '_> {
     }
 
     fn click(&mut self) {
-        let ad = self.deck.playback.ad();
+        let ad = self.player.playback.ad();
         let url = ad
             .and_then(|ad| ad.click_through.clone())
             .unwrap_or_default();
         self.call(&TrackingEvent::Click);
         let event =
             (self.pod).event(|id, index, total| AdClicked::with(id, index, total, url.clone()));
-        self.deck.inbox.raise(event);
+        self.player.inbox.raise(event);
     }
 
     /// It goes by the wall clock, since a player's own only starts with its first frame.
     fn has_stalled_too_long(&mut self) -> bool {
-        let (player, playback) = (self.deck.player, &self.deck.playback);
+        let (player, playback) = (self.player.settings, &self.player.playback);
         let is_stalled = playback.is_buffering() || playback.status() == Status::Loading;
         let now = (is_stalled && player.clock != Clock::Stepped).then(Instant::now);
         let (total, counted) = &mut self.pod.stalled;
@@ -278,13 +288,13 @@ impl Turn<'_, '_, '_, '_> {
     fn fail(&mut self, error: VastError) {
         let (failure, macros) = (Failure::of(Some(&self.pod.spot().ad), error), self.macros());
         let place = (Some(self.pod.index), self.pod.spots.len());
-        (self.reporter).fail(failure, place, macros, &mut self.deck.inbox);
+        (self.reporter).fail(failure, place, macros, &mut self.player.inbox);
     }
 
     fn tell_if_started(&mut self, tracked: &TrackingEvent, event: Plain) {
         if self.pod.showing.is_some() {
             self.call(tracked);
-            self.deck.inbox.raise(self.pod.event(event));
+            self.player.inbox.raise(self.pod.event(event));
         }
     }
 
@@ -294,7 +304,7 @@ impl Turn<'_, '_, '_, '_> {
     }
 
     fn macros(&self) -> Macros {
-        let position = (self.pod.showing.as_ref()).map(|_| self.deck.playback.position());
+        let position = (self.pod.showing.as_ref()).map(|_| self.player.playback.position());
         let file = self.pod.spot().clip.media.location().as_url();
         let macros = Macros::new()
             .with_playheads(position.unwrap_or_default(), self.pod.content_time)

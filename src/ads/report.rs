@@ -1,14 +1,13 @@
 //! Tells the host and an ad's servers what has become of it.
 
+use kinomat_engine::{parts::Preferences, playback::Inbox};
+use kinomat_format::vast::Macros;
+
 use super::{
     beacons::Beacons,
     order::{Delivery, Failure, Spot},
-    vast::Macros,
 };
-use crate::{
-    interact::Preferences,
-    playback::{Inbox, events::*},
-};
+use crate::events::*;
 
 /// Of one event of one ad, with all its wrappers.
 const MOST_TRACKERS: usize = 128;

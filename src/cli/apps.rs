@@ -32,19 +32,12 @@ pub(super) fn headless_app() -> App {
     app.add_plugins((
         MinimalPlugins,
         quiet_log(),
-        unwatched_assets(),
+        AssetPlugin::default(),
         KinomatPlugins,
     ));
     app.finish();
     app.cleanup();
     app
-}
-
-pub(super) fn unwatched_assets() -> AssetPlugin {
-    AssetPlugin {
-        watch_for_changes_override: Some(false),
-        ..default()
-    }
 }
 
 /// Bevy panics if it finds no display or no GPU, which is no bug to report.

@@ -20,11 +20,11 @@ use bevy::{
     window::ExitCondition,
     winit::WinitPlugin,
 };
+use kinomat_engine::playback::Frozen;
 
 use super::{Outcome, apps::without_panic, bad_input, plugins::drawing_plugins};
 use crate::{
     KinomatPlugins,
-    playback::Halted,
     render::{DirectCamera, target_image},
 };
 
@@ -97,9 +97,9 @@ impl Camera {
     }
 
     fn redraw(&self, app: &mut App) {
-        app.world_mut().entity_mut(self.player).insert(Halted);
+        app.world_mut().entity_mut(self.player).insert(Frozen);
         app.update();
-        app.world_mut().entity_mut(self.player).remove::<Halted>();
+        app.world_mut().entity_mut(self.player).remove::<Frozen>();
     }
 
     /// Shaders load in the background, and what needs one is left out until then.

@@ -8,14 +8,16 @@ use std::{
     path::PathBuf,
 };
 
+use diagnostic::{Finding, Severity};
+use kinomat_engine::runtime::check_source;
+use kinomat_format::document::pack;
 use serde_json::json;
 
 use super::{
     Failure, Outcome, bad_input,
     output::{print, tell},
 };
-use crate::{document::pack, interact::Findings};
-use diagnostic::{Diagnostic, Severity};
+use crate::plugins::native_platform;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -37,24 +39,28 @@ pub(super) fn check(arguments: &Arguments) -> Outcome {
         Ok(packed) => packed.unwrap_or(file),
         Err(damage) => return Err(Failure::Unmet(damage.to_string())),
     };
-    let findings = Findings::of(&location).map_err(bad_input)?;
-    let mistakes = findings.mistakes.iter().map(|it| (it, Severity::Error));
-    let warnings = findings.warnings.iter().map(|it| (it, Severity::Warning));
-    let diagnostics = Diagnostic::all(mistakes.chain(warnings), &location);
-    let counts = [&findings.mistakes, &findings.warnings].map(|it| it.iter().count());
+    let check_report = check_source(native_platform(None), &location).map_err(bad_input)?;
+    let errors = check_report.errors.iter().map(|it| (it, Severity::Error));
+    let warnings = check_report
+        .warnings
+        .iter()
+        .map(|it| (it, Severity::Warning));
+    let diagnostics = Finding::all(errors.chain(warnings), &location);
+    let counts = [&check_report.errors, &check_report.warnings].map(|it| it.iter().count());
 
     let rendered = |is_terminal: bool| -> String {
         let has_color = is_terminal && std::env::var_os("NO_COLOR").is_none();
         diagnostics.iter().map(|it| it.render(has_color)).collect()
     };
     if arguments.json {
-        let [errors, warnings] = counts;
-        let report = json!({"errors": errors, "warnings": warnings, "diagnostics": diagnostics});
+        let [error_count, warnings] = counts;
+        let report =
+            json!({"error_count": error_count, "warnings": warnings, "diagnostics": diagnostics});
         print(&format!("{report:#}\n"))?;
     } else if arguments.graph {
         rendered(io::stderr().is_terminal()).lines().for_each(tell);
         print(
-            &findings
+            &check_report
                 .flow
                 .as_ref()
                 .map(graph::mermaid)
@@ -72,14 +78,14 @@ pub(super) fn check(arguments: &Arguments) -> Outcome {
     Ok(())
 }
 
-fn summary([mistakes, warnings]: [usize; 2]) -> String {
+fn summary([errors, warnings]: [usize; 2]) -> String {
     let counted = |count, noun| match count {
         0 => format!("no {noun}s"),
         1 => format!("1 {noun}"),
         _ => format!("{count} {noun}s"),
     };
     match warnings {
-        0 => counted(mistakes, "mistake"),
-        _ => [counted(mistakes, "mistake"), counted(warnings, "warning")].join(", "),
+        0 => counted(errors, "mistake"),
+        _ => [counted(errors, "mistake"), counted(warnings, "warning")].join(", "),
     }
 }

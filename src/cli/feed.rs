@@ -1,11 +1,12 @@
 //! `kinomat play --feed`
 
 use bevy::prelude::*;
+use kinomat_engine::playback::Source;
 
 use super::{Outcome, bad_input, session::Session};
 use crate::{
     Control, Feed, FeedItem, Inspector, KeyBindings, Playback, PlayerControls, PlayerEvent,
-    PlaylistMode, Preferences, VideoPlayer, feed::Course, playback::Source,
+    PlaylistMode, Preferences, VideoPlayer, feed::FeedNavigation,
 };
 
 #[derive(clap::Args, Default)]
@@ -78,11 +79,10 @@ fn feed_of(mut list: VideoPlayer) -> Outcome<Feed> {
         Source::List(items) if !items.is_empty() => items,
         _ => return Err(bad_input("the feed has no items")),
     };
-    let item = |(index, item): (usize, &VideoPlayer)| VideoPlayer {
-        paused: list.paused && index == 0,
-        muted: list.muted,
-        rate: list.rate,
-        ..item.within(&list)
+    let item = |(index, item): (usize, &VideoPlayer)| {
+        let mut item = item.within(&list);
+        (item.paused, item.muted, item.rate) = (list.paused && index == 0, list.muted, list.rate);
+        item
     };
     list.source = Source::List(items.iter().enumerate().map(item).collect());
     Ok(Feed::of(list))
@@ -99,8 +99,8 @@ fn keys() -> Outcome<KeyBindings> {
 /// Has the session and the controls follow the current item, if there is a feed.
 pub(super) fn follow(world: &mut World, session: &mut Session) {
     world.try_resource_scope(|world, mut showing: Mut<Showing>| {
-        let course = world.get::<Course>(showing.feed);
-        let (current, is_over) = course.map_or((None, true), |it| (it.current, it.is_over));
+        let navigation = world.get::<FeedNavigation>(showing.feed);
+        let (current, is_over) = navigation.map_or((None, true), |it| (it.current, it.is_over));
         let has_steps = session.viewer.as_ref().is_some_and(|it| !it.is_done());
         if current.is_none() || showing.exits_at_end && is_over && !has_steps {
             world.write_message(AppExit::Success);

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::{MediaTime, PlayerEvent, Status, interact::Stage};
+use kinomat_engine::runtime::RuleContext;
+
+use crate::{MediaTime, PlayerEvent, Status};
 
 /// How often playback may come back to a place, with other values each time.
 const MOST_RETURNS: u32 = 100;
@@ -23,8 +25,8 @@ impl IdleWatch {
         self.reason
     }
 
-    pub fn follow(&mut self, stage: &Stage, events: &[PlayerEvent]) {
-        let progress = stage.progress();
+    pub fn follow(&mut self, runtime: &RuleContext, events: &[PlayerEvent]) {
+        let progress = runtime.progress();
         let has_new_frame = events.iter().any(|event| event.name == "playback:frame");
         if let Some((place, state)) = progress.landing.filter(|_| has_new_frame) {
             let (returns, states) = self.places.entry(place).or_default();

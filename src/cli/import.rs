@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use bevy::math::UVec2;
+use kinomat_format::{
+    document::{Location, TrackFile},
+    media::MediaInfo,
+    tracks::{Footage, read_track_file},
+};
+use kinomat_native::media::Media;
 
 use super::{Outcome, bad_input, output::TrackOutput, parse_size};
-use crate::{
-    document::{Location, TrackFile},
-    tracking::{Footage, read_track_file},
-};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -75,9 +77,19 @@ pub(super) fn import(arguments: Arguments) -> Outcome {
         decimal: arguments.decimal,
         sixth_column: arguments.sixth_column,
     };
-    let footage = Footage::new(arguments.video.clone().map(Location::file), None);
+    let footage = Footage::new(
+        arguments.video.clone().map(Location::file),
+        None,
+        &probe_video,
+    );
     let imported = read_track_file(&entry, &Location::file(""), &footage).map_err(bad_input)?;
     let sources = imported.sources.iter().map(PathBuf::from);
     (arguments.output).check(&Vec::from_iter(sources.chain(arguments.video)))?;
     arguments.output.write(&imported.objects)
+}
+
+pub(super) fn probe_video(video: &Location) -> Result<MediaInfo, String> {
+    Media::open(video)
+        .map(|it| it.info().clone())
+        .map_err(|it| it.message)
 }

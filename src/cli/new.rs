@@ -5,13 +5,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use kinomat_format::document::{Location, edit::quoted};
+use kinomat_native::media::Media;
+
 use super::{
     Outcome, bad_input,
     output::{Draft, cannot_write, print},
-};
-use crate::{
-    document::{Location, edit::quoted},
-    media::Media,
 };
 
 #[derive(clap::Args)]

@@ -6,8 +6,9 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use kinomat_format::document::{self, Object, decode_text, edit::write_track_file};
+
 use super::{Failure, Outcome};
-use crate::document::{self, Object, decode_text, edit::write_track_file};
 
 pub(super) fn cannot_write(path: &Path, error: impl std::fmt::Display) -> Failure {
     Failure::BadInput(format!("{}: it cannot be written: {error}", path.display()))
@@ -61,7 +62,7 @@ pub(super) struct TrackOutput {
 }
 
 impl TrackOutput {
-    /// Only a track file is replaced: naming the scene file by mistake must not cost the project.
+    /// Only a track file is replaced: naming the scene file by error must not cost the project.
     pub fn check(&self, inputs: &[PathBuf]) -> Outcome {
         let Some(path) = self.output.as_ref().filter(|path| path.is_file()) else {
             return Ok(());

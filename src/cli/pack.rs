@@ -2,20 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{
-    Outcome, bad_input,
-    output::{Draft, cannot_write, print, refuse_overwrite, tell},
-};
-use crate::{
+use kinomat_engine::runtime::check_source;
+use kinomat_format::{
     document::{
         Content, Contents, Location, MAX_SCENE_BYTES, io_reason,
         pack::{self, Bundle, Pack},
         parse_project, strings_in,
     },
-    interact::Findings,
-    media::{Encoder, Media, subtitles_beside},
-    tracking::import_tracks_with_sources,
+    subtitles::subtitles_beside,
+    tracks::import_tracks,
 };
+use kinomat_native::media::{Encoder, Media};
+
+use super::{
+    Outcome, bad_input,
+    import::probe_video,
+    output::{Draft, cannot_write, print, refuse_overwrite, tell},
+};
+use crate::plugins::native_platform;
 
 /// What the data of a track file may name. It can come from anywhere, so not just any file.
 const MEDIA_EXTENSIONS: [&str; 11] = [
@@ -52,11 +56,11 @@ pub(super) fn pack(arguments: &Arguments) -> Outcome {
     pack::write(&bundle, &video, draft.file())
         .and_then(|()| draft.file().sync_all())
         .map_err(|error| cannot_write(output, error))?;
-    load(&Location::file(draft.path())).map_err(|mistakes| {
+    load(&Location::file(draft.path())).map_err(|errors| {
         let advice = "would not play; name what it lacks with --include";
         let output = output.to_string_lossy();
-        let mistakes = mistakes.replace(&*draft.path().to_string_lossy(), &output);
-        bad_input(format!("{mistakes}\n{output}: it {advice}"))
+        let errors = errors.replace(&*draft.path().to_string_lossy(), &output);
+        bad_input(format!("{errors}\n{output}: it {advice}"))
     })?;
     draft.keep()?;
     let paths = bundle.video_paths.iter().chain(bundle.files.keys());
@@ -75,11 +79,11 @@ fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
     load(&location).map_err(bad_input)?;
     let bytes = (location.read(MAX_SCENE_BYTES)).map_err(|error| refuse(&io_reason(&error)))?;
     let project = parse_project(&location.to_string(), &bytes)
-        .and_then(|it| it.flawless())
+        .and_then(|it| it.without_errors())
         .map_err(bad_input)?;
 
     let mut imported = project.clone();
-    let mut more = import_tracks_with_sources(&mut imported, &location).map_err(bad_input)?;
+    let mut more = import_tracks(&mut imported, &location, &probe_video).map_err(bad_input)?;
     let objects = Contents::of(&imported).objects;
     let data = strings_in(objects.iter().flat_map(|it| it.item.data.values()));
     let is_media = |name: &&str| MEDIA_EXTENSIONS.contains(&&*Location::file(name).extension());
@@ -107,11 +111,11 @@ fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
 /// Loads a scene file or a pack as a player would.
 fn load(file: &Location) -> Result<(), String> {
     let packed = pack::open(file).map_err(|damage| damage.to_string())?;
-    let mistakes = Findings::of(packed.as_ref().unwrap_or(file))?.mistakes;
-    mistakes
+    let errors = check_source(native_platform(None), packed.as_ref().unwrap_or(file))?.errors;
+    errors
         .is_empty()
         .then_some(())
-        .ok_or_else(|| mistakes.to_string())
+        .ok_or_else(|| errors.to_string())
 }
 
 /// The video as MP4, in a file beside the `output` that is gone when it is dropped.

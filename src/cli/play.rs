@@ -15,6 +15,7 @@ use bevy::{
     prelude::*,
     window::{ExitSystems, PresentMode},
 };
+use kinomat_format::document::{Content, Location, read_m3u, unknown};
 
 use self::show::Show;
 use super::{
@@ -27,7 +28,6 @@ use super::{
 use crate::{
     Action, Clock, HostControl, Inspector, KinomatPlugins, Language, Placement, PlayerControls,
     PlaylistMode, TimeSpec, UrlPolicy, VideoPlayer,
-    document::{Content, Location, read_m3u, unknown},
     render::{DirectCamera, RestCameras},
 };
 
@@ -129,7 +129,7 @@ pub(super) fn play(
     }: Arguments,
 ) -> Outcome {
     let launched = Instant::now();
-    crate::media::return_freed_frames();
+    kinomat_native::media::return_freed_frames();
     let source = sources.first().cloned().unwrap_or_default();
     let is_list =
         feed || sources.len() > 1 || Content::of(&Location::file(&source)) == Content::Playlist;

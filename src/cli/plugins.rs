@@ -34,9 +34,9 @@ use bevy::{
     ui_render::UiRenderPlugin,
     winit::WinitPlugin,
 };
+use kinomat_native::text::adopt_system_fonts;
 
-use super::apps::{quiet_log, unwatched_assets};
-use crate::interact::adopt_system_fonts;
+use super::apps::quiet_log;
 
 /// `DefaultPlugins` would also start whatever another crate in the build has turned on.
 pub(super) fn drawing_plugins() -> PluginGroupBuilder {
@@ -53,7 +53,7 @@ pub(super) fn drawing_plugins() -> PluginGroupBuilder {
         .add(WindowPlugin::default())
         .add(AccessibilityPlugin)
         .add(TerminalCtrlCHandlerPlugin)
-        .add(unwatched_assets())
+        .add(AssetPlugin::default())
         .add(WinitPlugin::default())
         .add(ImagePlugin::default())
         .add(TextureAtlasPlugin)

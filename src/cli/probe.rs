@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use kinomat_engine::playback::Media;
+use kinomat_format::media::MediaTrack;
 use serde_json::json;
 
 use super::{
@@ -9,7 +11,6 @@ use super::{
     output::print,
     session::{load_media, network},
 };
-use crate::media::{Media, MediaTrack};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -31,7 +32,7 @@ pub(super) fn probe(
 ) -> Outcome {
     let media = load_media(&source, network)?;
     // Counting the frames of a remote file would fetch all of it.
-    let is_counted = media.stream().is_some() || !media.location().is_remote();
+    let is_counted = has_segments(&media) || !media.location().is_remote();
     if is_counted {
         media.wait_for_scan();
     }
@@ -42,7 +43,7 @@ pub(super) fn probe(
     let mut description = serde_json::to_value(media.info()).map_err(bad_input)?;
     description["duration"] = json!(media.duration());
     description["frames"] = json!(frames);
-    if media.stream().is_some() {
+    if has_segments(&media) {
         description["live"] = json!(media.is_live());
         description["levels"] = json!(media.levels());
     }
@@ -65,7 +66,7 @@ fn describe(media: &Media, frames: Option<u64>) -> String {
             ),
         ),
     ];
-    if media.is_live() && media.stream().is_none() {
+    if media.is_live() && !has_segments(media) {
         rows[1].1 = "live".into();
     } else if media.is_live() {
         let window = media.duration() - media.seekable().start;
@@ -132,4 +133,11 @@ fn describe_track(track: &MediaTrack) -> String {
         .filter(|fact| !fact.is_empty())
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+/// Whether it is an HLS or DASH stream.
+fn has_segments(media: &Media) -> bool {
+    kinomat_native::media::Media::downcast(media)
+        .stream()
+        .is_some()
 }

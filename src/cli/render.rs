@@ -1,6 +1,9 @@
 //! `kinomat render`
 
-use std::path::{Path, PathBuf};
+use std::{
+    any::Any,
+    path::{Path, PathBuf},
+};
 
 use bevy::prelude::*;
 use image::{
@@ -8,6 +11,15 @@ use image::{
     codecs::png::{CompressionType, FilterType, PngEncoder},
 };
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use kinomat_engine::{
+    backend::{Speakers, WaitPolicy},
+    playback::{AfterTick, Frozen, PlayerClock, Transport},
+};
+use kinomat_format::document::Location;
+use kinomat_native::{
+    audio::Mixer,
+    media::{Encoder, Sample},
+};
 
 use super::{
     Failure, Outcome,
@@ -18,13 +30,7 @@ use super::{
     parse_size,
     session::{self, Log, Session, player_of},
 };
-use crate::{
-    Clock, MediaTime, Status, TimeSpec, UrlPolicy,
-    audio::Mixer,
-    document::Location,
-    media::{Encoder, Patience, Sample},
-    playback::{AfterTick, Halted, Ticker, Transport},
-};
+use crate::{Clock, MediaTime, Status, TimeSpec, UrlPolicy};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -101,7 +107,7 @@ pub(super) fn render(
         offscreen_app()?
     };
     if matches!(format, Format::Wav | Format::Mp4) {
-        app.insert_resource(Mixer::recording())
+        app.insert_resource(Speakers(Box::new(Mixer::recording())))
             .init_resource::<Recording>()
             .add_systems(Update, record.in_set(AfterTick));
     }
@@ -115,7 +121,7 @@ pub(super) fn render(
     player.plays_ads = format != Format::Still || player.start.is_none();
     let mut session = Session::start(&mut app, &source, player, &options, Log::Nowhere)?;
 
-    app.world_mut().entity_mut(session.player).insert(Halted);
+    app.world_mut().entity_mut(session.player).insert(Frozen);
     let media = loop {
         session.update(&mut app);
         session.follow(app.world_mut())?;
@@ -125,11 +131,11 @@ pub(super) fn render(
     };
     app.world_mut()
         .entity_mut(session.player)
-        .remove::<Halted>();
+        .remove::<Frozen>();
     session.protect_files(app.world());
     let (info, at) = (
         media.info(),
-        at.map(|at| media.resolve(at, Patience::Exact)),
+        at.map(|at| media.resolve(at, WaitPolicy::Exact)),
     );
     if at.is_some_and(|at| at > media.duration()) {
         return Err(bad_input(format!(
@@ -161,8 +167,14 @@ pub(super) fn render(
     render.session.finish(render.app.world_mut())
 }
 
-fn record(mut mixer: ResMut<Mixer>, mut recording: ResMut<Recording>, ticker: Single<&Ticker>) {
-    recording.0.extend(mixer.record_until(ticker.now));
+fn record(
+    mut speakers: ResMut<Speakers>,
+    mut recording: ResMut<Recording>,
+    player_clock: Single<&PlayerClock>,
+) {
+    if let Some(mixer) = (&mut *speakers.0 as &mut dyn Any).downcast_mut::<Mixer>() {
+        recording.0.extend(mixer.record_until(player_clock.now));
+    }
 }
 
 struct Render {
@@ -191,8 +203,8 @@ impl Render {
     fn clock(&self) -> MediaTime {
         self.app
             .world()
-            .get::<Ticker>(self.session.player)
-            .map_or(MediaTime::ZERO, |ticker| ticker.now)
+            .get::<PlayerClock>(self.session.player)
+            .map_or(MediaTime::ZERO, |player_clock| player_clock.now)
     }
 
     fn write_png(&self, path: &Path) -> Outcome {
@@ -218,7 +230,7 @@ impl Render {
             self.advance()?;
             let transport = self.app.world().get::<Transport>(self.session.player);
             let frame = transport
-                .filter(|it| it.interlude.is_none())
+                .filter(|it| !it.is_in_ad_break())
                 .and_then(Transport::shown)
                 .map(|shown| &shown.frame);
             let steps_are_done = self.session.viewer.is_none() || self.session.is_over();
@@ -255,7 +267,7 @@ impl Render {
     fn encode(
         &mut self,
         out: &Path,
-        open: impl FnOnce(&Path) -> Result<Encoder, crate::media::MediaError>,
+        open: impl FnOnce(&Path) -> Result<Encoder, kinomat_engine::backend::MediaError>,
     ) -> Outcome {
         refuse_overwrite(out, &self.session.inputs)?;
         let draft = Draft::new(out)?;

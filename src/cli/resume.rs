@@ -7,15 +7,13 @@ use std::{
 };
 
 use bevy::prelude::*;
+use kinomat_format::document::{Location, MAX_SCENE_BYTES, io_reason};
 
 use super::{
     Outcome, bad_input,
     output::{cannot_write, refuse_overwrite, tell, write_file},
 };
-use crate::{
-    Players, Save, SaveError,
-    document::{Location, MAX_SCENE_BYTES, io_reason},
-};
+use crate::{Players, Save, SaveError};
 
 /// How much progress a crash may lose.
 const SAVE_EVERY: Duration = Duration::from_secs(5);

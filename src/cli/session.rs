@@ -8,13 +8,20 @@ use std::{
     fs::File,
     io::{self, Read, Write},
     path::{Path, PathBuf},
+    sync::Arc,
     thread,
     time::Duration,
 };
 
 use bevy::{ecs::message::MessageCursor, prelude::*};
 use clap::ValueEnum;
-
+use kinomat_engine::{
+    input::KeyBindings,
+    playback::Media,
+    runtime::RuleContext,
+    save::{InputRecording, replay_plugin},
+};
+use kinomat_format::document::{Content, Location, read_steps, redacted};
 use record::Recorder;
 
 use super::{
@@ -26,11 +33,7 @@ use super::{
     resume::SaveFile,
     steps::Viewer,
 };
-use crate::{
-    Playback, PlayerEvent, Preferences, Status, VideoPlayer,
-    document::{Content, Location, read_steps, redacted},
-    interact::{Journal, KeyBindings, Stage, follow_recordings},
-};
+use crate::{Playback, PlayerEvent, Preferences, Status, VideoPlayer, plugins::native_platform};
 
 #[derive(clap::Args, Default)]
 pub(super) struct Options {
@@ -118,7 +121,7 @@ impl Session {
         let mut viewer = steps.transpose().map_err(bad_input)?;
         if let Some(viewer) = &mut viewer {
             viewer.set_up(&mut player);
-            follow_recordings(app);
+            replay_plugin(app);
         }
         let inputs: Vec<_> = options
             .input
@@ -138,14 +141,13 @@ impl Session {
             player = player.resuming(save);
         }
         let prefers = |preference| options.prefer.contains(&preference);
-        let preferences = Preferences {
-            do_not_track: prefers(Preference::DoNotTrack),
-            do_not_share_identity: prefers(Preference::DoNotShareIdentity),
-            limit_storage: prefers(Preference::LimitStorage),
-            reduced_motion: prefers(Preference::ReducedMotion),
-            high_contrast: prefers(Preference::HighContrast),
-            ..default()
-        };
+        let mut preferences = Preferences::default();
+        preferences.do_not_track = prefers(Preference::DoNotTrack);
+        preferences.do_not_share_identity = prefers(Preference::DoNotShareIdentity);
+        preferences.limit_storage = prefers(Preference::LimitStorage);
+        preferences.reduced_motion = prefers(Preference::ReducedMotion);
+        preferences.high_contrast = prefers(Preference::HighContrast);
+
         let player = (app
             .world_mut()
             .spawn((player, preferences, KeyBindings::default())))
@@ -227,17 +229,19 @@ impl Session {
 
     pub fn act(&mut self, world: &mut World) -> Outcome {
         // While it is being recorded, a step can take several updates.
-        let is_busy = (world.get::<Journal>(self.player)).is_some_and(Journal::is_busy);
-        let Some(mut stage) = Stage::of(world, self.player).filter(|_| !is_busy) else {
+        let is_busy =
+            (world.get::<InputRecording>(self.player)).is_some_and(InputRecording::is_busy);
+        let Some(mut runtime) = RuleContext::of(world, self.player).filter(|_| !is_busy) else {
             return Ok(());
         };
-        self.idle.follow(&stage, &self.events);
+        self.idle.follow(&runtime, &self.events);
         self.viewer.as_mut().map_or(Ok(()), |viewer| {
-            viewer.proceed(&mut stage, &self.events, &mut self.idle)
+            viewer.proceed(&mut runtime, &self.events, &mut self.idle)
         })
     }
 
-    /// Whether a run without a window is over: after the last step, or when nothing more can happen.
+    /// Whether a run without a window is over: after the last step, or when nothing more can
+    /// happen.
     pub fn is_over(&self) -> bool {
         self.is_empty
             || self
@@ -257,7 +261,7 @@ impl Session {
 
     /// Counts the project's files among the inputs.
     pub fn protect_files(&mut self, world: &World) {
-        let files = Stage::files_of(world, self.player);
+        let files = RuleContext::files_of(world, self.player);
         self.inputs
             .extend(files.iter().filter_map(Location::as_file).map(Into::into));
     }
@@ -349,17 +353,14 @@ pub(super) fn player_of(source: &Path) -> VideoPlayer {
 }
 
 /// The video that a source begins with, or what is wrong with the source.
-pub(super) fn loaded_media(source: &Path) -> Outcome<std::sync::Arc<crate::media::Media>> {
+pub(super) fn loaded_media(source: &Path) -> Outcome<Arc<Media>> {
     load_media(source, default())
 }
 
-pub(super) fn load_media(
-    source: &Path,
-    network: network::Options,
-) -> Outcome<std::sync::Arc<crate::media::Media>> {
+pub(super) fn load_media(source: &Path, network: network::Options) -> Outcome<Arc<Media>> {
     let location = network.locate(source);
     if !matches!(Content::of(&location), Content::Scene | Content::Playlist) {
-        return crate::media::Media::open(&location).map_err(bad_input);
+        return Media::open(&*native_platform(None), &location).map_err(bad_input);
     }
     let options = Options {
         network,

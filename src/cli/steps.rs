@@ -6,14 +6,13 @@ use std::{
 };
 
 use bevy::math::Vec2;
+use kinomat_engine::{input::Input, playback::known_events, runtime::RuleContext};
+use kinomat_format::document::{
+    Button, Diagnostic, Instant, Sourced, Step, Unchecked, canonical_key, pattern_matches,
+};
 
 use super::{Failure, Outcome, bad_input, idle::IdleWatch, output::tell};
-use crate::{
-    Clock, MediaTime, PlayerEvent, VideoPlayer,
-    document::{Button, Instant, Known, Mistake, Sourced, Step, pattern_matches},
-    events::{self, ClickButton},
-    interact::{Input, Stage, canonical_key},
-};
+use crate::{Clock, MediaTime, PlayerEvent, VideoPlayer, events::ClickButton};
 
 pub(super) struct Viewer {
     file: PathBuf,
@@ -34,21 +33,19 @@ pub(super) struct Viewer {
 }
 
 impl Viewer {
-    pub fn new(file: &Path, steps: Vec<Step>) -> Result<Self, Mistake> {
-        let known = Known {
-            events: events::NAMES,
-        };
+    pub fn new(file: &Path, steps: Vec<Step>) -> Result<Self, Diagnostic> {
+        let known = known_events(Unchecked::Nothing);
         for step in &steps {
-            let fault = match step {
+            let error = match step {
                 Step::WaitFor(pattern) => known
-                    .pattern_fault(pattern)
-                    .map(|fault| Mistake::at(pattern, fault)),
+                    .check_pattern(pattern)
+                    .map(|error| Diagnostic::at(pattern, error)),
                 Step::Key(key) => canonical_key(key)
                     .err()
-                    .map(|fault| Mistake::at(key, fault)),
+                    .map(|error| Diagnostic::at(key, error)),
                 _ => None,
             };
-            fault.map_or(Ok(()), Err)?;
+            error.map_or(Ok(()), Err)?;
         }
         Ok(Self {
             file: file.into(),
@@ -94,7 +91,7 @@ impl Viewer {
     /// Takes every step that can be taken after this update.
     pub fn proceed(
         &mut self,
-        stage: &mut Stage,
+        runtime: &mut RuleContext,
         events: &[PlayerEvent],
         idle: &mut IdleWatch,
     ) -> Outcome {
@@ -109,46 +106,46 @@ impl Viewer {
             }
         }
         // Rules that jump again wherever they land would never let a step take effect.
-        self.is_acting &= stage.progress().is_seeking && !self.is_holding && !idle.is_looping;
+        self.is_acting &= runtime.progress().is_seeking && !self.is_holding && !idle.is_looping;
         while !self.is_acting
             && let Some(step) = self.steps.front().cloned()
-            && self.take(&step, stage, idle)?
+            && self.take(&step, runtime, idle)?
         {
             self.steps.pop_front();
             self.taken += 1;
             *idle = IdleWatch::default();
         }
         if self.is_done() {
-            self.release(stage);
+            self.release(runtime);
         }
         Ok(())
     }
 
-    fn release(&mut self, stage: &mut Stage) {
+    fn release(&mut self, runtime: &mut RuleContext) {
         if std::mem::take(&mut self.is_holding) {
-            stage.play_freely();
+            runtime.play_freely();
         }
     }
 
     /// Returns whether playback has come to an instant of a recording.
-    fn reach(&mut self, goal: Instant, stage: &mut Stage) -> Outcome<bool> {
+    fn reach(&mut self, goal: Instant, runtime: &mut RuleContext) -> Outcome<bool> {
         /// A scene that holds at its end takes an update to see that it may go on.
         const MOST_STALLS: u32 = 4;
 
-        let now = stage.instant();
+        let now = runtime.instant();
         let has_come = (now.frames, now.is_at_end) >= (goal.frames, goal.is_at_end);
         if !self.is_stepped {
             return Ok(has_come && now.clock >= goal.clock || now.frames > goal.frames);
         }
         self.is_holding = has_come;
         if has_come {
-            stage.hold_at(goal.clock);
+            runtime.hold_at(goal.clock);
             // Delays and timers get an update to see the new time.
             (self.is_acting, self.stalls) = (now.clock < goal.clock, 0);
             return Ok(true);
         }
-        stage.head_for(goal);
-        self.stalls = if stage.progress().is_still {
+        runtime.head_for(goal);
+        self.stalls = if runtime.progress().is_still {
             self.stalls + 1
         } else {
             0
@@ -159,16 +156,16 @@ impl Viewer {
                 "{file}: step {step} comes after {} frames, but playback stands still after {}, on {}",
                 goal.frames,
                 now.frames,
-                stage.place_in_words()
+                runtime.place_in_words()
             )));
         }
         Ok(false)
     }
 
     /// Returns whether the step is over.
-    fn take(&mut self, step: &Step, stage: &mut Stage, idle: &IdleWatch) -> Outcome<bool> {
+    fn take(&mut self, step: &Step, runtime: &mut RuleContext, idle: &IdleWatch) -> Outcome<bool> {
         let unmet = |source: &Sourced, message: String| {
-            Failure::Unmet(Mistake::at(source, message).to_string())
+            Failure::Unmet(Diagnostic::at(source, message).to_string())
         };
         let clicks = |point: Vec2, button: ClickButton, count: usize| {
             let clicks = std::iter::repeat_n([Input::Press(button), Input::Release(button)], count);
@@ -178,7 +175,7 @@ impl Viewer {
                 .collect()
         };
         if let Step::Wait(_) | Step::WaitFor(_) = step {
-            self.release(stage);
+            self.release(runtime);
         }
         let inputs: Vec<Input> = match step {
             Step::Begin { .. } => return Ok(true),
@@ -191,16 +188,16 @@ impl Viewer {
                         is_at_end,
                         clock,
                     },
-                    stage,
+                    runtime,
                 );
             }
             Step::Wait(seconds) => {
-                let now = stage.progress().clock;
+                let now = runtime.progress().clock;
                 let until = *self
                     .wait_until
                     .get_or_insert(now + MediaTime::from_secs_f64(*seconds));
                 if now < until {
-                    stage.wake_at(until);
+                    runtime.wake_at(until);
                     // What happens in the update that ends the wait still counts for the next step.
                     self.heard.clear();
                 }
@@ -221,35 +218,43 @@ impl Viewer {
                 };
             }
             Step::Expect(condition) => {
-                stage.check_syntax(condition).map_err(bad_input)?;
-                return match stage.expect(condition) {
+                runtime.check_syntax(condition).map_err(bad_input)?;
+                return match runtime.expect(condition) {
                     Ok(true) => Ok(true),
                     Ok(false) => {
-                        let (frame, variables) = (stage.progress().frame, stage.variables());
+                        let (frame, variables) = (runtime.progress().frame, runtime.variables());
                         Err(unmet(
                             condition,
                             format!("expected {condition}, at frame {frame} with vars {variables}"),
                         ))
                     }
-                    Err(mistake) => Err(Failure::Unmet(mistake.to_string())),
+                    Err(diagnostic) => Err(Failure::Unmet(diagnostic.to_string())),
                 };
             }
             Step::Do(action) => {
-                stage.act_as_viewer(action.clone());
+                runtime.act_as_viewer(action.clone());
                 Vec::new()
             }
             &Step::Hover(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 0),
             Step::Leave => vec![Input::Leave],
-            &Step::Press(x, y, it) => vec![Input::Move(Vec2::new(x, y)), Input::Press(it.into())],
+            &Step::Press(x, y, it) => {
+                vec![Input::Move(Vec2::new(x, y)), Input::Press(click_button(it))]
+            }
             &Step::Release(x, y, it) => {
-                vec![Input::Move(Vec2::new(x, y)), Input::Release(it.into())]
+                vec![
+                    Input::Move(Vec2::new(x, y)),
+                    Input::Release(click_button(it)),
+                ]
             }
             &Step::Click(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 1),
             &Step::DoubleClick(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 2),
             &Step::RightClick(x, y) => clicks(Vec2::new(x, y), ClickButton::Right, 1),
             Step::ClickOn(id) => {
-                let point = stage.point_on(id).map_err(|fault| {
-                    unmet(id, format!("at frame {}, {fault}", stage.progress().frame))
+                let point = runtime.point_on(id).map_err(|error| {
+                    unmet(
+                        id,
+                        format!("at frame {}, {error}", runtime.progress().frame),
+                    )
                 })?;
                 clicks(point, ClickButton::Left, 1)
             }
@@ -262,7 +267,7 @@ impl Viewer {
                 };
                 vec![Input::Key(name, text)]
             }
-            Step::Type(text) if stage.is_editing() => vec![Input::Text(text.clone())],
+            Step::Type(text) if runtime.is_editing() => vec![Input::Text(text.clone())],
             Step::Type(_) => {
                 let (file, step) = (self.file.display(), self.taken + 1);
                 return Err(Failure::Unmet(format!(
@@ -270,19 +275,17 @@ impl Viewer {
                 )));
             }
         };
-        stage.give_input(inputs);
+        runtime.give_input(inputs);
         self.heard.clear();
         self.is_acting = true;
         Ok(true)
     }
 }
 
-impl From<Button> for ClickButton {
-    fn from(button: Button) -> Self {
-        match button {
-            Button::Left => Self::Left,
-            Button::Right => Self::Right,
-            Button::Middle => Self::Middle,
-        }
+fn click_button(button: Button) -> ClickButton {
+    match button {
+        Button::Left => ClickButton::Left,
+        Button::Right => ClickButton::Right,
+        Button::Middle => ClickButton::Middle,
     }
 }

@@ -4,17 +4,18 @@ use std::{collections::HashSet, ops::ControlFlow, path::PathBuf};
 
 use bevy::math::UVec2;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use kinomat_engine::backend::WaitPolicy;
+use kinomat_format::{
+    document::{Location, Object},
+    time::{MediaTime, TimeSpec},
+};
+use kinomat_native::media::Media;
+use kinomat_vision::{FollowOptions, Target, follow};
 
 use super::{
     Outcome, bad_input,
     output::{TrackOutput, tell},
     parse_size,
-};
-use crate::{
-    document::{Location, Object},
-    media::{Media, Patience},
-    time::{MediaTime, TimeSpec},
-    tracking::{FollowOptions, Target, follow},
 };
 
 const PROGRESS_STEPS: u64 = 1000;
@@ -63,7 +64,7 @@ pub(super) fn track(arguments: &Arguments) -> Outcome {
     media.wait_for_scan();
     let mut targets = Vec::new();
     for (&rect, &at) in arguments.rect.iter().zip(arguments.at.iter().cycle()) {
-        let time = media.resolve(at, Patience::Exact);
+        let time = media.resolve(at, WaitPolicy::Exact);
         if time >= media.duration() {
             let (file, end) = (media.location(), media.duration().as_secs_f64());
             return Err(bad_input(format!(
@@ -73,7 +74,7 @@ pub(super) fn track(arguments: &Arguments) -> Outcome {
         let frame = frames_before(&media, time + MediaTime::TICK).saturating_sub(1);
         targets.push(Target { frame, rect });
     }
-    let bound = |time| frames_before(&media, media.resolve(time, Patience::Exact));
+    let bound = |time| frames_before(&media, media.resolve(time, WaitPolicy::Exact));
     let options = FollowOptions {
         size: arguments.size.map(|size| size.as_vec2().into()),
         frames: Some(arguments.from.map_or(0, bound)..arguments.to.map_or(u64::MAX, bound)),
@@ -91,7 +92,7 @@ pub(super) fn track(arguments: &Arguments) -> Outcome {
     for (id, trail) in ids.into_iter().zip(trails.map_err(bad_input)?) {
         let [start, end] = [trail.frames.start, trail.frames.end].map(|frame| {
             media
-                .resolve(TimeSpec::Frame(frame), Patience::Exact)
+                .resolve(TimeSpec::Frame(frame), WaitPolicy::Exact)
                 .as_secs_f64()
         });
         let ([first, last], keys) = (trail.stops, trail.keys.len());
@@ -126,7 +127,7 @@ fn frames_before(media: &Media, time: MediaTime) -> u64 {
     let (mut low, mut high) = (0, media.frame_count().unwrap_or(0));
     while low < high {
         let middle = low.midpoint(high);
-        match media.resolve(TimeSpec::Frame(middle), Patience::Exact) < time {
+        match media.resolve(TimeSpec::Frame(middle), WaitPolicy::Exact) < time {
             true => low = middle + 1,
             false => high = middle,
         }

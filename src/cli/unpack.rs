@@ -7,11 +7,12 @@ use std::{
     sync::Arc,
 };
 
+use kinomat_format::document::{Location, io_reason, pack::Pack};
+
 use super::{
     Outcome, bad_input,
     output::{Draft, cannot_write, print, tell},
 };
-use crate::document::{Location, io_reason, pack::Pack};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -1,13 +1,13 @@
 //! The ads between the items of a feed. Each is a *card*: a player that is no item of the list.
 
 use bevy::prelude::*;
-
-use super::{Course, Feed, items, stack::Stack};
-use crate::{
-    ads::CardOrder,
-    interact::Preferences,
+use kinomat_engine::{
+    parts::Preferences,
     playback::{Move, Playback, Playlist, Status, VideoPlayer},
 };
+
+use super::{Feed, FeedNavigation, items, stack::Stack};
+use crate::ads::CardOrder;
 
 #[derive(Component, Default, Reflect)]
 #[reflect(Component)]
@@ -33,14 +33,17 @@ impl Feed {
 /// Orders a card an item before it is due, and opens it when it is.
 pub(super) fn prepare(world: &mut World, feed: Entity) -> Option<()> {
     let (every, tags) = world.get::<Feed>(feed)?.ads.clone();
-    let current = world.get::<Course>(feed)?.current?;
+    let current = world.get::<FeedNavigation>(feed)?.current?;
     let is_idle = tags.is_empty() || world.get::<Playlist>(feed)?.is_between;
     if is_idle || !world.get::<Playback>(current)?.status().has_picture() {
         return None;
     }
-    let (cards, course) = (world.get::<Cards>(feed)?, world.get::<Course>(feed)?);
-    let (seen, turn) = (course.items_seen, cards.ordered % tags.len());
-    if let Some(card) = course.card {
+    let (cards, navigation) = (
+        world.get::<Cards>(feed)?,
+        world.get::<FeedNavigation>(feed)?,
+    );
+    let (seen, turn) = (navigation.items_seen, cards.ordered % tags.len());
+    if let Some(card) = navigation.card {
         return close_if_spoilt(world, feed, card);
     }
     let preferences = preferences(world, feed, current)?;
@@ -52,13 +55,13 @@ pub(super) fn prepare(world: &mut World, feed: Entity) -> Option<()> {
     let mut order = (world.get_mut::<Cards>(feed)?.order).take_if(|_| seen >= every)?;
     match order.take(world, feed, &preferences) {
         None => world.get_mut::<Cards>(feed)?.order = Some(order),
-        Some(None) => world.get_mut::<Course>(feed)?.items_seen = 0,
+        Some(None) => world.get_mut::<FeedNavigation>(feed)?.items_seen = 0,
         Some(Some((player, ads))) => {
             let player = player.within(world.get::<VideoPlayer>(current)?).paused();
             let mut card = items::spawn(world, feed, player, true);
             let card = card.insert((ads, preferences)).id();
             world.get_mut::<Stack>(feed)?.add_card(card);
-            world.get_mut::<Course>(feed)?.card = Some(card);
+            world.get_mut::<FeedNavigation>(feed)?.card = Some(card);
         }
     }
     Some(())
@@ -67,8 +70,8 @@ pub(super) fn prepare(world: &mut World, feed: Entity) -> Option<()> {
 fn close_if_spoilt(world: &mut World, feed: Entity, card: Entity) -> Option<()> {
     let status = world.get::<Playback>(card).map(Playback::status);
     if matches!(status, None | Some(Status::Ended | Status::Failed)) {
-        let mut course = world.get_mut::<Course>(feed)?;
-        (course.card, course.items_seen) = (None, 0);
+        let mut navigation = world.get_mut::<FeedNavigation>(feed)?;
+        (navigation.card, navigation.items_seen) = (None, 0);
     }
     Some(())
 }
@@ -82,14 +85,14 @@ fn preferences(world: &World, feed: Entity, item: Entity) -> Option<Preferences>
 
 /// Has a move lead to the card instead, if one is waiting.
 pub(super) fn take_before(world: &mut World, feed: Entity, heading: Move) -> Option<Entity> {
-    let left = world.get::<Course>(feed)?.current?;
+    let left = world.get::<FeedNavigation>(feed)?.current?;
     let goes_on = heading.is_forward && !heading.is_jump;
     if !goes_on || world.get::<Playlist>(feed)?.current()? == heading.to {
         return None;
     }
-    let mut course = world.get_mut::<Course>(feed)?;
-    let card = course.card.take()?;
-    course.items_seen = 0;
+    let mut navigation = world.get_mut::<FeedNavigation>(feed)?;
+    let card = navigation.card.take()?;
+    navigation.items_seen = 0;
     let mut playlist = world.get_mut::<Playlist>(feed)?;
     (playlist.heading, playlist.is_between) = (None, true);
     let preferences = preferences(world, feed, left)?;

@@ -10,11 +10,11 @@ use bevy::{
     },
     prelude::*,
 };
+use kinomat_engine::{parts::InteractionDisabled, playback::Playlist};
+use kinomat_format::document::Action;
 
-use super::{Course, Stack};
-use crate::{
-    document::Action, interact::InteractionDisabled, playback::Playlist, render::PictureArea,
-};
+use super::{FeedNavigation, Stack};
+use crate::render::PictureArea;
 
 /// How far a press may wander and still be a click, in logical pixels.
 const SLOP: f32 = 12.0;
@@ -146,14 +146,20 @@ pub(super) fn read(
     mut inputs: MessageReader<PointerInput>,
     hovered: Res<HoverMap>,
     time: Res<Time<Real>>,
-    mut feeds: Query<(Entity, &Course, &Playlist, &mut Gestures, &mut Stack)>,
+    mut feeds: Query<(
+        Entity,
+        &FeedNavigation,
+        &Playlist,
+        &mut Gestures,
+        &mut Stack,
+    )>,
     deaf: Query<(), With<InteractionDisabled>>,
     items: Query<(&ChildOf, &PictureArea)>,
     mut commands: Commands,
 ) {
     let inputs: Vec<_> = inputs.read().collect();
-    for (feed, course, playlist, mut gestures, mut stack) in &mut feeds {
-        let Some(player) = course.current.filter(|_| !deaf.contains(feed)) else {
+    for (feed, navigation, playlist, mut gestures, mut stack) in &mut feeds {
+        let Some(player) = navigation.current.filter(|_| !deaf.contains(feed)) else {
             gestures.grip = None;
             continue;
         };
@@ -167,7 +173,8 @@ pub(super) fn read(
             has_swiped: false,
             push: None,
         };
-        // What the host or the controls lay over an item keeps the pointer, as it does from a player.
+        // What the host or the controls lay over an item keeps the pointer, as it does from a
+        // player.
         let is_ours = |&hit: &Entity| hit == feed || items.get(hit).is_ok_and(|it| it.0.0 == feed);
         for input in &inputs {
             let hits = hovered.get(&input.pointer_id);

@@ -1,17 +1,18 @@
 //! The life of an item's player: it is opened ahead, woken to play, and laid to rest again.
 
 use bevy::{input_focus::InputFocus, prelude::*};
-
-use super::{Course, FeedItem, course::loops_items};
-use crate::{
-    document::Action,
-    interact::{InteractionDisabled, KeyBindings, ListedIn},
+use kinomat_engine::{
+    input::KeyBindings,
+    parts::InteractionDisabled,
     playback::{
-        Deck, Dormant, Halted, Inbox, Item, Playback, Playlist, Speaker, Status, Ticker,
-        VideoPlayer,
+        Frozen, Inbox, Item, ListedIn, Playback, PlayerClock, PlayerQuery, Playlist, SoundOutput,
+        Status, Suspended, VideoPlayer,
     },
-    render::LastClicked,
 };
+use kinomat_format::document::Action;
+
+use super::{FeedItem, FeedNavigation, navigation::loops_items};
+use crate::render::LastClicked;
 
 /// It plays when it is woken.
 #[derive(Component, Reflect)]
@@ -23,7 +24,7 @@ pub(super) fn open(world: &mut World, feed: Entity, item: FeedItem) -> Option<En
     let playlist = world.get::<Playlist>(feed)?;
     let mut settings = playlist.item(item.index).1.clone();
     settings.looping = loops_items(playlist.mode());
-    if world.get::<Course>(feed)?.current.is_some() {
+    if world.get::<FeedNavigation>(feed)?.current.is_some() {
         // It is handed those of the item before it.
         (settings.volume, settings.muted, settings.rate) = default();
     }
@@ -48,7 +49,7 @@ pub(super) fn spawn(
     // Below any children of the host's.
     let place = (ChildOf(feed), ListedIn(feed), node, ZIndex(-1));
     let keys = KeyBindings::none().for_feed();
-    let mut player = world.spawn((settings, place, keys, Dormant, InteractionDisabled));
+    let mut player = world.spawn((settings, place, keys, Suspended, InteractionDisabled));
     if is_held_back {
         player.insert(PlaysOnWaking);
     }
@@ -58,12 +59,12 @@ pub(super) fn spawn(
 pub(super) fn wake(world: &mut World, player: Entity) -> Option<()> {
     let mut player = world.get_entity_mut(player).ok()?;
     let plays = player.take::<PlaysOnWaking>().is_some();
-    player.remove::<(Dormant, Halted)>();
-    let (mut ticker, mut inbox, playback) =
-        (player.get_components_mut::<(&mut Ticker, &mut Inbox, &Playback)>()).ok()?;
+    player.remove::<(Suspended, Frozen)>();
+    let (mut player_clock, mut inbox, playback) =
+        (player.get_components_mut::<(&mut PlayerClock, &mut Inbox, &Playback)>()).ok()?;
     // The time for which it lay still does not count.
-    let before = std::mem::take(&mut *ticker);
-    ticker.now = before.now;
+    let before = std::mem::take(&mut *player_clock);
+    player_clock.now = before.now;
     if plays && playback.status() != Status::Failed {
         // First, so that a project which pauses as it begins has the last word.
         (inbox.items).push_front((Item::Action(Action::Play), default()));
@@ -73,26 +74,26 @@ pub(super) fn wake(world: &mut World, player: Entity) -> Option<()> {
 
 pub(super) fn rest(world: &mut World, player: Entity) -> Option<()> {
     let mut player = world.get_entity_mut(player).ok()?;
-    player.get_mut::<Speaker>()?.stop_effects();
+    player.get_mut::<SoundOutput>()?.stop_effects();
     // A project that has paused to ask something must not be let past its question.
     if player.get::<Playback>()?.status() != Status::Paused {
         player.insert(PlaysOnWaking);
     }
-    if let Ok(mut deck) = player.get_components_mut::<Deck>() {
-        deck.pause();
+    if let Ok(mut playing) = player.get_components_mut::<PlayerQuery>() {
+        playing.pause();
     }
-    player.insert(Dormant);
+    player.insert(Suspended);
     Some(())
 }
 
 /// Stops the clock of a player that waits, as soon as it has a picture to show.
 pub(super) fn keep_still(player: &mut EntityWorldMut) -> Option<()> {
-    if player.contains::<Halted>() || !player.get::<Playback>()?.status().has_picture() {
+    if player.contains::<Frozen>() || !player.get::<Playback>()?.status().has_picture() {
         return None;
     }
     // It may have been left before it had loaded.
-    player.get_components_mut::<Deck>().ok()?.pause();
-    player.insert(Halted);
+    player.get_components_mut::<PlayerQuery>().ok()?.pause();
+    player.insert(Frozen);
     Some(())
 }
 

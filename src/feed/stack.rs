@@ -1,12 +1,12 @@
 //! Keeps the players of a feed open around the current one, and slides them into place.
 
 use bevy::{prelude::*, window::RequestRedraw};
-
-use super::{Course, Feed, FeedItem, Gestures, course::loops_items, items};
-use crate::{
-    interact::{InteractionDisabled, Preferences},
+use kinomat_engine::{
+    parts::{InteractionDisabled, Preferences},
     playback::{Playback, Playlist},
 };
+
+use super::{Feed, FeedItem, FeedNavigation, Gestures, items, navigation::loops_items};
 
 /// How quickly a slide comes to rest. It is all but over after a quarter of a second.
 const DECAY_RATE: f32 = 16.0;
@@ -83,7 +83,7 @@ pub(super) fn player_of(
 }
 
 pub(super) fn arrange(world: &mut World, feed: Entity) -> Option<()> {
-    let current = world.get::<Course>(feed)?.current;
+    let current = world.get::<FeedNavigation>(feed)?.current;
     let is_held = world.get::<Gestures>(feed)?.is_swiping();
     let is_instant = [Some(feed), current]
         .into_iter()
@@ -141,12 +141,15 @@ pub(super) fn arrange(world: &mut World, feed: Entity) -> Option<()> {
 
 /// The players that are to be open, and how many heights below the current one each lies.
 fn places(world: &mut World, feed: Entity) -> Option<Vec<(Entity, f32)>> {
-    let (playlist, course) = (world.get::<Playlist>(feed)?, world.get::<Course>(feed)?);
-    let (index, is_on_card, card) = (playlist.current()?, playlist.is_between, course.card);
+    let (playlist, navigation) = (
+        world.get::<Playlist>(feed)?,
+        world.get::<FeedNavigation>(feed)?,
+    );
+    let (index, is_on_card, card) = (playlist.current()?, playlist.is_between, navigation.card);
     let beside = |is_forward| playlist.beside(index, is_forward).filter(|&it| it != index);
     let (above, below) = (is_on_card.then_some(index).or(beside(false)), beside(true));
     let current = match is_on_card {
-        true => course.current?,
+        true => navigation.current?,
         false => player_of(world, feed, index, true)?,
     };
     let mut places = vec![(current, 0.0)];

@@ -65,7 +65,7 @@ impl Campaign {
     pub fn run(mut self, parse: impl Fn(&Path) -> Result<(), String> + Send + 'static) {
         let setting = |name| env::var(name).map_or(0, |it| it.parse().expect(name));
         let end = Instant::now() + Duration::from_secs(setting("KINOMAT_FUZZ_SECONDS"));
-        let mut dice = Rng::with_seed(setting("KINOMAT_FUZZ_SEED"));
+        let mut rng = Rng::with_seed(setting("KINOMAT_FUZZ_SEED"));
         let file = self.folder.path().join(&self.name);
         fs::create_dir_all(file.parent().unwrap()).unwrap();
         // Whatever goes wrong, the file that did it stays.
@@ -75,23 +75,23 @@ impl Campaign {
             assert_eq!(attempt(sample), Some(Ok(())), "a sample is not sound");
         }
 
-        let (mut survivors, mut findings) = (Vec::new(), Vec::new());
+        let (mut survivors, mut check_report) = (Vec::new(), Vec::new());
         let (mut tried, mut accepted) = (0, 0);
-        while (tried < self.cases || Instant::now() < end) && findings.len() < MOST_FINDINGS {
-            let is_survivor = dice.bool() && !survivors.is_empty();
+        while (tried < self.cases || Instant::now() < end) && check_report.len() < MOST_FINDINGS {
+            let is_survivor = rng.bool() && !survivors.is_empty();
             let parents = if is_survivor {
                 &survivors
             } else {
                 &self.samples
             };
-            let parent = dice.choice(parents).unwrap();
-            let case = mutated(parent, &mut dice);
+            let parent = rng.choice(parents).unwrap();
+            let case = mutated(parent, &mut rng);
             tried += 1;
             match attempt(&case) {
                 Some(Ok(())) => {
                     accepted += 1;
                     if survivors.len() == MOST_SURVIVORS {
-                        survivors.swap_remove(dice.usize(..MOST_SURVIVORS));
+                        survivors.swap_remove(rng.usize(..MOST_SURVIVORS));
                     }
                     survivors.push(case);
                 }
@@ -100,12 +100,12 @@ impl Campaign {
                 outcome => {
                     let kept = file.with_added_extension(format!("case-{tried}"));
                     fs::write(&kept, case).unwrap();
-                    findings.push((kept, outcome.map_or("a panic".into(), Result::unwrap_err)));
+                    check_report.push((kept, outcome.map_or("a panic".into(), Result::unwrap_err)));
                 }
             }
         }
         println!("{}: {tried} files, {accepted} accepted", self.name);
-        assert!(findings.is_empty(), "{findings:#?}");
+        assert!(check_report.is_empty(), "{check_report:#?}");
         assert!(accepted < tried, "no damage was noticed");
         self.folder.disable_cleanup(false);
     }

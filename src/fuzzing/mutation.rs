@@ -15,10 +15,10 @@ const SCRAPS: [&str; 44] = [
 ];
 const MOST_BYTES: usize = 1 << 16;
 
-pub(super) fn mutated(original: &[u8], dice: &mut Rng) -> Vec<u8> {
+pub(super) fn mutated(original: &[u8], rng: &mut Rng) -> Vec<u8> {
     let mut bytes = original.to_vec();
-    for _ in 0..[1, 1, 1, 2, 2, 4][dice.usize(..6)] {
-        let (place, new) = edit(&bytes, dice);
+    for _ in 0..[1, 1, 1, 2, 2, 4][rng.usize(..6)] {
+        let (place, new) = edit(&bytes, rng);
         bytes.splice(place, new);
     }
     bytes.truncate(MOST_BYTES);
@@ -26,41 +26,41 @@ pub(super) fn mutated(original: &[u8], dice: &mut Rng) -> Vec<u8> {
 }
 
 /// A part of the file, and what takes its place.
-fn edit(bytes: &[u8], dice: &mut Rng) -> (Range<usize>, Vec<u8>) {
+fn edit(bytes: &[u8], rng: &mut Rng) -> (Range<usize>, Vec<u8>) {
     let is_digit = |it: u8| it.is_ascii_digit() || it == b'.';
     let is_letter = |it: u8| it.is_ascii_alphabetic() || it == b'_';
-    let span = |dice: &mut Rng| {
-        let start = dice.usize(..=bytes.len());
-        start..bytes.len().min(start + dice.usize(1..32))
+    let span = |rng: &mut Rng| {
+        let start = rng.usize(..=bytes.len());
+        start..bytes.len().min(start + rng.usize(1..32))
     };
-    let run = |fits: &dyn Fn(u8) -> bool, dice: &mut Rng| run_of(bytes, fits, dice);
-    let line = |dice: &mut Rng| run(&|it| it != b'\n', dice);
-    let at = dice.usize(..=bytes.len());
-    match dice.u8(..16) {
+    let run = |fits: &dyn Fn(u8) -> bool, rng: &mut Rng| run_of(bytes, fits, rng);
+    let line = |rng: &mut Rng| run(&|it| it != b'\n', rng);
+    let at = rng.usize(..=bytes.len());
+    match rng.u8(..16) {
         0..=4 => {
             let numbers = Vec::from_iter(NUMBERS.split_whitespace());
-            (run(&is_digit, dice), dice.choice(numbers).unwrap().into())
+            (run(&is_digit, rng), rng.choice(numbers).unwrap().into())
         }
-        5 => (run(&is_letter, dice), bytes[run(&is_letter, dice)].into()),
-        6 => (quoted(bytes, dice), bytes[quoted(bytes, dice)].into()),
-        7 => (quoted(bytes, dice), dice.choice(SCRAPS).unwrap().into()),
-        8 => (line(dice), Vec::new()),
-        9 => (line(dice), bytes[line(dice)].into()),
-        10 | 11 => (at..at, dice.choice(SCRAPS).unwrap().into()),
-        12 => (span(dice), Vec::new()),
-        13 => (at..at, bytes[span(dice)].repeat(1 << dice.u8(..8))),
+        5 => (run(&is_letter, rng), bytes[run(&is_letter, rng)].into()),
+        6 => (quoted(bytes, rng), bytes[quoted(bytes, rng)].into()),
+        7 => (quoted(bytes, rng), rng.choice(SCRAPS).unwrap().into()),
+        8 => (line(rng), Vec::new()),
+        9 => (line(rng), bytes[line(rng)].into()),
+        10 | 11 => (at..at, rng.choice(SCRAPS).unwrap().into()),
+        12 => (span(rng), Vec::new()),
+        13 => (at..at, bytes[span(rng)].repeat(1 << rng.u8(..8))),
         14 => {
             // The marks of binary formats lie near the start.
-            let at = dice.usize(..=at.min(128));
-            (at..bytes.len().min(at + 1), vec![dice.u8(..)])
+            let at = rng.usize(..=at.min(128));
+            (at..bytes.len().min(at + 1), vec![rng.u8(..)])
         }
         _ => (at..bytes.len(), Vec::new()),
     }
 }
 
 /// One of the longest stretches of bytes that all fit.
-fn run_of(bytes: &[u8], fits: &dyn Fn(u8) -> bool, dice: &mut Rng) -> Range<usize> {
-    let from = dice.usize(..=bytes.len());
+fn run_of(bytes: &[u8], fits: &dyn Fn(u8) -> bool, rng: &mut Rng) -> Range<usize> {
+    let from = rng.usize(..=bytes.len());
     let mut places = (from..bytes.len()).chain(0..from);
     let Some(inside) = places.find(|&at| fits(bytes[at])) else {
         return from..from;
@@ -71,7 +71,7 @@ fn run_of(bytes: &[u8], fits: &dyn Fn(u8) -> bool, dice: &mut Rng) -> Range<usiz
 }
 
 /// What lies within one pair of quotes.
-fn quoted(bytes: &[u8], dice: &mut Rng) -> Range<usize> {
+fn quoted(bytes: &[u8], rng: &mut Rng) -> Range<usize> {
     let quotes = Vec::from_iter((0..bytes.len()).filter(|&at| bytes[at] == b'"'));
-    (dice.choice(quotes.as_chunks().0)).map_or(0..0, |&[open, close]| open + 1..close)
+    (rng.choice(quotes.as_chunks().0)).map_or(0..0, |&[open, close]| open + 1..close)
 }

@@ -1,9 +1,9 @@
 //! Keeps the host's own entities on tracked objects.
 
 use bevy::{prelude::*, sprite::Anchor};
+use kinomat_engine::{host::Players, playback::Transport};
 
 use super::{PictureArea, VideoSurface};
-use crate::{interact::Players, playback::Transport};
 
 /// Keeps a child of a player, or of one of its [surfaces](VideoSurface), on a tracked object.
 /// Whatever is parented to it goes along, and is hidden while the object is not in the picture.
@@ -67,7 +67,7 @@ pub(super) fn follow(
             continue;
         }
         let place = || {
-            let (area, _) = area.filter(|(_, transport)| transport.interlude.is_none())?;
+            let (area, _) = area.filter(|(_, transport)| transport.ads.ad_break.is_none())?;
             let rect = area.in_node(players.object(player, &anchor.id)?.rect()?);
             if rect.intersect(area.visible()).is_empty() {
                 return None;

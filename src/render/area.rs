@@ -1,13 +1,13 @@
 //! Where the picture lies within a player's node.
 
 use bevy::{math::Affine2, prelude::*};
-
-use super::easel::Easel;
-use crate::{
-    document::Fit,
-    interact::{Crop, Screen},
+use kinomat_engine::{
+    layout::{Crop, Screen},
     playback::Playback,
 };
+use kinomat_format::document::Fit;
+
+use super::offscreen::OffscreenRoot;
 
 /// Converts between a player's picture and the screen, as they were last drawn.
 ///
@@ -79,7 +79,7 @@ pub(super) fn fit(
         Entity,
         &Playback,
         &Screen,
-        Option<&Easel>,
+        Option<&OffscreenRoot>,
         &mut Crop,
         Option<&mut PictureArea>,
     )>,
@@ -87,16 +87,17 @@ pub(super) fn fit(
     cameras: Query<&Camera>,
     mut commands: Commands,
 ) {
-    for (entity, playback, screen, easel, mut crop, area) in &mut players {
-        let Ok((node, transform, camera)) = nodes.get(easel.map_or(entity, |it| it.0)) else {
+    for (entity, playback, screen, offscreen_root, mut crop, area) in &mut players {
+        let Ok((node, transform, camera)) = nodes.get(offscreen_root.map_or(entity, |it| it.0))
+        else {
             continue;
         };
-        let (room, size) = (node.size(), playback.size.as_vec2());
+        let (room, size) = (node.size(), playback.size().as_vec2());
         let ratios = room / size.max(Vec2::ONE);
-        let shown = match playback.fit {
-            Fit::Contain => size * ratios.min_element(),
+        let shown = match playback.fit() {
             Fit::Cover => size * ratios.max_element(),
             Fit::Fill => size * ratios,
+            _ => size * ratios.min_element(),
         } * playback.view.zoom as f32;
         // Along a side on which the picture overflows, it can be moved as far as its edge.
         let slack = room - shown.round();
@@ -119,7 +120,7 @@ pub(super) fn fit(
                 * transform.affine()
                 * Affine2::from_translation(-room / 2.0),
             coordinates: screen.size,
-            is_in_texture: easel.is_some(),
+            is_in_texture: offscreen_root.is_some(),
         };
         if !fitted.visible().is_empty() {
             crop.set_if_neq(Crop(fitted.visible().normalize(fitted.picture)));

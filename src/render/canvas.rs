@@ -3,40 +3,41 @@
 use std::collections::HashMap;
 
 use bevy::{camera::RenderTarget, prelude::*};
+use kinomat_engine::{
+    layout::{Drawn, Figure, Screen, Surface},
+    playback::{AdSchedule, Clock, Playback, Playlist, Transport, VideoPlayer},
+};
+use kinomat_native::media::Picture;
 
 use super::{
     DirectCamera, PictureArea,
     detail::Detail,
-    easel::Easel,
     figures::{Pool, Sheet},
     material::{PictureMaterial, Pipeline},
-    sight::reaches_into,
+    offscreen::OffscreenRoot,
     target_image,
     textures::Textures,
-};
-use crate::{
-    interact::{Drawn, Figure, Screen, Surface},
-    playback::{Clock, Playback, Playlist, Schedule, Transport, VideoPlayer},
+    visibility::reaches_into,
 };
 
 /// The number of the main video among those that a player shows.
 const MAIN_VIDEO: u64 = u64::MAX;
 
 #[derive(Component)]
-#[relationship(relationship_target = Scenery)]
-pub(super) struct SceneryOf(pub Entity);
+#[relationship(relationship_target = CanvasEntities)]
+pub(super) struct CanvasEntityOf(pub Entity);
 
 /// The nodes and cameras that draw a player, which go when it goes.
 #[derive(Component)]
-#[relationship_target(relationship = SceneryOf, linked_spawn)]
-pub(super) struct Scenery(Vec<Entity>);
+#[relationship_target(relationship = CanvasEntityOf, linked_spawn)]
+pub(super) struct CanvasEntities(Vec<Entity>);
 
 /// Empty while its canvas draws. Taking the component instead would move the whole player.
 #[derive(Component, Default)]
 struct CanvasSlot(Option<Canvas>);
 
 struct Canvas {
-    /// The player, or its [`Easel`].
+    /// The player, or its [`OffscreenRoot`].
     node: Entity,
     /// Covers the node, and holds the bars.
     frame: Pool,
@@ -62,8 +63,8 @@ pub(super) fn remove(removal: On<Remove, VideoPlayer>, mut commands: Commands) {
 
 pub(super) fn clear_away(mut player: EntityWorldMut) {
     player
-        .despawn_related::<Scenery>()
-        .remove::<(CanvasSlot, Easel, PictureArea)>();
+        .despawn_related::<CanvasEntities>()
+        .remove::<(CanvasSlot, OffscreenRoot, PictureArea)>();
 }
 
 pub(super) fn draw(
@@ -89,14 +90,14 @@ fn is_clipped_away(world: &World, node: Entity) -> bool {
 
 impl Canvas {
     fn new(world: &mut World, player: Entity) -> Self {
-        let node = world.get::<Easel>(player).map_or(player, |it| it.0);
+        let node = world.get::<OffscreenRoot>(player).map_or(player, |it| it.0);
         // Below any children of the host's.
         let mut root = |z| {
             Pool::new(
                 world
                     .spawn((
                         ChildOf(node),
-                        SceneryOf(player),
+                        CanvasEntityOf(player),
                         ZIndex(z),
                         Pickable::IGNORE,
                     ))
@@ -130,7 +131,12 @@ impl Canvas {
                 let wait = world
                     .get::<VideoPlayer>(player)
                     .is_some_and(|it| it.clock == Clock::Stepped);
-                let own = || (shown.frame.picture.clone(), Rect::new(0.0, 0.0, 1.0, 1.0));
+                let own = || {
+                    (
+                        Picture::downcast(&shown.frame.picture),
+                        Rect::new(0.0, 0.0, 1.0, 1.0),
+                    )
+                };
                 self.detail.of(shown, &area, wait).unwrap_or_else(own)
             });
         let visible = if shown.is_some() {
@@ -160,7 +166,7 @@ impl Canvas {
         // A cut to a video of another format must not wait for its pipeline.
         let has_others = world.get::<Playback>(player)?.videos.len() > 1
             || world.get::<Playlist>(player)?.len() > 1
-            || (world.get::<Schedule>(player)).is_some_and(|it| !it.breaks.is_empty());
+            || (world.get::<AdSchedule>(player)).is_some_and(|it| !it.breaks.is_empty());
         for pipeline in [Pipeline::Opaque, Pipeline::General] {
             if has_others && !(has_alpha && pipeline == Pipeline::Opaque) {
                 let speck = Rect::from_corners(Vec2::ZERO, Vec2::ONE);
@@ -269,10 +275,14 @@ impl BlendedLayer {
         };
         let camera = camera.bundle(isize::MIN, Color::NONE.into());
         let target = RenderTarget::Image(texture.clone().into());
-        let camera = world.spawn((camera, target, SceneryOf(player))).id();
+        let camera = world.spawn((camera, target, CanvasEntityOf(player))).id();
         let pool = Pool::new(
             world
-                .spawn((UiTargetCamera(camera), SceneryOf(player), Pickable::IGNORE))
+                .spawn((
+                    UiTargetCamera(camera),
+                    CanvasEntityOf(player),
+                    Pickable::IGNORE,
+                ))
                 .id(),
         );
         Self {

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use bevy::prelude::*;
+use kinomat_engine::{backend::Job, playback::ShownFrame};
+use kinomat_native::{
+    media::{Media, Picture, Region},
+    start_job,
+};
 
 use super::PictureArea;
-use crate::{
-    interact::Job,
-    media::{Media, Picture, Region},
-    playback::Shown,
-};
 
 #[derive(Default)]
 pub(super) struct Detail {
@@ -36,7 +36,7 @@ impl Detail {
     /// A picture to show instead of the frame's own, and its place in the whole, from 0 to 1.
     pub fn of(
         &mut self,
-        shown: &Shown,
+        shown: &ShownFrame,
         area: &PictureArea,
         wait: bool,
     ) -> Option<(Arc<Picture>, Rect)> {
@@ -46,7 +46,7 @@ impl Detail {
             return None;
         }
         let wanted = Order {
-            media: shown.media.clone(),
+            media: Media::downcast(&shown.media),
             page: shown.frame.number,
             region: Region {
                 whole: area.picture.size().as_uvec2().into(),
@@ -57,7 +57,7 @@ impl Detail {
         let is_asked = |it: &Order| it.is_of_page(&wanted) && it.region == wanted.region;
         if self.job.is_none() && !self.asked.as_ref().is_some_and(is_asked) {
             let order = self.asked.insert(wanted.clone()).clone();
-            self.job = Some(Job::start(move || {
+            self.job = Some(start_job(move || {
                 order.media.redraw(order.page, order.region)
             }));
         }

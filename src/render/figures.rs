@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 
 use bevy::{a11y::AccessibilityNode, ecs::component::Mutable, prelude::*, text::LineHeight};
+use kinomat_engine::{
+    backend::Typeface,
+    layout::{Drawn, Figure, Role},
+};
+use kinomat_format::document::{Align, Rgba};
 
 use super::{material::PictureMaterial, textures::Textures};
-use crate::{
-    document::{Align, Rgba},
-    interact::{Drawn, Figure, Role, Typeface},
-};
 
 /// By the names of their typefaces. They are kept, since removing one makes Bevy reload all.
 #[derive(Resource, Default)]
@@ -255,7 +256,8 @@ impl Pool {
                 is_slanted,
             } => {
                 let font = font_of(world, typeface);
-                // Each size has its own glyph atlas, so a window that is resized must not make many.
+                // Each size has its own glyph atlas, so a window that is resized must not make
+                // many.
                 let font_size =
                     (size * sheet.scale.min_element() * 4.0).round().max(4.0) / 4.0 * sheet.px;
                 let own_size = drawn.rect.size() * sheet.scale.min_element();
@@ -354,7 +356,7 @@ fn font_of(world: &mut World, typeface: &Typeface) -> Handle<Font> {
     }
     let font = world
         .resource_mut::<Assets<Font>>()
-        .add(Font::from_bytes(typeface.data.data().into()));
+        .add(Font::from_bytes((*typeface.data).as_ref().into()));
     world
         .resource_mut::<Fonts>()
         .0

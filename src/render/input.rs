@@ -11,12 +11,14 @@ use bevy::{
     },
     prelude::*,
 };
+use kinomat_engine::{
+    input::{Input, Inputs},
+    layout::Screen,
+    parts::InteractionDisabled,
+};
+use kinomat_format::document::canonical_key;
 
 use super::{PictureArea, surface::Surfaces};
-use crate::{
-    interact::{Input, Inputs, InteractionDisabled, Screen, canonical_key},
-    playback::events::ClickButton,
-};
 
 /// The player that was clicked last, which gets the keys when there are several.
 #[derive(Resource)]
@@ -26,7 +28,7 @@ pub(crate) struct LastClicked(pub Entity);
 ///
 /// egui tells picking about them an update late, which would misplace a tap or a quick click.
 #[derive(Component, Default)]
-pub(crate) struct Shield {
+pub(crate) struct ControlsArea {
     /// Overlays still take the pointer there.
     pub yielding: Vec<Rect>,
     /// Menus and panels, which lie over everything.
@@ -37,7 +39,7 @@ pub(crate) struct Shield {
     pub has_keys: bool,
 }
 
-impl Shield {
+impl ControlsArea {
     fn lets_through(&self, at: Vec2, has_overlay: bool) -> bool {
         let covers = |rects: &[Rect]| rects.iter().any(|rect| rect.contains(at));
         !covers(&self.solid) && (has_overlay || !covers(&self.yielding))
@@ -48,7 +50,13 @@ pub(super) fn read_pointers(
     mut events: MessageReader<PointerInput>,
     hovered: Res<HoverMap>,
     pointers: Query<(&PointerId, &PointerLocation)>,
-    mut players: Query<(Entity, &PictureArea, &Screen, Option<&Shield>, &mut Inputs)>,
+    mut players: Query<(
+        Entity,
+        &PictureArea,
+        &Screen,
+        Option<&ControlsArea>,
+        &mut Inputs,
+    )>,
     mut surfaces: Surfaces,
     mut last_points: Local<HashMap<Entity, Vec2>>,
     mut commands: Commands,
@@ -98,7 +106,8 @@ pub(super) fn read_pointers(
             );
             inputs.queue.push(input);
         }
-        // A finger that is down goes before the mouse. The picture may also have moved under either.
+        // A finger that is down goes before the mouse. The picture may also have moved under
+        // either.
         let mut over: Vec<_> = pointers
             .iter()
             .filter(|(pointer, _)| is_over(pointer))
@@ -113,16 +122,6 @@ pub(super) fn read_pointers(
     }
 }
 
-impl From<PointerButton> for ClickButton {
-    fn from(button: PointerButton) -> Self {
-        match button {
-            PointerButton::Primary => Self::Left,
-            PointerButton::Secondary => Self::Right,
-            PointerButton::Middle => Self::Middle,
-        }
-    }
-}
-
 pub(super) fn read_keys(
     mut keys: MessageReader<KeyboardInput>,
     mut composed: MessageReader<Ime>,
@@ -130,7 +129,7 @@ pub(super) fn read_keys(
     last_clicked: Option<Res<LastClicked>>,
     windows: Query<(), With<Window>>,
     mut players: Query<
-        (Entity, &mut Inputs, Option<&Shield>),
+        (Entity, &mut Inputs, Option<&ControlsArea>),
         (With<PictureArea>, Without<InteractionDisabled>),
     >,
     mut held: Local<HashSet<KeyCode>>,

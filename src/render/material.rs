@@ -9,13 +9,11 @@ use bevy::{
     },
     shader::ShaderRef,
 };
+use kinomat_engine::layout::Warp;
+use kinomat_format::document::Blend;
+use kinomat_native::media::{Layout, Picture, Transfer};
 
 use super::upload::pairs_chroma;
-use crate::{
-    document::Blend,
-    interact::Warp,
-    media::{Layout, Picture, Transfer},
-};
 
 const SHADER: Handle<Shader> = uuid_handle!("5f0c1c52-7a0e-4d0b-9a43-6b1f6d3c8e27");
 

@@ -11,14 +11,12 @@ use bevy::{
         renderer::RenderDevice,
     },
 };
+use kinomat_engine::layout::Surface;
+use kinomat_native::media::{DecodedImage, Picture};
 
 use super::{
     material::PictureMaterial,
     upload::{Uploads, shapes_of},
-};
-use crate::{
-    interact::{Art, Surface},
-    media::Picture,
 };
 
 /// The textures of one video.
@@ -31,7 +29,7 @@ struct Planes {
 }
 
 struct Raster {
-    art: Arc<Art>,
+    image: Arc<DecodedImage>,
     size: Vec2,
     texture: Handle<Image>,
     is_used: bool,
@@ -58,8 +56,14 @@ impl Textures {
         size: Vec2,
     ) -> Option<PictureMaterial> {
         match surface {
-            Surface::Frame(picture, video) => self.upload(world, picture, *video),
-            Surface::Art(art) => Some(PictureMaterial::of_image(self.rasterize(world, art, size))),
+            Surface::Frame(picture, video) => {
+                self.upload(world, &Picture::downcast(picture), *video)
+            }
+            Surface::Image(image) => Some(PictureMaterial::of_image(self.rasterize(
+                world,
+                &DecodedImage::downcast(image),
+                size,
+            ))),
         }
     }
 
@@ -125,11 +129,16 @@ impl Textures {
         Some(PictureMaterial::of_frame(picture, &planes.textures))
     }
 
-    fn rasterize(&mut self, world: &mut World, art: &Arc<Art>, size: Vec2) -> Handle<Image> {
+    fn rasterize(
+        &mut self,
+        world: &mut World,
+        image: &Arc<DecodedImage>,
+        size: Vec2,
+    ) -> Handle<Image> {
         const LARGEST: Vec2 = Vec2::splat(4096.0);
 
-        let most = if matches!(**art, Art::Pixels(_)) {
-            art.size().min(LARGEST)
+        let most = if matches!(**image, DecodedImage::Pixels(_)) {
+            image.size().min(LARGEST)
         } else {
             LARGEST
         };
@@ -137,7 +146,9 @@ impl Textures {
         // An image that grows and shrinks with an object is not drawn anew for every frame.
         let is_near = |raster: &&mut Raster| {
             let ratio = raster.size / size;
-            Arc::ptr_eq(&raster.art, art) && ratio.min_element() > 0.9 && ratio.max_element() < 1.3
+            Arc::ptr_eq(&raster.image, image)
+                && ratio.min_element() > 0.9
+                && ratio.max_element() < 1.3
         };
         if let Some(raster) = self.rasters.iter_mut().find(is_near) {
             raster.is_used = true;
@@ -152,10 +163,10 @@ impl Textures {
             world,
             extent,
             TextureFormat::Rgba8Unorm,
-            Some(art.rasterize(size.as_uvec2())),
+            Some(image.rasterize(size.as_uvec2())),
         );
         self.rasters.push(Raster {
-            art: art.clone(),
+            image: image.clone(),
             size,
             texture: texture.clone(),
             is_used: true,

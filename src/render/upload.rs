@@ -15,8 +15,7 @@ use bevy::{
         texture::GpuImage,
     },
 };
-
-use crate::media::{Layout, Picture, Plane};
+use kinomat_native::media::{Layout, Picture, Plane};
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Uploads>()

@@ -1,9 +1,11 @@
 //! The bar along the bottom, and the title along the top.
 
+use Item::Of;
 use bevy_egui::egui::{
     Align, Align2, Color32, Layout, Mesh, Order, Painter, Rect, Sense, Ui, pos2, vec2,
 };
 use egui_phosphor::regular as icons;
+use kinomat_format::{document::Action, media::MediaKind};
 
 use super::{
     Control::{self, *},
@@ -16,7 +18,6 @@ use super::{
     pane::{Command, Icon, Pane, color, write},
     seek_bar, time_display,
 };
-use crate::{document::Action, media::MediaKind};
 
 const BUTTON: f32 = 40.0;
 const SEEK_BAR: f32 = 20.0;
@@ -31,8 +32,6 @@ enum Item {
     Host,
     Slots,
 }
-
-use Item::Of;
 
 const LEFT: [Item; 9] = [
     Of(Previous),
@@ -405,7 +404,7 @@ fn show_title(pane: &Pane, presence: f32) {
         0.9,
     );
     let title = pane.galley(
-        &pane.billing.title,
+        &pane.metadata.title,
         Face::Bold,
         16.0,
         pane.rect.width() - 40.0 * unit,

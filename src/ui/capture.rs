@@ -9,12 +9,11 @@ use std::{
 use bevy::prelude::*;
 use egui_phosphor::regular as icons;
 use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
+use kinomat_engine::{backend::Job, load::ItemMetadata, playback::Playback};
+use kinomat_native::start_job;
 
 use super::{PlayerControls, chrome::Chrome, pane::Icon, status::StatusPill};
-use crate::{
-    interact::{Billing, Job},
-    playback::{Playback, events::FrameCaptured},
-};
+use crate::events::FrameCaptured;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Destination {
@@ -55,9 +54,9 @@ impl Captures {
 
 pub(super) fn deliver(
     captured: On<FrameCaptured>,
-    mut players: Query<(&PlayerControls, &Playback, &Billing, &mut Chrome)>,
+    mut players: Query<(&PlayerControls, &Playback, &ItemMetadata, &mut Chrome)>,
 ) {
-    let Ok((controls, playback, billing, mut chrome)) = players.get_mut(captured.entity) else {
+    let Ok((controls, playback, metadata, mut chrome)) = players.get_mut(captured.entity) else {
         return;
     };
     let Some((destination, pixels)) = chrome
@@ -72,7 +71,7 @@ pub(super) fn deliver(
         UVec2::new(captured.width, captured.height),
         controls.capture_folder.clone(),
     );
-    let title = Path::new(&billing.title)
+    let title = Path::new(&metadata.title)
         .file_stem()
         .unwrap_or_default()
         .to_string_lossy();
@@ -91,7 +90,7 @@ pub(super) fn deliver(
     chrome
         .captures
         .jobs
-        .push(Job::start(move || match destination {
+        .push(start_job(move || match destination {
             Destination::File => save(folder, &name, size, &pixels).map(Some),
             Destination::Clipboard => copy(&clipboard, size, pixels)
                 .map(|()| None)
@@ -112,7 +111,7 @@ fn save(
         .map(|it| it.picture_dir().unwrap_or(it.home_dir()).into());
     let folder = folder.or(pictures).unwrap_or(".".into());
     let write = || -> Result<_, Box<dyn std::error::Error>> {
-        let mut draft = crate::document::Draft::in_folder(&folder)?;
+        let mut draft = kinomat_format::document::Draft::in_folder(&folder)?;
         let mut writer = BufWriter::new(&mut draft.file);
         PngEncoder::new(&mut writer).write_image(
             pixels,

@@ -5,6 +5,14 @@ use bevy_egui::{
     EguiContexts,
     egui::{self, AreaState, Context, Id, Order},
 };
+use kinomat_engine::{
+    input::{KeyBindings, Requests, Shortcut},
+    layout::{ControlsTop, Screen},
+    load::ItemMetadata,
+    parts::{HostRestrictions, InteractionDisabled, Preferences},
+    playback::{Inbox, Playback, Playlist, Status},
+};
+use kinomat_format::document::{Action, ViewMode};
 
 use super::{
     Control, Inspector, PlayerControls, bar,
@@ -23,13 +31,8 @@ use super::{
     waveform,
 };
 use crate::{
-    document::{Action, ViewMode},
-    interact::{
-        Billing, Floor, HostRestrictions, InteractionDisabled, KeyBindings, Preferences, Requests,
-        Screen, Shortcut,
-    },
-    playback::{Inbox, Playback, Playlist, Status, events::*},
-    render::{PictureArea, Shield},
+    events::*,
+    render::{ControlsArea, PictureArea},
 };
 
 #[derive(Component, Default)]
@@ -62,13 +65,13 @@ pub(super) struct Player {
     controls: &'static mut PlayerControls,
     chrome: &'static mut Chrome,
     memory: &'static mut Memory,
-    shield: &'static mut Shield,
-    floor: &'static mut Floor,
+    shield: &'static mut ControlsArea,
+    floor: &'static mut ControlsTop,
     inbox: &'static mut Inbox,
     keys: &'static KeyBindings,
     playback: &'static Playback,
     playlist: &'static Playlist,
-    billing: &'static Billing,
+    metadata: &'static ItemMetadata,
     screen: &'static Screen,
     preferences: &'static Preferences,
     host: Option<&'static HostRestrictions>,
@@ -90,8 +93,8 @@ pub(super) fn bind_keys(
 pub(super) fn remove(removal: On<Remove, PlayerControls>, mut commands: Commands) {
     commands
         .entity(removal.entity)
-        .try_remove::<(KeyBindings, Requests, Shield, Chrome, Memory)>()
-        .try_insert(Floor::default());
+        .try_remove::<(KeyBindings, Requests, ControlsArea, Chrome, Memory)>()
+        .try_insert(ControlsTop::default());
 }
 
 /// Does what the viewer's keys ask of the controls, and says what their actions did.
@@ -172,7 +175,7 @@ impl PlayerItem<'_, '_> {
             .filter(|it| is_shown && !it.is_in_texture)
             .filter(|it| it.screen_rect().size().min_element() >= 48.0);
         let Some(area) = area else {
-            *self.shield = Shield::default();
+            *self.shield = ControlsArea::default();
             return Vec::new();
         };
         let rect = from_screen(context, area.screen_rect());
@@ -194,14 +197,14 @@ impl PlayerItem<'_, '_> {
             keys: self.keys,
             playback: self.playback,
             playlist: self.playlist,
-            billing: self.billing,
+            metadata: self.metadata,
             screen: self.screen,
             area,
             restrictions: self
                 .host
                 .map(|it| &it.0)
                 .into_iter()
-                .chain([&self.billing.restrictions])
+                .chain([&self.metadata.restrictions])
                 .collect(),
             commands: default(),
             yielding: default(),
@@ -220,7 +223,7 @@ impl PlayerItem<'_, '_> {
         let picture = pane.in_points(area.picture_rect());
         let floor = (bar::rect(&pane).top() - picture.top()) / picture.height();
         self.floor
-            .set_if_neq(Floor((chrome.presence > 0.0).then_some(floor)));
+            .set_if_neq(ControlsTop((chrome.presence > 0.0).then_some(floor)));
         pane.commands.take()
     }
 
@@ -307,7 +310,7 @@ impl Chrome {
     }
 }
 
-fn shield(pane: &Pane, chrome: &Chrome) -> Shield {
+fn shield(pane: &Pane, chrome: &Chrome) -> ControlsArea {
     let (context, yielding) = (pane.context, pane.yielding.borrow());
     let to_screen = |rect: egui::Rect| {
         let rect = rect * context.zoom_factor();
@@ -326,7 +329,7 @@ fn shield(pane: &Pane, chrome: &Chrome) -> Shield {
         chrome.menu.is_some() || chrome.scrub.is_some() || chrome.gestures.is_dragging();
     let solid = Vec::from_iter(solid.chain(takes_all.then_some(pane.rect)));
     let mut all = yielding.iter().map(|it| it.1).chain(solid.iter().copied());
-    Shield {
+    ControlsArea {
         has_pointer: pane.pointer.is_some_and(|at| all.any(|it| it.contains(at))),
         yielding: yielding.iter().map(|it| to_screen(it.1)).collect(),
         solid: solid.into_iter().map(to_screen).collect(),

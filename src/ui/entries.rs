@@ -1,6 +1,15 @@
 //! What each control says and does, whether it is a button of the bar or a row of a menu.
 
 use egui_phosphor::regular as icons;
+use kinomat_engine::{
+    backend::QualityLevel,
+    input::Shortcut,
+    playback::{Playback, Status},
+};
+use kinomat_format::{
+    document::{Action, PlaylistMode, TrackKind, ViewMode},
+    media::MediaKind,
+};
 
 use super::{
     Control, Language, Placement, PlayerControls,
@@ -8,13 +17,6 @@ use super::{
     live,
     menu::Page,
     pane::{Command, Icon, Pane},
-};
-use crate::{
-    document::{Action, PlaylistMode, TrackKind, ViewMode},
-    interact::Shortcut,
-    media::MediaKind,
-    net::QualityLevel,
-    playback::{Playback, Status},
 };
 
 #[derive(Clone)]
@@ -126,21 +128,22 @@ pub(super) fn quality_name(controls: &PlayerControls, playback: &Playback) -> St
 pub(super) fn mode_name(mode: PlaylistMode) -> (&'static str, &'static str) {
     match mode {
         PlaylistMode::Manual => ("manual", icons::ARROW_LINE_RIGHT),
-        PlaylistMode::Sequential => ("sequential", icons::ARROW_RIGHT),
+
         PlaylistMode::Repeat => ("repeat", icons::REPEAT),
         PlaylistMode::RepeatOne => ("repeat_one", icons::REPEAT_ONCE),
         PlaylistMode::Shuffle => ("shuffle", icons::SHUFFLE),
+        _ => ("sequential", icons::ARROW_RIGHT),
     }
 }
 
 pub(super) fn view_name(mode: ViewMode, is_on: bool) -> (&'static str, &'static str) {
     match (mode, is_on) {
-        (ViewMode::Fullscreen, false) => ("fullscreen", icons::CORNERS_OUT),
-        (ViewMode::Fullscreen, true) => ("leave_fullscreen", icons::CORNERS_IN),
         (ViewMode::Theater, false) => ("theater", icons::RECTANGLE),
         (ViewMode::Theater, true) => ("leave_theater", icons::RECTANGLE),
         (ViewMode::Pip, false) => ("pip", icons::PICTURE_IN_PICTURE),
         (ViewMode::Pip, true) => ("leave_pip", icons::PICTURE_IN_PICTURE),
+        (_, false) => ("fullscreen", icons::CORNERS_OUT),
+        (_, true) => ("leave_fullscreen", icons::CORNERS_IN),
     }
 }
 

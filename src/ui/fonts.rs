@@ -7,9 +7,8 @@ use bevy_egui::egui::{
     epaint::text::{FontInsert, FontPriority, InsertFontFamily},
 };
 use egui_phosphor::Variant;
+use kinomat_native::text::system_fonts;
 use parley::LayoutContext;
-
-use crate::interact::system_fonts;
 
 const TEXT: &[u8] = include_bytes!("../../assets/fonts/Manrope-Medium.ttf");
 const BOLD: &[u8] = include_bytes!("../../assets/fonts/Manrope-ExtraBold.ttf");

@@ -1,15 +1,15 @@
 //! What the pointer does on the picture itself: play, fullscreen, zoom, pan and the context menu.
 
 use bevy_egui::egui::{PointerButton, Pos2, Vec2};
+use kinomat_format::{
+    document::{Action, ViewMode},
+    media::MediaKind,
+};
 
 use super::{
     Control,
     menu::Page,
     pane::{Command, Pane},
-};
-use crate::{
-    document::{Action, ViewMode},
-    media::MediaKind,
 };
 
 /// How far the wheel must turn for a page, in points.
@@ -58,7 +58,10 @@ impl Gestures {
             return;
         }
         // In a project with things to click, a click beside them is a miss.
-        if was_held && input.primary_clicked() && pane.screen.is_bare() && !pane.billing.has_objects
+        if was_held
+            && input.primary_clicked()
+            && pane.screen.is_bare()
+            && !pane.metadata.has_objects
         {
             if pane.shows(Control::ClickToPlay) && pane.is_timed() {
                 pane.order(Command::Act(Action::TogglePlay));
@@ -103,7 +106,7 @@ impl Gestures {
             } else {
                 1.0
             };
-        let wanted = (zoom * f64::from(factor)).clamp(1.0, crate::playback::MOST_ZOOM);
+        let wanted = (zoom * f64::from(factor)).clamp(1.0, kinomat_engine::playback::MOST_ZOOM);
         if wanted != zoom {
             pane.order(Command::Act(Action::SetZoom(wanted)));
             hold_at(pane, share_at(pane, at), at, (wanted / zoom) as f32);

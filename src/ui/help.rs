@@ -2,6 +2,8 @@
 
 use bevy_egui::egui::{Align2, Color32, Order, Rect, ScrollArea, Sense, Ui, UiBuilder, Vec2, vec2};
 use egui_phosphor::regular as icons;
+use kinomat_engine::input::Shortcut;
+use kinomat_format::document::Action;
 
 use super::{
     Control,
@@ -9,7 +11,6 @@ use super::{
     fonts::Face,
     pane::{Command, Icon, Pane, write},
 };
-use crate::{document::Action, interact::Shortcut};
 
 const ROW: f32 = 30.0;
 const COLUMN: f32 = 300.0;
@@ -66,6 +67,7 @@ fn describe(pane: &Pane, shortcut: &Shortcut) -> Option<String> {
             Action::Emit(ref name, _) | Action::Custom(ref name, _) => name,
             _ => action.name(),
         },
+        _ => return None,
     };
     Some(pane.text(key))
 }

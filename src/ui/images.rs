@@ -4,11 +4,11 @@ use std::{collections::HashMap, sync::Arc};
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, ColorImage, Context, TextureHandle, TextureId, TextureOptions, pos2};
-
-use crate::{
-    document::Location,
-    interact::{Art, Job},
-    media::{Decoded, Media, MediaKind, Patience, SeekTarget, VideoStream},
+use kinomat_engine::backend::{Job, SeekTarget, WaitPolicy};
+use kinomat_format::{document::Location, media::MediaKind};
+use kinomat_native::{
+    media::{Decoded, DecodedImage, Media, VideoStream},
+    start_job,
 };
 
 pub(super) const WHOLE: egui::Rect = egui::Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
@@ -66,7 +66,7 @@ impl Images {
                 file.clone(),
                 most.min(context.input(|it| it.max_texture_side) as f32),
             );
-            (Texture::Loading(Job::start(move || read(&file, most))), 0)
+            (Texture::Loading(start_job(move || read(&file, most))), 0)
         });
         *used = self.pass;
         if let Texture::Loading(job) = texture {
@@ -89,32 +89,34 @@ impl Images {
 }
 
 fn read(file: &Location, most: f32) -> Result<(ColorImage, Vec2), String> {
-    let art = match Media::open(file) {
+    let decoded = match Media::open(file) {
         Ok(media) if media.info().kind == MediaKind::Audio => through_ffmpeg(media),
-        Ok(media) => Art::read(file).ok().or_else(|| through_ffmpeg(media)),
+        Ok(media) => DecodedImage::read(file)
+            .ok()
+            .or_else(|| through_ffmpeg(media)),
         Err(error) => return Err(error.message),
     };
-    let art = art.ok_or_else(|| format!("{file}: it holds no picture"))?;
-    let scale = match (&art, most / art.size().max_element()) {
-        (Art::Pixels(_), scale) => scale.min(1.0),
-        (Art::Vectors(_), scale) => scale,
+    let decoded = decoded.ok_or_else(|| format!("{file}: it holds no picture"))?;
+    let scale = match (&decoded, most / decoded.size().max_element()) {
+        (DecodedImage::Pixels(_), scale) => scale.min(1.0),
+        (DecodedImage::Vectors(_), scale) => scale,
     };
-    let size = (art.size() * scale).round().as_uvec2().max(UVec2::ONE);
+    let size = (decoded.size() * scale).round().as_uvec2().max(UVec2::ONE);
     let image = ColorImage::from_rgba_unmultiplied(
         [size.x as usize, size.y as usize],
-        &art.rasterize(size),
+        &decoded.rasterize(size),
     );
-    Ok((image, art.size()))
+    Ok((image, decoded.size()))
 }
 
 /// The cover of a recording, or WebP, AVIF and the like.
-fn through_ffmpeg(media: Arc<Media>) -> Option<Art> {
+fn through_ffmpeg(media: Arc<Media>) -> Option<DecodedImage> {
     let start = SeekTarget::At(default());
-    let mut frames = VideoStream::start(media, 0, start, Patience::Brief);
+    let mut frames = VideoStream::start(media, 0, start, WaitPolicy::Brief);
     frames.wait();
     let Decoded::Frame(frame) = frames.pop()? else {
         return None;
     };
     let (width, height) = frame.picture.display_size();
-    image::RgbaImage::from_raw(width, height, frame.picture.to_rgba()).map(Art::Pixels)
+    image::RgbaImage::from_raw(width, height, frame.picture.to_rgba()).map(DecodedImage::Pixels)
 }

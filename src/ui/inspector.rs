@@ -18,12 +18,10 @@ use bevy_egui::{
     egui::{Align, Context, Id, Label, Layout, Pos2, Rect, RichText, Ui, pos2, vec2},
 };
 use egui_phosphor::regular as icon;
+use kinomat_engine::runtime::{RuleContext, Trace};
 
 use super::{fonts, pane::from_screen};
-use crate::{
-    interact::{Stage, Trace},
-    render::PictureArea,
-};
+use crate::render::PictureArea;
 
 const GAP: f32 = 8.0;
 const PANEL_SIZE: [f32; 2] = [340.0, 440.0];
@@ -35,7 +33,7 @@ const TIMELINE_HEIGHT: f32 = 148.0;
 /// It can change variables, run scripts and add objects to the scene file, so it is for authors.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Debug, Default)]
-#[require(Desk, Trace)]
+#[require(InspectorState, Trace)]
 #[non_exhaustive]
 pub struct Inspector {}
 
@@ -47,7 +45,7 @@ pub(super) fn plugin(app: &mut App) {
 
 /// What an open inspector keeps from one pass to the next.
 #[derive(Component, Default)]
-struct Desk {
+struct InspectorState {
     tab: Tab,
     is_folded: bool,
     is_on_the_left: bool,
@@ -94,19 +92,19 @@ impl Canvas<'_> {
 fn close(removal: On<Remove, Inspector>, mut commands: Commands) {
     commands
         .entity(removal.entity)
-        .try_remove::<(Desk, Trace)>();
+        .try_remove::<(InspectorState, Trace)>();
 }
 
-fn time_updates(time: Option<Res<Time<Real>>>, mut desks: Query<&mut Desk>) {
-    for mut desk in &mut desks {
+fn time_updates(time: Option<Res<Time<Real>>>, mut desks: Query<&mut InspectorState>) {
+    for mut state in &mut desks {
         let elapsed = time.as_ref().map(|time| time.delta()).unwrap_or_default();
-        desk.statistics.note(elapsed);
+        state.statistics.note(elapsed);
     }
 }
 
 /// The console runs scripts, which need the whole world.
 fn show(world: &mut World) {
-    let mut players = world.query_filtered::<(Entity, &PictureArea), With<Desk>>();
+    let mut players = world.query_filtered::<(Entity, &PictureArea), With<InspectorState>>();
     let players: Vec<_> = players
         .iter(world)
         .filter(|(_, area)| !area.is_in_texture)
@@ -129,25 +127,25 @@ fn show(world: &mut World) {
             rect: from_screen(&context, area.screen_rect()),
             area,
         };
-        let desk = world
-            .get_mut::<Desk>(player)
+        let state = world
+            .get_mut::<InspectorState>(player)
             .map(|mut it| std::mem::take(&mut *it));
-        let Some(mut desk) = desk else { continue };
-        if let Some(mut stage) = Stage::of(world, player) {
-            desk.show(&canvas, &mut stage);
+        let Some(mut state) = state else { continue };
+        if let Some(mut runtime) = RuleContext::of(world, player) {
+            state.show(&canvas, &mut runtime);
         }
-        if let Some(mut kept) = world.get_mut::<Desk>(player) {
-            *kept = desk;
+        if let Some(mut kept) = world.get_mut::<InspectorState>(player) {
+            *kept = state;
         }
     }
 }
 
-impl Desk {
-    fn show(&mut self, canvas: &Canvas, stage: &mut Stage) {
+impl InspectorState {
+    fn show(&mut self, canvas: &Canvas, runtime: &mut RuleContext) {
         if !self.hides_boxes {
-            boxes::show(canvas, stage);
+            boxes::show(canvas, runtime);
         }
-        self.tracker.show(canvas, stage, self.is_on_the_left);
+        self.tracker.show(canvas, runtime, self.is_on_the_left);
         // The thing to be followed may lie partly under the panels.
         if self.tracker.is_drawing() {
             return;
@@ -166,7 +164,9 @@ impl Desk {
         if is_roomy && !self.hides_timeline && !self.is_folded {
             let rect = room.with_min_y(room.max.y - TIMELINE_HEIGHT);
             room.max.y = rect.min.y - GAP;
-            look::panel(canvas, "timeline", rect, |ui| self.timeline.show(ui, stage));
+            look::panel(canvas, "timeline", rect, |ui| {
+                self.timeline.show(ui, runtime)
+            });
         }
         let width = PANEL_SIZE[0].min((room.width() * 0.6).max(280.0));
         let height = if self.is_folded {
@@ -182,16 +182,16 @@ impl Desk {
         };
         let rect = Rect::from_min_size(pos2(left, room.min.y), size);
         look::panel(canvas, "panel", rect, |ui| {
-            ui.horizontal(|ui| self.heading(ui, stage, is_roomy));
+            ui.horizontal(|ui| self.heading(ui, runtime, is_roomy));
             if !self.is_folded {
                 ui.horizontal(|ui| self.tabs(ui, is_roomy));
                 ui.add_space(2.0);
-                self.page(ui, stage);
+                self.page(ui, runtime);
             }
         });
     }
 
-    fn heading(&mut self, ui: &mut Ui, stage: &Stage, is_roomy: bool) {
+    fn heading(&mut self, ui: &mut Ui, runtime: &RuleContext, is_roomy: bool) {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             let fold = if self.is_folded {
@@ -210,8 +210,12 @@ impl Desk {
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 ui.spacing_mut().item_spacing.x = GAP;
                 ui.label(RichText::new("Inspector").size(14.0).color(look::BRIGHT));
-                let playback = stage.playback();
-                let place = format!("{}f · {:.2} s", playback.frame, playback.time.as_secs_f64());
+                let playback = runtime.playback();
+                let place = format!(
+                    "{}f · {:.2} s",
+                    playback.frame(),
+                    playback.time().as_secs_f64()
+                );
                 ui.add(Label::new(look::code(place, look::DIM)).truncate());
             });
         });
@@ -236,13 +240,13 @@ impl Desk {
         }
     }
 
-    fn page(&mut self, ui: &mut Ui, stage: &mut Stage) {
+    fn page(&mut self, ui: &mut Ui, runtime: &mut RuleContext) {
         ui.push_id(self.tab as u8, |ui| match self.tab {
-            Tab::State => self.state.show(ui, stage),
-            Tab::Events => self.log.show(ui, stage),
-            Tab::Console => self.console.show(ui, stage),
-            Tab::Statistics => self.statistics.show(ui, stage),
-            Tab::Timeline => self.timeline.show(ui, stage),
+            Tab::State => self.state.show(ui, runtime),
+            Tab::Events => self.log.show(ui, runtime),
+            Tab::Console => self.console.show(ui, runtime),
+            Tab::Statistics => self.statistics.show(ui, runtime),
+            Tab::Timeline => self.timeline.show(ui, runtime),
         });
     }
 }

@@ -1,13 +1,13 @@
 //! The LIVE badge, which also leads back to the edge.
 
 use bevy_egui::egui::{Align2, Color32, Rect, Sense, Ui, pos2, vec2};
+use kinomat_format::{document::Action, time::MediaTime};
 
 use super::{
     Control, bar,
     fonts::Face,
     pane::{Command, Pane, write},
 };
-use crate::{document::Action, time::MediaTime};
 
 /// Whatever the theme, this is the colour that says "on air".
 const ON_AIR: Color32 = Color32::from_rgb(255, 59, 48);
@@ -27,7 +27,7 @@ pub(super) fn has_past(pane: &Pane) -> bool {
         .playback
         .media
         .as_ref()
-        .and_then(|it| Some(it.stream()?.pace().scaled(3.0)));
+        .and_then(|it| Some(it.live_edge()?.segment_duration?.scaled(3.0)));
     !pane.playback.is_live() || kept - delay.unwrap_or_default() >= LEAST
 }
 

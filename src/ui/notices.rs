@@ -6,6 +6,11 @@ use bevy_egui::egui::{
     Align, Align2, Color32, Layout, Order, Painter, Rect, Sense, Shape, Stroke, Vec2, epaint, vec2,
 };
 use egui_phosphor::regular as icons;
+use kinomat_engine::playback::Status;
+use kinomat_format::{
+    document::{Action, Rgba},
+    media::MediaKind,
+};
 
 use super::{
     Control, Placement,
@@ -13,11 +18,6 @@ use super::{
     fonts::Face,
     images::{Images, WHOLE},
     pane::{Command, Icon, Pane, color, write},
-};
-use crate::{
-    document::{Action, Rgba},
-    media::MediaKind,
-    playback::Status,
 };
 
 /// A shorter wait is over before a spinner could be understood.
@@ -32,7 +32,7 @@ pub(super) fn show_poster(pane: &Pane, images: &mut Images) {
     // A poster would cover the project's own buttons.
     let is_audio_mode = pane.playback.is_audio_mode() && !pane.screen.has_overlays();
     let is_wanted = pane.shows(Control::Poster) && (awaits_first_play(pane) || is_audio_mode);
-    let poster = pane.billing.poster.as_ref().filter(|_| is_wanted);
+    let poster = pane.metadata.poster.as_ref().filter(|_| is_wanted);
     if let Some((texture, size)) = poster.and_then(|it| images.get(pane.context, it, 2048.0)) {
         let painter = pane.painter(Order::Background);
         let place = Rect::from_center_size(
@@ -61,7 +61,7 @@ pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
     {
         show_spinner(pane);
     }
-    let is_bare = pane.billing.poster.is_some() || !pane.screen.has_overlays();
+    let is_bare = pane.metadata.poster.is_some() || !pane.screen.has_overlays();
     match playback.error() {
         _ if playback.status() == Status::Empty && pane.shows(Control::Welcome)
             || chrome.is_file_over =>

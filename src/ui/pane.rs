@@ -8,6 +8,16 @@ use bevy_egui::egui::{
     text::{LayoutJob, TextWrapping},
     vec2,
 };
+use kinomat_engine::{
+    input::KeyBindings,
+    layout::Screen,
+    load::ItemMetadata,
+    playback::{Playback, Playlist},
+};
+use kinomat_format::{
+    document::{Action, Restrictions, Rgba},
+    media::MediaKind,
+};
 
 use super::{
     Control, Language, Placement, PlayerControls, SlotUi,
@@ -15,13 +25,7 @@ use super::{
     fonts::{self, Face},
     menu::Page,
 };
-use crate::{
-    document::{Action, Restrictions, Rgba},
-    interact::{Billing, KeyBindings, Screen},
-    media::MediaKind,
-    playback::{Playback, Playlist},
-    render::PictureArea,
-};
+use crate::render::PictureArea;
 
 /// What a part of the controls asks for.
 #[derive(Clone, PartialEq)]
@@ -72,7 +76,7 @@ pub(super) struct Pane<'a> {
     pub keys: &'a KeyBindings,
     pub playback: &'a Playback,
     pub playlist: &'a Playlist,
-    pub billing: &'a Billing,
+    pub metadata: &'a ItemMetadata,
     pub screen: &'a Screen,
     pub area: &'a PictureArea,
     pub restrictions: Vec<&'a Restrictions>,

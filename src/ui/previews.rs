@@ -6,16 +6,16 @@ use bevy::log::warn;
 use bevy_egui::egui::{
     ColorImage, Rect, TextureHandle, TextureId, TextureOptions, Vec2, pos2, vec2,
 };
+use kinomat_engine::backend::Job;
+use kinomat_format::{document::Location, subtitles::read_webvtt, time::MediaTime};
+use kinomat_native::{
+    media::{Media, Thumbnail, Thumbnails},
+    start_job,
+};
 
 use super::{
     images::{Images, WHOLE},
     pane::Pane,
-};
-use crate::{
-    document::Location,
-    interact::Job,
-    media::{Media, Thumbnail, Thumbnails, read_webvtt},
-    time::MediaTime,
 };
 
 #[derive(Clone, Copy)]
@@ -60,7 +60,7 @@ impl Previews {
         time: MediaTime,
         is_main_video: bool,
     ) -> Option<Preview> {
-        if let Some(file) = pane.billing.thumbnails.as_ref().filter(|_| is_main_video) {
+        if let Some(file) = pane.metadata.thumbnails.as_ref().filter(|_| is_main_video) {
             let sprites = self.sprites(file)?;
             if let Some(sprite) = sprites
                 .iter()
@@ -91,7 +91,7 @@ impl Previews {
         self.sheet.take_if(|(other, _)| other != file);
         let (_, sheet) = self.sheet.get_or_insert_with(|| {
             let own = file.clone();
-            (file.clone(), Sheet::Reading(Job::start(move || read(&own))))
+            (file.clone(), Sheet::Reading(start_job(move || read(&own))))
         });
         if let Sheet::Reading(job) = sheet {
             *sheet = Sheet::Read(job.take(false).transpose()?.unwrap_or_default());
@@ -111,6 +111,7 @@ impl Previews {
         {
             return None;
         }
+        let media = &Media::downcast(media);
         if self
             .made
             .take_if(|(other, _)| !Arc::ptr_eq(other, media))
@@ -147,7 +148,7 @@ impl Previews {
 
 /// None if the file is no use; then the video's own pictures are shown.
 fn read(file: &Location) -> Vec<Sprite> {
-    let cues = read_webvtt(file).inspect_err(|mistake| warn!("{mistake}"));
+    let cues = read_webvtt(file).inspect_err(|diagnostic| warn!("{diagnostic}"));
     let mut last: Option<(String, Location)> = None;
     let mut sprites = Vec::new();
     for cue in cues.unwrap_or_default() {

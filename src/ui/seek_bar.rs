@@ -5,6 +5,12 @@ use std::{ops::Range, sync::Arc};
 use bevy_egui::egui::{
     Align2, Color32, InputState, Order, Painter, Rect, Response, Sense, StrokeKind, Ui, pos2, vec2,
 };
+use kinomat_engine::playback::Status;
+use kinomat_format::{
+    document::{Action, Marker, MarkerShape},
+    media::MediaKind,
+    time::MediaTime,
+};
 
 use super::{
     Control,
@@ -12,12 +18,6 @@ use super::{
     fonts::Face,
     images::{Images, WHOLE},
     pane::{Command, Pane, color, write},
-};
-use crate::{
-    document::{Action, Marker, MarkerShape},
-    media::MediaKind,
-    playback::Status,
-    time::MediaTime,
 };
 
 /// How near the pointer must come to a marker, in points.
@@ -61,13 +61,17 @@ impl Ruler {
 }
 
 fn is_main_video(pane: &Pane) -> bool {
-    let both = pane.billing.main.as_ref().zip(pane.playback.media.as_ref());
+    let both = pane
+        .metadata
+        .main
+        .as_ref()
+        .zip(pane.playback.media.as_ref());
     both.is_some_and(|((main, _), shown)| Arc::ptr_eq(main, shown))
 }
 
 fn markers<'a>(pane: &Pane<'a>) -> Vec<(MediaTime, &'a Marker)> {
     let media = pane.playback.media.as_ref().filter(|_| is_main_video(pane));
-    let all = pane.billing.markers.iter().chain(&pane.controls.markers);
+    let all = pane.metadata.markers.iter().chain(&pane.controls.markers);
     all.filter_map(|marker| Some((media?.estimate(marker.at), marker)))
         .collect()
 }
@@ -81,7 +85,7 @@ fn sections<'a>(pane: &Pane<'a>) -> Vec<(Range<MediaTime>, &'a str)> {
             .is_some_and(|it| Arc::ptr_eq(it, media))
     };
     let scenes = pane
-        .billing
+        .metadata
         .scenes
         .iter()
         .filter(|(media, ..)| is_shown(media));
@@ -314,7 +318,7 @@ fn draw_marker(
         marker.color.map_or(pane.ink(), color),
         (1.5 * unit, pane.tint(0.0)),
     );
-    let image = match (&marker.shape, &pane.billing.main) {
+    let image = match (&marker.shape, &pane.metadata.main) {
         (MarkerShape::Image(name), Some((_, base))) => images.named(pane.context, base, name),
         _ => None,
     };

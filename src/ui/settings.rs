@@ -4,17 +4,17 @@ use std::{collections::BTreeMap, path::PathBuf, sync::Arc, time::Duration};
 
 use bevy::prelude::*;
 use bevy_egui::egui;
+use kinomat_engine::{
+    input::{KeyBindings, Requests},
+    playback::Playback,
+};
+use kinomat_format::document::{Action, Marker, Rgba};
 
 use super::{
     FileStorage, Language, Storage, TimeFormat, chrome::Chrome, storage::Memory,
     window::WindowState,
 };
-use crate::{
-    document::{Action, Marker, Rgba},
-    interact::{KeyBindings, Requests},
-    playback::Playback,
-    render::Shield,
-};
+use crate::render::ControlsArea;
 
 /// Gives a [`VideoPlayer`](crate::VideoPlayer) controls and keys. It can be changed at any time.
 ///
@@ -32,7 +32,7 @@ use crate::{
 /// ```
 #[derive(Component, Clone, Reflect)]
 #[reflect(opaque, Component, Default)]
-#[require(KeyBindings, Requests, Shield, Chrome, Memory, WindowState)]
+#[require(KeyBindings, Requests, ControlsArea, Chrome, Memory, WindowState)]
 #[non_exhaustive]
 pub struct PlayerControls {
     /// The controls that are left out.
@@ -67,8 +67,8 @@ pub struct PlayerControls {
     pub storage: Option<Arc<dyn Storage>>,
     /// Where frames are saved; without one, in the user's folder of pictures.
     pub capture_folder: Option<PathBuf>,
-    /// Whether the controls may change and close the primary window, and open what is dropped on it.
-    /// If not, the host can answer `player:fullscreen`, `player:theater` and `player:pip`.
+    /// Whether the controls may change and close the primary window, and open what is dropped on
+    /// it. If not, the host can answer `player:fullscreen`, `player:theater` and `player:pip`.
     pub owns_window: bool,
 }
 

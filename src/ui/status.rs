@@ -2,17 +2,18 @@
 
 use bevy_egui::egui::{Align2, Order, Rect, vec2};
 use egui_phosphor::regular as icons;
+use kinomat_engine::playback::{Playback, Playlist, Status};
+use kinomat_format::{
+    document::{Action, TrackKind},
+    media::MediaKind,
+};
 
 use super::{
     Control, PlayerControls,
     entries::{mode_name, quality_name, speed_text, track_name, view_name, volume_icon},
     pane::{Icon, Pane, write},
 };
-use crate::{
-    document::{Action, TrackKind},
-    media::MediaKind,
-    playback::{Playback, Playlist, Status, events::PlayerEvent},
-};
+use crate::events::PlayerEvent;
 
 const FADE: f64 = 0.2;
 

@@ -9,13 +9,14 @@ use std::{
 
 use bevy::prelude::*;
 use crossbeam_channel::Sender;
-
-use super::{Language, PlayerControls};
-use crate::{
-    document::{Action, Draft, Map, Value, decode_text, io_reason},
-    interact::{Preferences, Requests},
+use kinomat_engine::{
+    input::Requests,
+    parts::Preferences,
     playback::{Playback, VideoPlayer},
 };
+use kinomat_format::document::{Action, Draft, Map, Value, decode_text, io_reason};
+
+use super::{Language, PlayerControls};
 
 const VERSION: u32 = 1;
 
@@ -65,7 +66,7 @@ impl Storage for FileStorage {
         let Some(path) = &self.0 else {
             return Ok(None);
         };
-        match crate::document::Location::file(path).read(1 << 20) {
+        match kinomat_format::document::Location::file(path).read(1 << 20) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             other => other
                 .map(|it| Some(decode_text(&it)))

@@ -1,15 +1,15 @@
 //! The time in the bar.
 
 use bevy_egui::egui::{Align2, Rect, Sense, Ui, pos2, vec2};
+use kinomat_engine::playback::Playback;
+use kinomat_format::{
+    media::MediaKind,
+    time::{MediaTime, format},
+};
 
 use super::{
     Control, bar,
     pane::{Command, Pane, write},
-};
-use crate::{
-    media::MediaKind,
-    playback::Playback,
-    time::{MediaTime, format},
 };
 
 /// How the time display writes the position. [`time_format`](crate::time_format) has the functions.

@@ -3,6 +3,11 @@
 use std::sync::Arc;
 
 use bevy_egui::egui::{Align2, Color32, Order, Rect, Sense, Vec2, epaint::RectShape, pos2, vec2};
+use kinomat_format::{
+    document::{Action, TrackKind},
+    media::MediaKind,
+};
+use kinomat_native::media::{Media, Waveform};
 
 use super::{
     Control, bar,
@@ -11,10 +16,6 @@ use super::{
     images::{Images, WHOLE},
     pane::{Pane, write},
     seek_bar::{self, Ruler},
-};
-use crate::{
-    document::{Action, TrackKind},
-    media::{Media, MediaKind, Waveform},
 };
 
 /// With the file and the track that it is of.
@@ -32,6 +33,7 @@ pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
     else {
         return chrome.waveform.0 = None;
     };
+    let media = &Media::downcast(media);
     let track = playback
         .selected_track(TrackKind::Audio)
         .unwrap_or_default();
@@ -95,7 +97,7 @@ fn show_sleeve(pane: &Pane, images: &mut Images, media: &Media) -> Rect {
         .shrink(16.0 * unit);
     painter.rect_filled(pane.rect, 0.0, pane.tint(0.0));
     let poster = pane
-        .billing
+        .metadata
         .poster
         .as_ref()
         .filter(|_| pane.shows(Control::Poster));
@@ -117,7 +119,7 @@ fn show_sleeve(pane: &Pane, images: &mut Images, media: &Media) -> Rect {
     let heading = (block.height() * 0.3).min(64.0 * unit);
     if pane.shows(Control::Title) {
         let size = (heading / unit * 0.5).max(15.0);
-        let title = pane.galley(&pane.billing.title, Face::Bold, size, block.width(), 1);
+        let title = pane.galley(&pane.metadata.title, Face::Bold, size, block.width(), 1);
         write(
             &painter,
             block.left_top() + vec2(0.0, heading * 0.4),

@@ -6,13 +6,10 @@ use bevy::{
     prelude::*,
     window::{CursorOptions, Monitor, PrimaryMonitor, PrimaryWindow, WindowLevel, WindowMode},
 };
+use kinomat_engine::{layout::Screen, playback::Playback};
+use kinomat_format::document::{Action, ViewMode};
 
 use super::{PlayerControls, chrome::Chrome};
-use crate::{
-    document::{Action, ViewMode},
-    interact::Screen,
-    playback::Playback,
-};
 
 /// The longer side of the picture-in-picture window, and its distance from the screen's corner.
 const PIP_SIDE: f32 = 420.0;

@@ -7,7 +7,7 @@ mod command;
 mod compatibility;
 mod embedding;
 mod feed;
-mod imports;
+
 mod inspecting;
 mod interaction;
 mod packing;

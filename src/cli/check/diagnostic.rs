@@ -1,11 +1,10 @@
-//! A mistake or a warning, with the line that it is in.
+//! An error or a warning, with the line that it is in.
 
 use std::{collections::HashMap, ops::Range};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use kinomat_format::document::{Diagnostic, Location, MAX_SCENE_BYTES, read_text};
 use serde::Serialize;
-
-use crate::document::{Location, MAX_SCENE_BYTES, Mistake, read_text};
 
 /// A generated file can be one line of megabytes.
 const LONGEST_SHOWN: usize = 16_384;
@@ -18,7 +17,7 @@ pub(super) enum Severity {
 }
 
 #[derive(Serialize)]
-pub(super) struct Diagnostic {
+pub(super) struct Finding {
     severity: Severity,
     file: String,
     line: Option<usize>,
@@ -33,14 +32,14 @@ pub(super) struct Diagnostic {
     excerpt: Option<(String, Range<usize>)>,
 }
 
-impl Diagnostic {
+impl Finding {
     pub fn all<'a>(
-        findings: impl Iterator<Item = (&'a Mistake, Severity)>,
+        check_report: impl Iterator<Item = (&'a Diagnostic, Severity)>,
         scene: &Location,
     ) -> Vec<Self> {
         let mut files = HashMap::<String, Vec<String>>::new();
-        let diagnose = |(mistake, severity): (&Mistake, _)| {
-            let position = mistake.position.as_ref();
+        let diagnose = |(diagnostic, severity): (&Diagnostic, _)| {
+            let position = diagnostic.position.as_ref();
             let file = position.map_or_else(|| scene.to_string(), |it| it.file.to_string());
             let lines = files.entry(file.clone()).or_insert_with(|| {
                 let location = match file.split_once("://").filter(|_| scene.as_file().is_none()) {
@@ -63,12 +62,12 @@ impl Diagnostic {
                 line: position.map(|it| it.line),
                 column: position.map(|it| it.column),
                 end_column: position.map(|it| it.column + width),
-                message: mistake.message.clone(),
-                suggestion: mistake.suggestion().map(Into::into),
+                message: diagnostic.message.clone(),
+                suggestion: diagnostic.suggestion().map(Into::into),
                 excerpt,
             }
         };
-        findings.map(diagnose).collect()
+        check_report.map(diagnose).collect()
     }
 
     pub fn render(&self, has_color: bool) -> String {

@@ -1,6 +1,6 @@
 //! Draws a project's branches in Mermaid's language.
 
-use crate::interact::{Flow, Stop};
+use kinomat_engine::load::{Flow, Stop};
 
 pub(super) fn mermaid(flow: &Flow) -> String {
     let is_used = |stop| (flow.ways.iter()).any(|way| way.from == stop || way.to == stop);

@@ -20,11 +20,14 @@ use bevy::{
 };
 use bevy_egui::EguiPostUpdateSet;
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+use kinomat_engine::{
+    playback::{PlayerClock, Transport},
+    runtime::RuleContext,
+};
+use kinomat_native::media::VideoStream;
 
 use crate::{
     Clock, Inspector, Playback, PlayerEvent, Status, VideoPlayer,
-    interact::Stage,
-    playback::{Ticker, Transport},
     render::{DirectCamera, RestCameras},
 };
 
@@ -168,7 +171,10 @@ fn set_alarm(
     let players: Vec<_> = players.iter(world).collect();
     // Updates would take the processor from the decoder that is waited for.
     let awaited = match players[..] {
-        [player] => world.get::<Transport>(player).and_then(Transport::awaited),
+        [player] => world
+            .get::<Transport>(player)
+            .and_then(Transport::awaited)
+            .and_then(|it| VideoStream::downcast(it)?.awaited()),
         _ => None,
     };
     let waits: Vec<_> = players
@@ -200,9 +206,9 @@ fn set_alarm(
 
 /// How long a player can do without an update.
 fn wait_of(world: &mut World, player: Entity) -> Option<Duration> {
-    let progress = Stage::of(world, player).map(|it| (it.is_still(), it.expects_more()));
+    let progress = RuleContext::of(world, player).map(|it| (it.is_still(), it.expects_more()));
     let player = world.entity(player);
-    let (playback, ticker) = (player.get::<Playback>()?, player.get::<Ticker>()?);
+    let (playback, player_clock) = (player.get::<Playback>()?, player.get::<PlayerClock>()?);
     let Some(((is_still, expects_more), transport)) = progress.zip(player.get::<Transport>())
     else {
         return (playback.status() == Status::Loading).then_some(EAGER);
@@ -211,11 +217,16 @@ fn wait_of(world: &mut World, player: Entity) -> Option<Duration> {
     if player.get::<VideoPlayer>()?.clock == Clock::Stepped && is_busy {
         return Some(Duration::ZERO);
     }
-    let next_frame = match transport.time_to_next_frame(ticker.now) {
+    let next_frame = match transport.time_to_next_frame(player_clock.now) {
         Some(time) => match time.as_secs_f64() {
             ..=0.0 => EAGER,
             seconds => Duration::from_secs_f64(seconds)
-                .saturating_sub(ticker.read_at.elapsed())
+                .saturating_sub(
+                    player_clock
+                        .read_at
+                        .map(|it| it.elapsed())
+                        .unwrap_or_default(),
+                )
                 .min(RUNNING),
         },
         None if !is_still || transport.is_picture_behind() => EAGER,

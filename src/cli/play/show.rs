@@ -10,6 +10,7 @@ use bevy::{
     prelude::*,
     window::{CursorIcon, SystemCursorIcon},
 };
+use kinomat_engine::{layout::Screen, load::ItemMetadata, runtime::RuleContext};
 use serde_json::json;
 
 use super::pace::Pace;
@@ -20,8 +21,7 @@ use crate::{
         output::{refuse_overwrite, write_file},
         session::Session,
     },
-    interact::{Billing, Screen, Stage},
-    render::Shield,
+    render::ControlsArea,
 };
 
 #[derive(Resource)]
@@ -120,12 +120,15 @@ impl Show {
 
     fn dress_window(&self, world: &mut World) {
         let player = self.session.player;
-        let title = match world.get::<Billing>(player).map_or("", |it| &it.title) {
+        let title = match world.get::<ItemMetadata>(player).map_or("", |it| &it.title) {
             "" => "Kinomat".into(),
             title => format!("{title} - Kinomat"),
         };
-        let is_editing = Stage::of(world, player).is_some_and(|mut stage| stage.is_editing())
-            || world.get::<Shield>(player).is_some_and(|it| it.has_keys);
+        let is_editing = RuleContext::of(world, player)
+            .is_some_and(|mut runtime| runtime.is_editing())
+            || world
+                .get::<ControlsArea>(player)
+                .is_some_and(|it| it.has_keys);
         let invites_click = world
             .get::<Screen>(player)
             .is_some_and(|it| it.invites_click);

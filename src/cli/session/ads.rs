@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
+use kinomat_format::document::redacted;
+
 use super::network::parse_seconds;
-use crate::{TimeSpec, VideoPlayer, document::redacted};
+use crate::{TimeSpec, VideoPlayer};
 
 #[derive(clap::Args, Default)]
 #[group(id = "ad options")]

@@ -2,11 +2,10 @@
 
 use std::{path::Path, time::Duration};
 
-use crate::{
-    NetworkSettings, VideoPlayer,
-    document::{Location, is_url},
-    net::Session,
-};
+use kinomat_format::document::{Location, is_url};
+use kinomat_native::net::Session;
+
+use crate::{NetworkSettings, VideoPlayer};
 
 #[derive(clap::Args, Default)]
 #[group(id = "network options")]

@@ -1,4 +1,4 @@
-//! `--record`: writes a player's journal as a steps file.
+//! `--record`: writes a player's recording as a steps file.
 
 use std::{
     path::{Path, PathBuf},
@@ -6,6 +6,11 @@ use std::{
 };
 
 use bevy::prelude::*;
+use kinomat_engine::{
+    runtime::RuleContext,
+    save::{InputRecording, RecordedInput, RecordingEntry, recording_plugin},
+};
+use kinomat_format::document::{self, Sourced};
 
 use crate::{
     Playback, PlayerEvent, Value, VideoPlayer,
@@ -13,9 +18,7 @@ use crate::{
         Outcome,
         output::{Draft, refuse_overwrite, tell, write_file},
     },
-    document::{self, Sourced},
     events::ClickButton,
-    interact::{Deed, Entry, Journal, Stage, keep_journals},
 };
 
 /// How much of a recording a crash may lose.
@@ -37,10 +40,10 @@ impl Recorder {
         if !path.exists() {
             Draft::new(path)?;
         }
-        keep_journals(app);
+        recording_plugin(app);
         app.world_mut()
             .entity_mut(player)
-            .insert(Journal::default());
+            .insert(InputRecording::default());
         let command = format!("{replay} --input {}", path.display());
         Ok(Self {
             path: path.into(),
@@ -65,11 +68,11 @@ impl Recorder {
                 "warning: {file}: the recording ends here, since the source has changed"
             ));
             self.write(world, player, &[])?;
-            stop_journal(world, player);
+            stop_recording(world, player);
             return Ok(false);
         }
         if self.beginning.is_none() {
-            if Stage::of(world, player).is_none() {
+            if RuleContext::of(world, player).is_none() {
                 return Ok(true);
             }
             refuse_overwrite(&self.path, inputs)?;
@@ -84,9 +87,9 @@ impl Recorder {
 
     /// Writes the file, ending with how things stand.
     pub fn finish(mut self, world: &mut World, player: Entity) -> Outcome {
-        let ending = Stage::of(world, player).map(|mut stage| ending(&mut stage));
+        let ending = RuleContext::of(world, player).map(|mut runtime| ending(&mut runtime));
         let outcome = self.write(world, player, &ending.unwrap_or_default());
-        stop_journal(world, player);
+        stop_recording(world, player);
         outcome
     }
 
@@ -106,14 +109,14 @@ impl Recorder {
     }
 }
 
-fn entries(world: &World, player: Entity) -> &[Entry] {
-    (world.get::<Journal>(player)).map_or(&[], |journal| &journal.entries)
+fn entries(world: &World, player: Entity) -> &[RecordingEntry] {
+    (world.get::<InputRecording>(player)).map_or(&[], |recording| &recording.entries)
 }
 
-fn stop_journal(world: &mut World, player: Entity) {
-    world.entity_mut(player).remove::<Journal>();
-    if let Some(mut stage) = Stage::of(world, player) {
-        stage.hold_hover(false);
+fn stop_recording(world: &mut World, player: Entity) {
+    world.entity_mut(player).remove::<InputRecording>();
+    if let Some(mut runtime) = RuleContext::of(world, player) {
+        runtime.hold_hover(false);
     }
 }
 
@@ -133,20 +136,21 @@ fn beginning(player: EntityRef) -> String {
     Vec::from_iter(fields.into_iter().flatten()).join(", ")
 }
 
-fn lines(mut entries: &[Entry]) -> Vec<String> {
+fn lines(mut entries: &[RecordingEntry]) -> Vec<String> {
     let mut lines = Vec::new();
     while let [first, rest @ ..] = entries {
-        let (entry, step, taken) = match (&first.deed, rest.first()) {
-            (Deed::Clock, Some(next))
-                if next.instant == first.instant && !matches!(next.deed, Deed::Press(..)) =>
+        let (entry, step, taken) = match (&first.recorded, rest.first()) {
+            (RecordedInput::Clock, Some(next))
+                if next.instant == first.instant
+                    && !matches!(next.recorded, RecordedInput::Press(..)) =>
             {
                 entries = rest;
                 continue;
             }
             // Nothing came between the two, so the same thing lay under the pointer for both.
-            (&Deed::Press(button, down), Some(next))
+            (&RecordedInput::Press(button, down), Some(next))
                 if button != ClickButton::Middle
-                    && matches!(next.deed, Deed::Release(it, up) if it == button && up == down) =>
+                    && matches!(next.recorded, RecordedInput::Release(it, up) if it == button && up == down) =>
             {
                 let prefix = if button == ClickButton::Right {
                     "Right"
@@ -155,9 +159,9 @@ fn lines(mut entries: &[Entry]) -> Vec<String> {
                 };
                 (next, format!(" {prefix}Click({}, {}),", down.x, down.y), 2)
             }
-            (deed, _) => (
+            (recorded, _) => (
                 first,
-                step(deed).map_or(String::new(), |it| format!(" {it},")),
+                step(recorded).map_or(String::new(), |it| format!(" {it},")),
                 1,
             ),
         };
@@ -177,36 +181,36 @@ fn line(instant: document::Instant, step: &str, place: &str) -> String {
     format!("{steps:47} // {place}")
 }
 
-fn step(deed: &Deed) -> Option<String> {
+fn step(recorded: &RecordedInput) -> Option<String> {
     let with_button = |name, button: &ClickButton, at: &Vec2| match button {
         ClickButton::Left => format!("{name}({}, {})", at.x, at.y),
         other => format!("{name}({}, {}, {other:?})", at.x, at.y),
     };
-    Some(match deed {
-        Deed::Point(Some(at)) => format!("Hover({}, {})", at.x, at.y),
-        Deed::Point(None) => "Leave".into(),
-        Deed::Press(button, at) => with_button("Press", button, at),
-        Deed::Release(button, at) => with_button("Release", button, at),
-        Deed::Key(key) => format!("Key({key:?})"),
-        Deed::Type(text) => format!("Type({text:?})"),
-        Deed::Do(action) => format!("Do({})", ron::to_string(action).ok()?),
-        Deed::Clock => return None,
+    Some(match recorded {
+        RecordedInput::Point(Some(at)) => format!("Hover({}, {})", at.x, at.y),
+        RecordedInput::Point(None) => "Leave".into(),
+        RecordedInput::Press(button, at) => with_button("Press", button, at),
+        RecordedInput::Release(button, at) => with_button("Release", button, at),
+        RecordedInput::Key(key) => format!("Key({key:?})"),
+        RecordedInput::Type(text) => format!("Type({text:?})"),
+        RecordedInput::Do(action) => format!("Do({})", ron::to_string(action).ok()?),
+        RecordedInput::Clock => return None,
     })
 }
 
-fn ending(stage: &mut Stage) -> Vec<String> {
+fn ending(runtime: &mut RuleContext) -> Vec<String> {
     let mut facts = Vec::new();
     for name in ["player.frame", "player.scene", "player.path"] {
-        let value = stage.value(&Sourced::from(name)).unwrap_or_default();
+        let value = runtime.value(&Sourced::from(name)).unwrap_or_default();
         if !value.is_null() && value != Value::Array(Vec::new()) {
             facts.push((name.to_owned(), value));
         }
     }
-    for (id, value) in stage.variables().as_object().into_iter().flatten() {
+    for (id, value) in runtime.variables().as_object().into_iter().flatten() {
         let dotted = format!("vars.{id}");
         let is_word = id.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
         // A word of rhai's own, such as `new`, cannot follow a dot.
-        let name = match is_word && stage.value(&dotted.as_str().into()).is_some() {
+        let name = match is_word && runtime.value(&dotted.as_str().into()).is_some() {
             true => dotted,
             false => format!("vars[{}]", literal(&id.as_str().into())),
         };
@@ -219,7 +223,7 @@ fn ending(stage: &mut Stage) -> Vec<String> {
                 it => format!("Expect({it:?}),"),
             },
         );
-    let arrival = line(stage.instant(), "", &stage.place_in_words());
+    let arrival = line(runtime.instant(), "", &runtime.place_in_words());
     [arrival].into_iter().chain(expectations).collect()
 }
 

@@ -3,9 +3,9 @@
 use bevy_egui::egui::{
     Color32, FontId, LayerId, Order, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, vec2,
 };
+use kinomat_engine::{parts::TrackedObject, runtime::RuleContext};
 
 use super::{Canvas, look};
-use crate::interact::{Stage, TrackedObject};
 
 /// More would only hide the picture, and slow it.
 const MOST_BOXES: usize = 500;
@@ -19,7 +19,7 @@ const PALETTE: [Color32; 5] = [
     Color32::from_rgb(100, 230, 230),
 ];
 
-pub(super) fn show(canvas: &Canvas, stage: &Stage) {
+pub(super) fn show(canvas: &Canvas, runtime: &RuleContext) {
     // A layer without an area takes no clicks from the picture.
     let layer = LayerId::new(Order::Background, canvas.id.with("boxes"));
     let painter = Painter::new(canvas.context.clone(), layer, canvas.rect);
@@ -27,7 +27,7 @@ pub(super) fn show(canvas: &Canvas, stage: &Stage) {
     let pointer = pointer.filter(|_| !canvas.context.is_pointer_over_egui());
     let pointer = pointer.and_then(|it| canvas.to_picture(it));
 
-    let all: Vec<_> = stage.outlines().collect();
+    let all: Vec<_> = runtime.outlines().collect();
     let pointed = pointer.and_then(|point| all.iter().rfind(|(it, _)| it.contains(point)));
     for (object, corners) in all.iter().take(MOST_BOXES) {
         let color = color_of(object);

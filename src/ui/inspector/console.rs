@@ -7,13 +7,11 @@ use bevy_egui::egui::{
     text::{CCursor, CCursorRange},
     vec2,
 };
+use kinomat_engine::runtime::RuleContext;
+use kinomat_format::document::{Map, Value};
 
 use super::look;
-use crate::{
-    document::{Map, Value},
-    interact::Stage,
-    ui::fonts,
-};
+use crate::ui::fonts;
 
 const MOST_LINES: usize = 200;
 
@@ -29,7 +27,7 @@ pub(super) struct Console {
 }
 
 impl Console {
-    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage) {
+    pub fn show(&mut self, ui: &mut Ui, runtime: &mut RuleContext) {
         let id = ui.layer_id().id.with("console");
         if ui.memory(|it| it.has_focus(id)) {
             self.recall(ui, id);
@@ -48,7 +46,7 @@ impl Console {
                 response.request_focus();
             }
             if response.has_focus() && ui.input(|it| it.key_pressed(Key::Enter)) {
-                self.run(stage);
+                self.run(runtime);
             }
             ui.with_layout(Layout::top_down(Align::Min), |ui| self.transcript(ui));
         });
@@ -84,13 +82,13 @@ impl Console {
         }
     }
 
-    fn run(&mut self, stage: &mut Stage) {
+    fn run(&mut self, runtime: &mut RuleContext) {
         let input = std::mem::take(&mut self.input);
         if input.trim().is_empty() {
             return;
         }
         self.print(&format!("› {input}"), look::DIM);
-        match stage.run_line(&input, &mut self.locals) {
+        match runtime.run_line(&input, &mut self.locals) {
             Ok(Value::Null) => {}
             Ok(map @ Value::Object(_)) => self.print(&format!("{map:#}"), look::GREEN),
             Ok(value) => self.print(&value.to_string(), look::GREEN),

@@ -4,13 +4,11 @@ use bevy_egui::egui::{
     Align, Color32, FontId, Label, Layout, TextEdit, TextFormat, Ui, text::LayoutJob, vec2,
 };
 use egui_phosphor::regular as icon;
+use kinomat_engine::runtime::{Firing, RuleContext, RuleOutcome, Traced};
+use kinomat_format::document::Value;
 
 use super::look;
-use crate::{
-    document::Value,
-    interact::{Firing, Stage, Traced, Verdict},
-    ui::fonts,
-};
+use crate::ui::fonts;
 
 const LINE_HEIGHT: f32 = 15.0;
 
@@ -21,8 +19,8 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage) {
-        let Some(trace) = stage.trace_mut() else {
+    pub fn show(&mut self, ui: &mut Ui, runtime: &mut RuleContext) {
+        let Some(trace) = runtime.trace_mut() else {
             return;
         };
         let size = vec2(ui.available_width(), look::ROW_HEIGHT);
@@ -117,14 +115,14 @@ fn event_line(entry: &Traced) -> LayoutJob {
 
 fn rule_line(Firing { rule, verdict }: &Firing) -> LayoutJob {
     let (word, color, reason) = match verdict {
-        Verdict::Fired => ("fired", look::GREEN, ""),
-        Verdict::Unmet => (
+        RuleOutcome::Fired => ("fired", look::GREEN, ""),
+        RuleOutcome::Unmet => (
             "unmet",
             look::ACCENT,
             rule.when.as_deref().unwrap_or_default(),
         ),
-        Verdict::Spent => ("spent", look::DIM, ""),
-        Verdict::Failed(message) => ("failed", look::RED, &**message),
+        RuleOutcome::Spent => ("spent", look::DIM, ""),
+        RuleOutcome::Failed(message) => ("failed", look::RED, &**message),
     };
     let place = rule.source().and_then(|it| it.position.as_ref());
     let name = match (&rule.id, place) {

@@ -2,13 +2,11 @@
 
 use bevy_egui::egui::{Align, Key, Label, Layout, RichText, TextEdit, TextStyle, Ui, vec2};
 use egui_phosphor::regular as icon;
+use kinomat_engine::runtime::{RuleContext, StateEntry};
+use kinomat_format::document::{Action, Value};
 
 use super::look;
-use crate::{
-    document::{Action, Value},
-    interact::{Fact, Stage},
-    ui::fonts,
-};
+use crate::ui::fonts;
 
 /// A longer value is changed from the console.
 const LONGEST_EDITED: usize = 2000;
@@ -18,37 +16,37 @@ pub(super) struct Editor {
     /// The variable that is being typed into, and the text so far.
     draft: Option<(String, String)>,
     /// Why the last value was not taken.
-    refusal: Option<String>,
+    error: Option<String>,
 }
 
 enum Row<'a> {
     Heading(&'static str),
-    Fact(&'a str, Fact<'a>),
+    StateEntry(&'a str, StateEntry<'a>),
 }
 
 impl Editor {
-    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage) {
-        if let Some(refusal) = &self.refusal {
-            ui.label(RichText::new(look::abridged(refusal, 200)).color(look::RED));
+    pub fn show(&mut self, ui: &mut Ui, runtime: &mut RuleContext) {
+        if let Some(error) = &self.error {
+            ui.label(RichText::new(look::abridged(error, 200)).color(look::RED));
         }
         let (mut rows, mut section) = (Vec::new(), "");
-        for (id, fact) in stage.facts() {
+        for (id, fact) in runtime.facts() {
             let heading = match fact {
-                Fact::Variable { .. } => "VARIABLES",
-                Fact::Timer { .. } => "TIMERS",
-                Fact::Layer { .. } => "LAYERS",
-                Fact::Scene { .. } => "SCENES",
+                StateEntry::Variable { .. } => "VARIABLES",
+                StateEntry::Timer { .. } => "TIMERS",
+                StateEntry::Layer { .. } => "LAYERS",
+                StateEntry::Scene { .. } => "SCENES",
             };
             if std::mem::replace(&mut section, heading) != heading {
                 rows.push(Row::Heading(heading));
             }
-            rows.push(Row::Fact(id, fact));
+            rows.push(Row::StateEntry(id, fact));
         }
         if rows.is_empty() {
             ui.weak("This source has no variables, timers, layers or scenes.");
         }
         let mut actions = Vec::new();
-        // A refusal that comes or goes above must not take the focus from a field.
+        // An error that comes or goes above must not take the focus from a field.
         let list = look::list().id_salt("facts");
         list.show_rows(ui, look::ROW_HEIGHT, rows.len(), |ui, visible| {
             for row in &rows[visible] {
@@ -57,26 +55,26 @@ impl Editor {
                     ui.set_min_size(size);
                     match row {
                         Row::Heading(text) => drop(ui.label(RichText::new(*text).small().weak())),
-                        Row::Fact(id, fact) => actions.extend(self.fact(ui, id, fact)),
+                        Row::StateEntry(id, fact) => actions.extend(self.fact(ui, id, fact)),
                     }
                 });
             }
         });
         for action in actions {
-            self.refusal = match &action {
-                Action::Set(id, value) => stage.refusal_of(id, value),
+            self.error = match &action {
+                Action::Set(id, value) => runtime.check_value(id, value),
                 _ => None,
             };
-            if self.refusal.is_none() {
-                stage.send(action);
+            if self.error.is_none() {
+                runtime.send(action);
             }
         }
     }
 
-    fn fact(&mut self, ui: &mut Ui, id: &str, fact: &Fact) -> Option<Action> {
+    fn fact(&mut self, ui: &mut Ui, id: &str, fact: &StateEntry) -> Option<Action> {
         let is_current = matches!(
             fact,
-            Fact::Scene {
+            StateEntry::Scene {
                 is_active: true,
                 ..
             }
@@ -90,8 +88,10 @@ impl Editor {
             );
         });
         match *fact {
-            Fact::Variable { value, is_computed } => self.variable(ui, id, value, is_computed),
-            Fact::Timer {
+            StateEntry::Variable { value, is_computed } => {
+                self.variable(ui, id, value, is_computed)
+            }
+            StateEntry::Timer {
                 seconds,
                 is_running,
             } => {
@@ -103,12 +103,12 @@ impl Editor {
                 ui.label(look::code(format!("{seconds:.1} s"), look::TEXT));
                 is_clicked.then(|| action(id.into()))
             }
-            Fact::Layer { mut is_active } => {
+            StateEntry::Layer { mut is_active } => {
                 let word = if is_active { "on" } else { "off" };
                 let is_switched = ui.checkbox(&mut is_active, word).changed();
                 is_switched.then(|| Action::ToggleLayer(id.into()))
             }
-            Fact::Scene { is_active, visits } => {
+            StateEntry::Scene { is_active, visits } => {
                 let is_clicked = look::tool(ui, icon::ARROW_CIRCLE_RIGHT, "Go there", is_active);
                 ui.weak(match visits {
                     0 => "not visited".into(),
@@ -165,7 +165,7 @@ impl Editor {
             _ => serde_json::from_str(&text),
         };
         let advice = "takes a number, \"text\", true, false, a [list] or a {\"map\": 1}";
-        self.refusal = typed.is_err().then(|| format!("`{id}` {advice}"));
+        self.error = typed.is_err().then(|| format!("`{id}` {advice}"));
         Some(Action::Set(id.into(), typed.ok()?))
     }
 }

@@ -3,9 +3,10 @@
 use std::{collections::VecDeque, time::Duration};
 
 use bevy_egui::egui::{Align2, FontId, Grid, Label, Mesh, Rect, Sense, Stroke, Ui, pos2, vec2};
+use kinomat_engine::runtime::RuleContext;
+use kinomat_format::document::TrackKind;
 
 use super::look;
-use crate::{document::TrackKind, interact::Stage};
 
 const SAMPLES: usize = 120;
 
@@ -24,8 +25,8 @@ impl Statistics {
             .push_back(frame_time.as_secs_f32() * 1000.0);
     }
 
-    pub fn show(&self, ui: &mut Ui, stage: &Stage) {
-        let playback = stage.playback();
+    pub fn show(&self, ui: &mut Ui, runtime: &RuleContext) {
+        let playback = runtime.playback();
         let Some(media) = &playback.media else { return };
         let worst = self.frame_times.iter().copied().fold(0.0, f32::max);
         let mean = self.frame_times.iter().sum::<f32>() / self.frame_times.len().max(1) as f32;
@@ -43,7 +44,7 @@ impl Statistics {
             _ => format!("{:?}", playback.status()),
         };
         let (shown, dropped) = (playback.frames_shown(), playback.frames_dropped());
-        let ([objects, overlays, rules], visible) = (stage.counts(), stage.outlines().count());
+        let ([objects, overlays, rules], visible) = (runtime.counts(), runtime.outlines().count());
         let rows = [
             ("Frame time", format!("{mean:.1} ms, worst {worst:.0} ms")),
             ("Frames", format!("{shown} shown, {dropped} dropped")),

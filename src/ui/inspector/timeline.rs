@@ -6,13 +6,10 @@ use bevy_egui::egui::{
     Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, TextEdit, Ui,
     UiBuilder, pos2, vec2,
 };
+use kinomat_engine::runtime::{Lane, LaneKind, LanesVersion, RuleContext};
+use kinomat_format::{document::Action, time::MediaTime};
 
 use super::look;
-use crate::{
-    document::Action,
-    interact::{Edition, Lane, LaneKind, Stage},
-    time::MediaTime,
-};
 
 const LANE_HEIGHT: f32 = 17.0;
 /// The room for the scroll bar.
@@ -20,7 +17,7 @@ const MARGIN: f32 = 10.0;
 
 #[derive(Default)]
 pub(super) struct Timeline {
-    edition: Edition,
+    edition: LanesVersion,
     scenes: Vec<Lane>,
     lanes: Vec<Lane>,
     filter: String,
@@ -56,18 +53,18 @@ impl Axis {
 }
 
 impl Timeline {
-    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage) {
+    pub fn show(&mut self, ui: &mut Ui, runtime: &mut RuleContext) {
         let whole = ui.available_rect_before_wrap();
         let names_width = (whole.width() * 0.3).min(150.0);
         let axis = Axis {
             across: Rangef::new(whole.left() + names_width, whole.right() - MARGIN),
-            duration: stage.playback().duration(),
+            duration: runtime.playback().duration(),
         };
         let head = whole.with_max_y(whole.top() + 2.0 * LANE_HEIGHT + 2.0);
         let field = TextEdit::singleline(&mut self.filter).hint_text("Filter");
         let corner = Rect::from_min_size(head.min, vec2(names_width - 8.0, look::ROW_HEIGHT));
         let is_refiltered = ui.put(corner, field.margin(vec2(6.0, 3.0))).changed();
-        self.bring_up_to_date(stage, is_refiltered);
+        self.bring_up_to_date(runtime, is_refiltered);
 
         let head = head.with_min_x(axis.across.min);
         let ruler = ui.interact(head, ui.id().with("ruler"), Sense::CLICK | Sense::DRAG);
@@ -77,7 +74,7 @@ impl Timeline {
             .with_min_y(head.top() + LANE_HEIGHT)
             .shrink2(vec2(0.0, 1.0));
         for scene in &self.scenes {
-            draw_scene(ui.painter(), axis, row, scene, stage.is_showing(scene));
+            draw_scene(ui.painter(), axis, row, scene, runtime.is_showing(scene));
         }
 
         let top = if self.scenes.is_empty() {
@@ -93,24 +90,24 @@ impl Timeline {
             }
             look::list().show_rows(ui, LANE_HEIGHT, self.listed.len(), |ui, visible| {
                 for &index in &self.listed[visible] {
-                    sought = show_lane(ui, axis, &self.lanes[index], stage).or(sought);
+                    sought = show_lane(ui, axis, &self.lanes[index], runtime).or(sought);
                 }
             });
         });
 
-        let (x, painter) = (axis.x(stage.playback().time()), ui.painter());
+        let (x, painter) = (axis.x(runtime.playback().time()), ui.painter());
         painter.vline(x, whole.y_range(), Stroke::new(1.5, look::ACCENT));
         painter.circle_filled(pos2(x, whole.top() + 1.0), 3.5, look::ACCENT);
         if let Some(time) = sought {
-            stage.send(Action::Seek(time.into()));
+            runtime.send(Action::Seek(time.into()));
         }
     }
 
-    fn bring_up_to_date(&mut self, stage: &Stage, is_refiltered: bool) {
-        let is_new = self.edition != stage.edition();
+    fn bring_up_to_date(&mut self, runtime: &RuleContext, is_refiltered: bool) {
+        let is_new = self.edition != runtime.edition();
         if is_new {
-            self.edition = stage.edition();
-            let lanes = stage.lanes().into_iter();
+            self.edition = runtime.edition();
+            let lanes = runtime.lanes().into_iter();
             (self.scenes, self.lanes) = lanes.partition(|lane| lane.kind == LaneKind::Scene);
         }
         if is_new || is_refiltered {
@@ -169,14 +166,14 @@ fn draw_scene(painter: &Painter, axis: Axis, row: Rect, scene: &Lane, is_active:
 }
 
 /// Returns the time that a click asks for. One on the name goes to the lane's start.
-fn show_lane(ui: &mut Ui, axis: Axis, lane: &Lane, stage: &Stage) -> Option<MediaTime> {
+fn show_lane(ui: &mut Ui, axis: Axis, lane: &Lane, runtime: &RuleContext) -> Option<MediaTime> {
     let (_, row) = ui.allocate_space(vec2(ui.available_width(), LANE_HEIGHT));
     let (name, track) = row.split_left_right_at_x(axis.across.min);
     let id = ui.id().with((&lane.id, lane.kind as u8));
     let on_name = ui.interact(name, id.with("name"), Sense::CLICK);
     let on_track = ui.interact(track, id, Sense::CLICK | Sense::DRAG);
 
-    let (painter, is_showing) = (ui.painter(), stage.is_showing(lane));
+    let (painter, is_showing) = (ui.painter(), runtime.is_showing(lane));
     if on_name.hovered() || on_track.hovered() {
         painter.rect_filled(row, 3.0, look::WELL);
     }
@@ -210,7 +207,7 @@ fn show_lane(ui: &mut Ui, axis: Axis, lane: &Lane, stage: &Stage) -> Option<Medi
     }
     let start = lane.spans.first().filter(|_| on_name.clicked());
     // The frame at a time begins at or before it, and so may be too early to show the lane.
-    let frame = stage
+    let frame = runtime
         .playback()
         .media
         .as_ref()

@@ -14,13 +14,15 @@ use bevy_egui::egui::{
     StrokeKind, Ui, pos2, vec2,
 };
 use egui_phosphor::regular as icon;
+use kinomat_engine::{
+    backend::Job,
+    runtime::{RuleContext, TrackingSource},
+};
+use kinomat_format::document::{Action, Location, MAX_SCENE_BYTES, edit, io_reason};
+use kinomat_native::{media::Media, start_job};
+use kinomat_vision::{FollowError, FollowOptions, Target};
 
 use super::{Canvas, GAP, look};
-use crate::{
-    document::{Action, Location, MAX_SCENE_BYTES, edit, io_reason},
-    interact::{Ground, Job, Stage},
-    tracking::{self, FollowError, FollowOptions, Target},
-};
 
 /// On the screen. Anything less is a click that slipped.
 const SMALLEST_SIDE: f32 = 10.0;
@@ -50,12 +52,14 @@ struct Following {
 }
 
 impl Tracker {
-    pub fn show(&mut self, canvas: &Canvas, stage: &mut Stage, keeps_right: bool) {
+    pub fn show(&mut self, canvas: &Canvas, runtime: &mut RuleContext, keeps_right: bool) {
         let now = canvas.context.input(|it| it.time);
         if self.job.is_none()
-            && let Some(rect) = self.follow_drag(canvas, stage)
+            && let Some(rect) = self.follow_drag(canvas, runtime)
         {
-            self.job = stage.ground().map(|ground| Following::start(ground, rect));
+            self.job = runtime
+                .ground()
+                .map(|ground| Following::start(ground, rect));
             self.notice = self.job.is_none().then(|| (Err(NO_SCENE_FILE.into()), now));
         }
         if let Some(outcome) = (self.job.as_mut()).and_then(|it| it.work.take(false).transpose()) {
@@ -69,7 +73,7 @@ impl Tracker {
         let followed = self
             .job
             .as_ref()
-            .filter(|it| it.frame == stage.playback().frame());
+            .filter(|it| it.frame == runtime.playback().frame());
         if let Some(rect) = dragged.or(followed.map(|job| job.rect)) {
             let layer = LayerId::new(Order::Background, canvas.id.with("new box"));
             let (fill, stroke) = (
@@ -103,7 +107,7 @@ impl Tracker {
     }
 
     /// Returns the box once it has been let go.
-    fn follow_drag(&mut self, canvas: &Canvas, stage: &mut Stage) -> Option<PictureRect> {
+    fn follow_drag(&mut self, canvas: &Canvas, runtime: &mut RuleContext) -> Option<PictureRect> {
         let context = canvas.context;
         let (pointer, is_cancelled) =
             context.input(|it| (it.pointer.clone(), it.key_pressed(Key::Escape)));
@@ -116,7 +120,8 @@ impl Tracker {
             let origin = pointer.press_origin().filter(|&at| layer_at(at).is_none());
             let from = origin.and_then(|at| canvas.to_picture(at));
             // In a picture that is zoomed, a drag pans.
-            let is_free = |&it: &Vec2| !stage.has_overlay_at(it) && stage.playback().zoom() <= 1.0;
+            let is_free =
+                |&it: &Vec2| !runtime.has_overlay_at(it) && runtime.playback().zoom() <= 1.0;
             self.drag = from.filter(is_free).map(|from| Drag {
                 from,
                 to: from,
@@ -129,7 +134,7 @@ impl Tracker {
         let extent = (canvas.to_screen(drag.to) - canvas.to_screen(drag.from)).abs();
         let is_large = extent.min_elem() >= SMALLEST_SIDE;
         if is_large && !drag.is_large {
-            stage.send(Action::Pause);
+            runtime.send(Action::Pause);
         }
         drag.is_large = is_large;
         let drag = self
@@ -175,7 +180,7 @@ const NO_SCENE_FILE: &str =
     "A new object needs a scene file on disk. `kinomat new VIDEO` writes one.";
 
 impl Following {
-    fn start(ground: Ground, rect: PictureRect) -> Self {
+    fn start(ground: TrackingSource, rect: PictureRect) -> Self {
         let (progress, frame) = (Arc::new(AtomicU32::new(0)), ground.frame);
         let shared = Arc::downgrade(&progress);
         let report = move |done: f32| match shared.upgrade() {
@@ -187,7 +192,7 @@ impl Following {
         };
         Self {
             progress,
-            work: Job::start(move || follow_and_save(&ground, rect, report)),
+            work: start_job(move || follow_and_save(&ground, rect, report)),
             frame,
             rect,
         }
@@ -195,7 +200,7 @@ impl Following {
 }
 
 fn follow_and_save(
-    ground: &Ground,
+    ground: &TrackingSource,
     rect: PictureRect,
     report: impl Fn(f32) -> ControlFlow<()>,
 ) -> Result<String, String> {
@@ -207,7 +212,12 @@ fn follow_and_save(
         size: Some(ground.size.into()),
         ..FollowOptions::default()
     };
-    let trails = tracking::follow(&ground.media, &[target], &options, &report);
+    let trails = kinomat_vision::follow(
+        &Media::downcast(&ground.media),
+        &[target],
+        &options,
+        &report,
+    );
     let trail = (trails.and_then(|mut it| {
         (it.pop().filter(|_| report(1.0).is_continue())).ok_or(FollowError::Cancelled)
     }))
@@ -224,7 +234,7 @@ fn follow_and_save(
         &trail.keys,
     )
     .and_then(|edited| edit::save(&ground.scene_file, &edited))
-    .map_err(|mistake| mistake.to_string())?;
+    .map_err(|diagnostic| diagnostic.to_string())?;
     Ok(format!(
         "Added `{id}` to {}, from frame {} to {} ({}).",
         file.file_name(),

@@ -1,15 +1,13 @@
 //! What each page of a menu lists.
 
 use egui_phosphor::regular as icons;
+use kinomat_format::document::{Action, PlaylistMode, TrackKind};
 
 use super::Page;
-use crate::{
-    document::{Action, PlaylistMode, TrackKind},
-    ui::{
-        Control, Language, Placement, bar,
-        entries::{Entry, level_name, mode_name, quality_name, speed_text, track_name},
-        pane::{Command, Icon, Pane},
-    },
+use crate::ui::{
+    Control, Language, Placement, bar,
+    entries::{Entry, level_name, mode_name, quality_name, speed_text, track_name},
+    pane::{Command, Icon, Pane},
 };
 
 fn choice(pane: &Pane, label: String, is_chosen: bool, action: Action) -> Entry {

@@ -103,7 +103,10 @@ fn every_example_runs_without_an_error() {
 
 #[test]
 fn every_action_is_in_the_reference_by_both_its_names() {
-    let (source, page) = (read("src/document/action.rs"), read("docs/actions.md"));
+    let (source, page) = (
+        read("crates/format/src/document/action.rs"),
+        read("docs/actions.md"),
+    );
     let table = source
         .split("\nactions! {")
         .nth(1)
@@ -130,7 +133,10 @@ fn every_action_is_in_the_reference_by_both_its_names() {
 
 #[test]
 fn every_event_is_in_the_reference() {
-    let (source, page) = (read("src/playback/events.rs"), read("docs/events.md"));
+    let (source, page) = (
+        read("crates/engine/src/playback/events.rs"),
+        read("docs/events.md"),
+    );
     let table = source.split("\nevents! {").nth(1).unwrap();
     let names: Vec<_> = table
         .split(" = \"")

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 /// Each action's name in RON, and the names and types of its arguments.
 static TABLE: LazyLock<Vec<(&str, Vec<(&str, &str)>)>> = LazyLock::new(|| {
-    let source = include_str!("../../../src/document/action.rs");
+    let source = include_str!("../../../crates/format/src/document/action.rs");
     let (_, table) = source.split_once("\nactions! {").unwrap();
     let rows = table.lines().take_while(|line| *line != "}");
     let rows = rows.filter_map(|line| Some(line.split_once(" = ")?.1.trim_end_matches([',', ')'])));

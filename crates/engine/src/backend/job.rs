@@ -1,0 +1,70 @@
+//! Slow work that the backend runs away from the update.
+
+use std::sync::{Arc, Weak};
+
+use crossbeam_channel::{Receiver, TryRecvError};
+
+use super::Backend;
+
+/// Work that blocks, and the way to its result. Dropping it cancels the work.
+pub struct Job<T> {
+    result: Receiver<T>,
+    _cancel: CancelOnDrop,
+}
+
+impl<T: Send + 'static> Job<T> {
+    pub fn start(backend: &dyn Backend, work: impl FnOnce() -> T + Send + 'static) -> Self {
+        Self::start_with(
+            |work, cancellation| backend.run_in_background(work, cancellation),
+            work,
+        )
+    }
+
+    /// Like [`start`](Self::start), with `run` in place of [`Backend::run_in_background`].
+    pub fn start_with(
+        run: impl FnOnce(Box<dyn FnOnce() + Send>, Cancellation),
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Self {
+        let (sender, result) = crossbeam_channel::bounded(1);
+        let cancel = CancelOnDrop::default();
+        // If the work never runs or panics, the sender is dropped and `take` says so.
+        run(Box::new(move || drop(sender.send(work()))), cancel.token());
+        Self {
+            result,
+            _cancel: cancel,
+        }
+    }
+
+    /// Takes the result if it is there. With `wait`, blocks until it is.
+    pub fn take(&mut self, wait: bool) -> Result<Option<T>, String> {
+        let result = match wait {
+            true => self.result.recv().map_err(Into::into),
+            false => self.result.try_recv(),
+        };
+        match result {
+            Ok(result) => Ok(Some(result)),
+            Err(TryRecvError::Empty) => Ok(None),
+            Err(TryRecvError::Disconnected) => Err("loading stopped unexpectedly".into()),
+        }
+    }
+}
+
+/// Cancels some work by being dropped.
+#[derive(Default)]
+pub struct CancelOnDrop(Arc<()>);
+
+impl CancelOnDrop {
+    pub fn token(&self) -> Cancellation {
+        Cancellation(Arc::downgrade(&self.0))
+    }
+}
+
+/// Lets work find out whether its [`CancelOnDrop`] has been dropped.
+#[derive(Clone)]
+pub struct Cancellation(Weak<()>);
+
+impl Cancellation {
+    pub fn is_cancelled(&self) -> bool {
+        self.0.strong_count() == 0
+    }
+}

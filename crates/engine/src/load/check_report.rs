@@ -1,0 +1,79 @@
+//! The errors and warnings that loading a source turns up.
+
+use std::mem::take;
+
+use kinomat_format::document::{
+    Content, Diagnostics, Location, MAX_SCENE_BYTES, Project, parse_project,
+};
+
+use super::{
+    error::LoadError,
+    flow::Flow,
+    prepare::{LoadServices, examine},
+    videos::Videos,
+};
+use crate::playback::{VideoPlayer, events::ErrorKind};
+
+/// What is wrong with a source, and what is doubtful. Loading and `kinomat check` both go by it.
+#[derive(Default)]
+pub struct CheckReport {
+    pub errors: Diagnostics,
+    pub warnings: Diagnostics,
+    /// Known once all the videos could be opened.
+    pub flow: Option<Flow>,
+    /// The kind of the first error, if all the errors are about media files.
+    pub(crate) media_error: Option<ErrorKind>,
+}
+
+impl CheckReport {
+    /// Loads a scene file as a player would. Fails if the file itself cannot be read.
+    pub fn of(location: &Location, services: &LoadServices) -> Result<Self, String> {
+        let mut check_report = Self::default();
+        let mut project = None;
+        if Content::of(location) == Content::Scene {
+            let bytes = (location.read(MAX_SCENE_BYTES)).map_err(|error| {
+                LoadError::unreadable(&*services.backend, location, &error).message
+            })?;
+            match parse_project(&location.to_string(), &bytes) {
+                Ok(parsed) => project = Some(parsed),
+                Err(errors) => {
+                    return Ok(Self {
+                        errors,
+                        ..check_report
+                    });
+                }
+            }
+        }
+        let (is_media, player) = (project.is_none(), VideoPlayer::new(location.to_string()));
+        examine(
+            location.clone(),
+            project,
+            &player,
+            services,
+            &mut check_report,
+        );
+        match is_media && !check_report.errors.is_empty() {
+            true => Err(check_report.errors.to_string()),
+            false => Ok(check_report),
+        }
+    }
+
+    /// Puts the findings in order. Returns whether there are no errors.
+    pub(crate) fn conclude(
+        &mut self,
+        project: &Project,
+        location: &Location,
+        videos: &mut Videos,
+    ) -> bool {
+        project.written.add_to(&mut self.errors);
+        self.errors.attribute_to(&location.to_string());
+        self.media_error = videos.error_kind.filter(|_| self.errors.is_empty());
+        self.errors.append(take(&mut videos.errors));
+        for warning in videos.open.values().flat_map(|it| it.subtitle_warnings()) {
+            self.warnings.push(warning.clone());
+        }
+        self.errors = take(&mut self.errors).sorted();
+        self.warnings = take(&mut self.warnings).sorted();
+        self.errors.is_empty()
+    }
+}

@@ -1,0 +1,211 @@
+//! A file on a server, which any number of readers read and seek in through the cache.
+
+mod download;
+
+use std::{
+    collections::HashMap,
+    io::{self, Read, Seek, SeekFrom},
+    ops::Range,
+    sync::{Arc, Weak},
+    time::{Duration, Instant},
+};
+
+use kinomat_format::document::Location;
+
+use super::{Cause, NetError, Session, cache::Blob, cancellation};
+use crate::sync::{self, Monitor};
+
+/// Opening a source reads it several times over, and each should not sit through the retries.
+const FAILURE_STANDS: Duration = Duration::from_secs(2);
+
+pub struct RemoteFile {
+    url: String,
+    session: Weak<Session>,
+    blob: Blob,
+    state: Monitor<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// Nothing until the server has answered.
+    facts: Option<Facts>,
+    readers: HashMap<u64, Place>,
+    last_reader: u64,
+    /// Where and when something was last read that was not in the background.
+    last_read: Option<(u64, Instant)>,
+    /// How far through the file playback is, from 0 to 1, and when that was told.
+    playhead: Option<(f64, Instant)>,
+    seconds: f64,
+    is_endless: bool,
+    is_downloading: bool,
+    failure: Option<(NetError, Instant)>,
+}
+
+#[derive(Clone)]
+struct Facts {
+    length: Option<u64>,
+    has_ranges: bool,
+    media_type: String,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    position: u64,
+    is_waiting: bool,
+    is_background: bool,
+}
+
+impl State {
+    fn length(&self) -> Option<u64> {
+        self.facts.as_ref()?.length
+    }
+
+    fn standing_failure(&self) -> Option<&NetError> {
+        let (error, when) = self.failure.as_ref()?;
+        (when.elapsed() < FAILURE_STANDS).then_some(error)
+    }
+}
+
+impl RemoteFile {
+    pub(super) fn new(url: &str, session: Weak<Session>, blob: Blob) -> Arc<Self> {
+        Arc::new(Self {
+            url: url.into(),
+            session,
+            blob,
+            state: Monitor::default(),
+        })
+    }
+
+    /// Blocks until the server has answered.
+    pub(super) fn open(self: Arc<Self>, is_background: bool) -> Result<FileReader, NetError> {
+        let id = self.state.update(|state| {
+            state.last_reader += 1;
+            state.last_reader
+        });
+        let reader = FileReader {
+            file: self,
+            id,
+            position: 0,
+            is_background,
+        };
+        if reader.file.state.lock().facts.is_none() {
+            reader.wait()?;
+        }
+        Ok(reader)
+    }
+
+    pub(super) fn media_type(&self) -> String {
+        let facts = self.state.lock().facts.clone();
+        facts.map(|it| it.media_type).unwrap_or_default()
+    }
+
+    pub fn length(&self) -> Option<u64> {
+        self.state.lock().length()
+    }
+
+    /// The bytes that are at hand.
+    pub fn held(&self) -> Vec<Range<u64>> {
+        self.blob.held()
+    }
+
+    /// Says how long it plays, unless it is endless, and which share of that has passed.
+    pub fn follow(&self, seconds: Option<f64>, share: f64) {
+        let mut state = self.state.lock();
+        (state.seconds, state.is_endless) = (seconds.unwrap_or(0.0), seconds.is_none());
+        state.playhead = Some((share, Instant::now()));
+    }
+
+    pub fn probe_bandwidth(&self) {
+        if let Some(session) = self.session.upgrade() {
+            session.probe(Location::url(&self.url), None);
+        }
+    }
+}
+
+pub(super) struct FileReader {
+    file: Arc<RemoteFile>,
+    id: u64,
+    position: u64,
+    is_background: bool,
+}
+
+impl FileReader {
+    fn announce(&self, is_waiting: bool) {
+        let place = Place {
+            position: self.position,
+            is_waiting,
+            is_background: self.is_background,
+        };
+        let is_downloading = self.file.state.update(|state| {
+            state.readers.insert(self.id, place);
+            if !self.is_background {
+                state.last_read = Some((self.position, Instant::now()));
+            }
+            std::mem::replace(&mut state.is_downloading, true)
+        });
+        if !is_downloading {
+            let download = download::Download::new(self.file.clone());
+            sync::spawn("download", move || download.run());
+        }
+    }
+
+    /// Waits for the next byte, or the end. A reader in the background outwaits any failure.
+    fn wait(&self) -> Result<(), NetError> {
+        let file = &self.file;
+        let has_byte = |state: &State| {
+            state.length().is_some_and(|length| self.position >= length)
+                || file.blob.first_missing(self.position) > self.position
+        };
+        let failure = |state: &State| match state.is_downloading {
+            true => (state.standing_failure().cloned()).filter(|_| !self.is_background),
+            false => Some(Cause::Cancelled.at_url(&file.url)),
+        };
+        self.announce(true);
+        let waited = cancellation::wait(&file.state, |it| has_byte(it) || failure(it).is_some());
+        let mut state = file.state.lock();
+        (state.readers.entry(self.id)).and_modify(|place| place.is_waiting = false);
+        waited.map_err(|cause| cause.at_url(&file.url))?;
+        failure(&state)
+            .filter(|_| !has_byte(&state))
+            .map_or(Ok(()), Err)
+    }
+}
+
+impl Read for FileReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !buffer.is_empty() && self.file.length().is_none_or(|it| self.position < it) {
+            match self.file.blob.read(self.position, buffer)? {
+                0 => self.wait()?,
+                count => {
+                    self.position += count as u64;
+                    self.announce(false);
+                    return Ok(count);
+                }
+            }
+        }
+        Ok(0)
+    }
+}
+
+impl Seek for FileReader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+            SeekFrom::End(step) => {
+                let length = self.file.length().ok_or(io::ErrorKind::Unsupported)?;
+                length.checked_add_signed(step)
+            }
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+impl Drop for FileReader {
+    fn drop(&mut self) {
+        self.file
+            .state
+            .update(|state| state.readers.remove(&self.id));
+    }
+}
