@@ -55,7 +55,7 @@ pub(super) fn check(arguments: &Arguments) -> Outcome {
     if arguments.json {
         let [error_count, warnings] = counts;
         let report =
-            json!({"error_count": error_count, "warnings": warnings, "diagnostics": diagnostics});
+            json!({"errors": error_count, "warnings": warnings, "diagnostics": diagnostics});
         print(&format!("{report:#}\n"))?;
     } else if arguments.graph {
         rendered(io::stderr().is_terminal()).lines().for_each(tell);

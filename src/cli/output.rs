@@ -62,7 +62,7 @@ pub(super) struct TrackOutput {
 }
 
 impl TrackOutput {
-    /// Only a track file is replaced: naming the scene file by error must not cost the project.
+    /// Only a track file is replaced: naming the scene file by mistake must not cost the project.
     pub fn check(&self, inputs: &[PathBuf]) -> Outcome {
         let Some(path) = self.output.as_ref().filter(|path| path.is_file()) else {
             return Ok(());
