@@ -22,5 +22,6 @@ pub const BUNDLED: &[(&str, &str, &str)] = &bundled![
     "poll",
     "product-card",
     "quiz",
+    "summary",
     "tooltip"
 ];

@@ -94,7 +94,9 @@ pub use kinomat_engine::{
     host::{KinomatAppExt, Players},
     input::{KeyBindings, ParseKeyError, Shortcut},
     layout::OverlayPlacement,
-    parts::{HostRestrictions, InteractionDisabled, Preferences, TrackedObject},
+    parts::{
+        HostRestrictions, InteractionDisabled, Preferences, QuestionResult, Results, TrackedObject,
+    },
     playback::{
         Clock, KinomatSystems, Origin, Playback, PlayingAd, Playlist, Status, UrlPolicy,
         VideoFrame, VideoPlayer, events::PlayerEvent,

@@ -22,9 +22,9 @@ pub use area::PictureArea;
 pub(crate) use direct::DirectCamera;
 #[cfg(feature = "cli")]
 pub(crate) use direct::{DirectPasses, DrawNodes, RestCameras};
-#[cfg(feature = "ui")]
-pub(crate) use input::ControlsArea;
 pub(crate) use input::LastClicked;
+#[cfg(feature = "ui")]
+pub(crate) use input::{ControlsArea, KeyTarget};
 pub use offscreen::VideoTexture;
 pub(crate) use offscreen::target_image;
 pub use surface::VideoSurface;

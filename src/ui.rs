@@ -8,6 +8,7 @@ mod bar;
 mod capture;
 mod chrome;
 mod entries;
+mod focus;
 mod fonts;
 mod gestures;
 mod help;
@@ -66,6 +67,7 @@ impl Plugin for ControlsPlugin {
                     (
                         storage::remember,
                         chrome::answer_viewer,
+                        focus::name_controls,
                         window::follow_modes,
                     )
                         .chain()

@@ -2,6 +2,11 @@ fn init() {
     this.open = false;
 }
 
+// Without its variable, of which `kinomat check` warns, the cart stays empty.
+fn items() {
+    if config.cart in vars { vars[config.cart] } else { [] }
+}
+
 fn describe(item) {
     if type_of(item) == "map" {
         return #{ name: item.name ?? item.id, price: item.price ?? 0 };
@@ -14,7 +19,7 @@ fn describe(item) {
 fn lines() {
     let lines = [];
     let kinds = [];
-    for item in vars[config.cart] {
+    for item in items() {
         let index = -1;
         for (kind, at) in kinds {
             if kind == item { index = at; }
@@ -36,7 +41,7 @@ fn total() {
 }
 
 fn view() {
-    let count = vars[config.cart].len();
+    let count = items().len();
     let heading = `${config.title} · ${count}`;
     if !this.open {
         let fill = if count > 0 { "#ffc24b" } else { "#14121ffa" };
@@ -76,7 +81,7 @@ fn on_click(id) {
     if id == "cart" {
         this.open = !this.open;
     } else if id == "checkout" {
-        let order = #{ items: vars[config.cart], total: total() };
+        let order = #{ items: items(), total: total() };
         this.open = false;
         send("checkout", order);
         track("checkout", order);

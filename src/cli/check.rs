@@ -29,6 +29,9 @@ pub(super) struct Arguments {
     /// Print the scenes and the ways between them as a Mermaid flowchart
     #[arg(long, conflicts_with = "json")]
     graph: bool,
+    /// Fail on warnings too
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     network: super::session::network::Options,
 }
@@ -71,7 +74,7 @@ pub(super) fn check(arguments: &Arguments) -> Outcome {
     }
 
     let summary = format!("{location}: {}", summary(counts));
-    if counts[0] > 0 {
+    if counts[0] > 0 || arguments.strict && counts[1] > 0 {
         return Err(Failure::Unmet(summary));
     }
     tell(summary);

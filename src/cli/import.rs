@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use bevy::math::UVec2;
+use kinomat_engine::backend::WaitPolicy;
 use kinomat_format::{
     document::{Location, TrackFile},
     media::MediaInfo,
@@ -82,7 +83,14 @@ pub(super) fn import(arguments: Arguments) -> Outcome {
         None,
         &probe_video,
     );
-    let imported = read_track_file(&entry, &Location::file(""), &footage).map_err(bad_input)?;
+    let mut imported = read_track_file(&entry, &Location::file(""), &footage).map_err(bad_input)?;
+    if let Some(video) = &arguments.video {
+        let media = Media::open(&Location::file(video)).map_err(bad_input)?;
+        let size = (media.info().width as f32, media.info().height as f32);
+        for object in &mut imported.objects {
+            object.fix_to(size, |time| media.resolve(time, WaitPolicy::Exact));
+        }
+    }
     let sources = imported.sources.iter().map(PathBuf::from);
     (arguments.output).check(&Vec::from_iter(sources.chain(arguments.video)))?;
     arguments.output.write(&imported.objects)

@@ -67,9 +67,11 @@ Project(
     version: 1,
     title: {title},
     video: {video},
+    // Coordinates refer to this size, also if the video is exported again at another.
+    size: ({width}, {height}),
     variables: {{"clicks": 0}},
 
-    // Things to click. A rect is (x, y, width, height) in the picture, which is {width}x{height}.
+    // Things to click. A rect is (x, y, width, height) in the picture.
     objects: [
         (id: "middle", label: "The middle", track: [(at: 0, rect: {rect:?})]),
     ],

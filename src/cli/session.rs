@@ -3,6 +3,7 @@
 mod ads;
 pub(super) mod network;
 mod record;
+mod results;
 
 use std::{
     fs::File,
@@ -49,6 +50,9 @@ pub(super) struct Options {
     /// Go on from the last time, and save the progress (in FILE, or with the user's state)
     #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true)]
     resume: Option<Option<PathBuf>>,
+    /// Write the answers and the score to a file: CSV if its name ends in .csv, and otherwise JSON
+    #[arg(long, value_name = "FILE")]
+    results: Option<PathBuf>,
     /// The viewer's preferences
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     prefer: Vec<Preference>,
@@ -102,6 +106,7 @@ pub(super) struct Session {
     cursor: MessageCursor<PlayerEvent>,
     log: Log,
     save_file: Option<SaveFile>,
+    results_file: Option<results::ResultsFile>,
     recorder: Option<Recorder>,
     is_ready: bool,
     is_empty: bool,
@@ -165,6 +170,7 @@ impl Session {
             cursor: default(),
             log,
             save_file,
+            results_file: options.results.clone().map(results::ResultsFile::new),
             is_ready: false,
             is_empty: false,
         })
@@ -193,6 +199,9 @@ impl Session {
         if status != Status::Loading && !std::mem::replace(&mut self.is_ready, true) {
             self.protect_files(world);
             self.open_log(error.is_some())?;
+            if let Some(results) = self.results_file.as_mut().filter(|_| error.is_none()) {
+                results.claim(&self.inputs)?;
+            }
             if let Some(save_file) = self.save_file.as_mut().filter(|_| error.is_none()) {
                 save_file.claim(&self.inputs)?;
             }
@@ -212,11 +221,12 @@ impl Session {
         .for_each(|warning| tell(format_args!("warning: {warning}")));
         error.map_or(Ok(()), Err)?;
         self.is_empty = status == Status::Empty;
-        // A save belongs to one source.
-        let is_other = |it: &PlayerEvent| {
-            it.name == "action:load" || it.name == "playlist:item" && !it.data["previous"].is_null()
-        };
-        self.save_file.take_if(|_| self.events.iter().any(is_other));
+        // A save belongs to one source, or to one playlist.
+        self.save_file
+            .take_if(|_| self.events.iter().any(|it| it.name == "action:load"));
+        if let Some(results) = &mut self.results_file {
+            results.follow(world, self.player, &self.events)?;
+        }
         if let Some(recorder) = &mut self.recorder
             && !recorder.follow(world, self.player, &self.events, &self.inputs)?
         {
@@ -253,6 +263,9 @@ impl Session {
     pub fn finish(&mut self, world: &mut World) -> Outcome {
         if let Some(recorder) = self.recorder.take() {
             recorder.finish(world, self.player)?;
+        }
+        if let Some(results) = &mut self.results_file {
+            results.write(world, self.player)?;
         }
         self.save_file
             .as_mut()

@@ -237,6 +237,11 @@ impl Viewer {
             }
             &Step::Hover(x, y) => clicks(Vec2::new(x, y), ClickButton::Left, 0),
             Step::Leave => vec![Input::Leave],
+            &Step::Scroll(distance) => vec![Input::Scroll(distance)],
+            &Step::Resize(width, height) => {
+                runtime.resize(Vec2::new(width, height));
+                Vec::new()
+            }
             &Step::Press(x, y, it) => {
                 vec![Input::Move(Vec2::new(x, y)), Input::Press(click_button(it))]
             }

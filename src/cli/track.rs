@@ -88,6 +88,9 @@ pub(super) fn track(arguments: &Arguments) -> Outcome {
         bar.set_position((done * PROGRESS_STEPS as f32) as u64);
         ControlFlow::Continue(())
     });
+    let size = options
+        .size
+        .unwrap_or((media.info().width as f32, media.info().height as f32));
     let mut objects = Vec::new();
     for (id, trail) in ids.into_iter().zip(trails.map_err(bad_input)?) {
         let [start, end] = [trail.frames.start, trail.frames.end].map(|frame| {
@@ -99,7 +102,9 @@ pub(super) fn track(arguments: &Arguments) -> Outcome {
         tell(format_args!(
             "{id}: from {start:.2} s ({first}) to {end:.2} s ({last}), {keys} keys"
         ));
-        objects.push(Object::tracked(id.into(), trail.keys));
+        let mut object = Object::tracked(id.into(), trail.keys);
+        object.fix_to(size, |time| media.resolve(time, WaitPolicy::Exact));
+        objects.push(object);
     }
     arguments.output.write(&objects)
 }

@@ -1,8 +1,8 @@
 //! Where the picture lies within a player's node.
 
-use bevy::{math::Affine2, prelude::*};
+use bevy::{camera::RenderTarget, math::Affine2, prelude::*};
 use kinomat_engine::{
-    layout::{Crop, Screen},
+    layout::{Crop, PlayerSize, Screen},
     playback::Playback,
 };
 use kinomat_format::document::Fit;
@@ -40,6 +40,15 @@ impl PictureArea {
         let point = self.node_to_screen.inverse().transform_point2(point);
         (!self.visible().is_empty() && self.visible().contains(point))
             .then(|| (point - self.picture.min) / self.scale())
+    }
+
+    /// Like [`to_picture`](Self::to_picture), but also on the bars while `screen` draws on them.
+    pub(crate) fn to_coordinates(&self, point: Vec2, screen: &Screen) -> Option<Vec2> {
+        let Some(whole) = screen.whole_player else {
+            return self.to_picture(point);
+        };
+        let point = self.node_to_screen.inverse().transform_point2(point);
+        Some((point - self.picture.min) / self.scale()).filter(|&it| whole.contains(it))
     }
 
     /// The player's whole node on the screen, with any bars beside the picture.
@@ -81,13 +90,15 @@ pub(super) fn fit(
         &Screen,
         Option<&OffscreenRoot>,
         &mut Crop,
+        &mut PlayerSize,
         Option<&mut PictureArea>,
     )>,
     nodes: Query<(&ComputedNode, &UiGlobalTransform, &ComputedUiTargetCamera)>,
-    cameras: Query<&Camera>,
+    cameras: Query<(&Camera, &RenderTarget)>,
     mut commands: Commands,
 ) {
-    for (entity, playback, screen, offscreen_root, mut crop, area) in &mut players {
+    for (entity, playback, screen, offscreen_root, mut crop, mut player_size, area) in &mut players
+    {
         let Ok((node, transform, camera)) = nodes.get(offscreen_root.map_or(entity, |it| it.0))
         else {
             continue;
@@ -105,13 +116,18 @@ pub(super) fn fit(
             .max(slack)
             .min(Vec2::ZERO);
         let corner = Vec2::select(slack.cmplt(Vec2::ZERO), panned, slack / 2.0).floor();
-        let camera = camera.get().and_then(|camera| cameras.get(camera).ok());
+        let (camera, target) = camera
+            .get()
+            .and_then(|camera| cameras.get(camera).ok())
+            .unzip();
         let viewport = camera
             .and_then(Camera::physical_viewport_rect)
             .unwrap_or_default();
         let pixels_per_point = camera
             .and_then(Camera::target_scaling_factor)
             .unwrap_or(1.0);
+        let is_in_window = matches!(target, Some(RenderTarget::Window(_)));
+        player_size.set_if_neq(PlayerSize(is_in_window.then(|| room / pixels_per_point)));
         let fitted = PictureArea {
             node_size: room,
             picture: Rect::from_corners(corner, corner + shown.round()),

@@ -115,9 +115,12 @@ impl Canvas {
     }
 
     fn draw(&mut self, world: &mut World, player: Entity) -> Option<()> {
-        let (size, drawn) = world
-            .get::<Screen>(player)
-            .map(|screen| (screen.size, screen.drawn.clone()))?;
+        let screen = world.get::<Screen>(player)?;
+        let (size, drawn, uses_bars) = (
+            screen.size,
+            screen.drawn.clone(),
+            screen.whole_player.is_some(),
+        );
         let area = {
             let mut area = world.get_mut::<PictureArea>(player)?;
             area.coordinates = size;
@@ -145,6 +148,11 @@ impl Canvas {
             Rect::default()
         };
         let whole = Rect::from_corners(Vec2::ZERO, area.node_size);
+        let clip = if uses_bars && !visible.is_empty() {
+            whole
+        } else {
+            visible
+        };
         // Absolute nodes are placed from inside their parent's border.
         let within_border = |rect: Rect| Rect {
             min: rect.min - node.border.min_inset,
@@ -156,7 +164,7 @@ impl Canvas {
             px: node.inverse_scale_factor,
         };
         let in_picture = Sheet {
-            origin: area.picture.min - visible.min,
+            origin: area.picture.min - clip.min,
             scale: area.scale(),
             ..in_pixels
         };
@@ -180,8 +188,7 @@ impl Canvas {
         }
         self.frame.end(world);
 
-        self.picture
-            .begin(world, within_border(visible), in_picture);
+        self.picture.begin(world, within_border(clip), in_picture);
         if let Some((picture, place)) = shown.filter(|_| !visible.is_empty()) {
             let video = Figure::Picture {
                 surface: Surface::Frame(picture, MAIN_VIDEO),
@@ -204,7 +211,7 @@ impl Canvas {
                 &drawn
             };
             for run in drawn.chunk_by(|a, b| a.blending == b.blending) {
-                self.draw_run(world, player, run, visible.size(), in_picture);
+                self.draw_run(world, player, run, clip.size(), in_picture);
             }
         }
         self.picture.end(world);

@@ -2,12 +2,18 @@
 
 use std::collections::HashMap;
 
-use bevy::{a11y::AccessibilityNode, ecs::component::Mutable, prelude::*, text::LineHeight};
+use bevy::{
+    a11y::AccessibilityNode,
+    ecs::component::Mutable,
+    prelude::*,
+    text::{FontCx, LineHeight},
+};
 use kinomat_engine::{
     backend::Typeface,
     layout::{Drawn, Figure, Role},
 };
 use kinomat_format::document::{Align, Rgba};
+use kinomat_native::text::prefer_plain_fallbacks;
 
 use super::{material::PictureMaterial, textures::Textures};
 
@@ -353,6 +359,10 @@ fn paint_box(mut node: EntityWorldMut, fill: Rgba, border: Rgba, shadow: BoxShad
 fn font_of(world: &mut World, typeface: &Typeface) -> Handle<Font> {
     if let Some(font) = world.resource::<Fonts>().0.get(&typeface.name) {
         return font.clone();
+    }
+    // Text is drawn in the same fonts that it was measured in.
+    if let Some(mut fonts) = world.get_resource_mut::<FontCx>() {
+        prefer_plain_fallbacks(&mut fonts.context.collection);
     }
     let font = world
         .resource_mut::<Assets<Font>>()

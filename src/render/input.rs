@@ -3,7 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use bevy::{
-    input::keyboard::{Key, KeyboardInput},
+    ecs::system::SystemParam,
+    input::{
+        keyboard::{Key, KeyboardInput},
+        mouse::MouseScrollUnit,
+    },
     input_focus::InputFocus,
     picking::{
         hover::HoverMap,
@@ -19,6 +23,9 @@ use kinomat_engine::{
 use kinomat_format::document::canonical_key;
 
 use super::{PictureArea, surface::Surfaces};
+
+/// How far a notch of the wheel scrolls.
+const PIXELS_PER_LINE: f32 = 60.0;
 
 /// The player that was clicked last, which gets the keys when there are several.
 #[derive(Resource)]
@@ -80,7 +87,7 @@ pub(super) fn read_pointers(
                 let &(surface, camera) = hits.get(pointer)?;
                 return area.to_picture(surfaces.uv_at(surface, camera, at)? * area.node_size);
             }
-            (area.to_picture(at)).filter(|&point| {
+            area.to_coordinates(at, screen).filter(|&point| {
                 shield.is_none_or(|it| it.lets_through(at, screen.has_overlay_at(point)))
             })
         };
@@ -94,10 +101,18 @@ pub(super) fn read_pointers(
             let input = match event.action {
                 PointerAction::Press(button) => Input::Press(button.into()),
                 PointerAction::Release(button) => Input::Release(button.into()),
+                PointerAction::Scroll { unit, y, .. } if is_over(&event.pointer_id) => {
+                    let pixels = if unit == MouseScrollUnit::Line {
+                        y * PIXELS_PER_LINE
+                    } else {
+                        y
+                    };
+                    Input::Scroll(-pixels / area.scale().y.max(1e-3))
+                }
                 _ => continue,
             };
             let is_ours = is_over(&event.pointer_id);
-            if is_ours {
+            if is_ours && !matches!(input, Input::Scroll(_)) {
                 commands.insert_resource(LastClicked(player));
             }
             move_to(
@@ -122,16 +137,41 @@ pub(super) fn read_pointers(
     }
 }
 
+/// Finds the player that keys are meant for.
+#[derive(SystemParam)]
+pub(crate) struct KeyTarget<'w, 's> {
+    focus: Option<Res<'w, InputFocus>>,
+    last_clicked: Option<Res<'w, LastClicked>>,
+    windows: Query<'w, 's, (), With<Window>>,
+    players: Query<'w, 's, Entity, (With<PictureArea>, Without<InteractionDisabled>)>,
+}
+
+impl KeyTarget<'_, '_> {
+    /// Keys are not for any player while something of the host's has the focus.
+    pub fn player(&self) -> Option<Entity> {
+        let is_player = |entity: &Entity| self.players.contains(*entity);
+        let focused = self
+            .focus
+            .as_ref()
+            .and_then(|it| it.get())
+            .filter(|&it| !self.windows.contains(it));
+        let clicked = self
+            .last_clicked
+            .as_ref()
+            .map(|last| last.0)
+            .filter(is_player);
+        focused
+            .or(clicked)
+            .or(self.players.single().ok())
+            .filter(is_player)
+    }
+}
+
 pub(super) fn read_keys(
     mut keys: MessageReader<KeyboardInput>,
     mut composed: MessageReader<Ime>,
-    focus: Option<Res<InputFocus>>,
-    last_clicked: Option<Res<LastClicked>>,
-    windows: Query<(), With<Window>>,
-    mut players: Query<
-        (Entity, &mut Inputs, Option<&ControlsArea>),
-        (With<PictureArea>, Without<InteractionDisabled>),
-    >,
+    target: KeyTarget,
+    mut players: Query<(&mut Inputs, Option<&ControlsArea>)>,
     mut held: Local<HashSet<KeyCode>>,
 ) {
     let mut inputs = Vec::new();
@@ -152,17 +192,9 @@ pub(super) fn read_keys(
         _ => None,
     }));
 
-    // Keys are not for any player while something of the host's has the focus.
-    let focused = focus
-        .and_then(|focus| focus.get())
-        .filter(|&entity| !windows.contains(entity));
-    let clicked = last_clicked
-        .map(|last| last.0)
-        .filter(|&player| players.contains(player));
-    let player = focused
-        .or(clicked)
-        .or(players.single().ok().map(|(player, ..)| player));
-    if let Some((_, mut waiting, shield)) = player.and_then(|player| players.get_mut(player).ok())
+    if let Some((mut waiting, shield)) = target
+        .player()
+        .and_then(|player| players.get_mut(player).ok())
         && !shield.is_some_and(|it| it.has_keys)
     {
         waiting.queue.append(&mut inputs);

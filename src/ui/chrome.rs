@@ -1,5 +1,7 @@
 //! The systems that run the controls, and what they keep from one pass to the next.
 
+use std::sync::Arc;
+
 use bevy::{ecs::query::QueryData, picking::hover::HoverMap, prelude::*};
 use bevy_egui::{
     EguiContexts,
@@ -17,6 +19,7 @@ use kinomat_format::document::{Action, ViewMode};
 use super::{
     Control, Inspector, PlayerControls, bar,
     capture::Captures,
+    focus::ControlFocus,
     fonts,
     gestures::Gestures,
     help,
@@ -32,7 +35,7 @@ use super::{
 };
 use crate::{
     events::*,
-    render::{ControlsArea, PictureArea},
+    render::{ControlsArea, KeyTarget, PictureArea},
 };
 
 #[derive(Component, Default)]
@@ -56,6 +59,9 @@ pub(crate) struct Chrome {
     /// The width that the host's slots took in the bar.
     pub(super) slot_width: f32,
     pub(super) is_file_over: bool,
+    /// The warnings that were last shown, and since when.
+    pub(super) warned: Option<(Arc<str>, f64)>,
+    pub(super) focus: ControlFocus,
 }
 
 #[derive(QueryData)]
@@ -150,6 +156,7 @@ pub(super) fn show(
     mut players: Query<Player>,
     inspectors: Query<(), With<Inspector>>,
     hovered: Option<Res<HoverMap>>,
+    keys: KeyTarget,
     mut commands: Commands,
 ) {
     let Ok(context) = contexts.ctx_mut() else {
@@ -158,17 +165,18 @@ pub(super) fn show(
     if players.is_empty() && inspectors.is_empty() || !fonts::install(context) {
         return;
     }
+    let keyed = keys.player();
     for mut player in &mut players {
         let mut hits = hovered.iter().flat_map(|it| it.values());
         let is_hovered = hits.any(|hits| hits.contains_key(&player.entity));
-        for command in player.show(context, is_hovered) {
+        for command in player.show(context, is_hovered, keyed == Some(player.entity)) {
             player.obey(command, &mut commands);
         }
     }
 }
 
 impl PlayerItem<'_, '_> {
-    fn show(&mut self, context: &Context, is_hovered: bool) -> Vec<Command> {
+    fn show(&mut self, context: &Context, is_hovered: bool, has_keys: bool) -> Vec<Command> {
         let is_shown = self.visibility.is_none_or(|it| it.get()) && !self.is_disabled;
         let area = self
             .area
@@ -176,6 +184,7 @@ impl PlayerItem<'_, '_> {
             .filter(|it| it.screen_rect().size().min_element() >= 48.0);
         let Some(area) = area else {
             *self.shield = ControlsArea::default();
+            self.chrome.focus = default();
             return Vec::new();
         };
         let rect = from_screen(context, area.screen_rect());
@@ -208,10 +217,16 @@ impl PlayerItem<'_, '_> {
                 .collect(),
             commands: default(),
             yielding: default(),
+            offers_focus: default(),
+            named: default(),
         };
         let chrome = &mut *self.chrome;
         let was_active = chrome.is_active;
+        chrome
+            .focus
+            .follow_keys(&pane, has_keys, chrome.menu.is_some());
         chrome.draw(&pane);
+        chrome.focus.named = pane.named.take();
         if chrome.is_active != was_active {
             self.inbox
                 .raise(UserActivityChanged::with(chrome.is_active));
@@ -275,7 +290,12 @@ impl Chrome {
                 || it.pointer.any_down()
         });
         let is_on_bar = pane.pointer.is_some_and(|it| bar::rect(pane).contains(it));
-        if is_within && is_stirring || is_on_bar || self.menu.is_some() || self.scrub.is_some() {
+        if is_within && is_stirring
+            || is_on_bar
+            || self.menu.is_some()
+            || self.scrub.is_some()
+            || self.focus.is_within
+        {
             self.last_stir = Some(pane.now);
         }
         let delay = pane.controls.hide_delay.as_secs_f64();
@@ -297,10 +317,13 @@ impl Chrome {
             .follow(pane, self.menu.is_some() || self.shows_help);
         notices::show_poster(pane, &mut self.images);
         waveform::show(pane, self);
+        pane.offers_focus
+            .set(self.focus.is_within && self.menu.is_none());
         bar::show(pane, self);
         seek_bar::release(pane, &mut self.scrub);
         notices::show(pane, self);
         self.status.show(pane);
+        pane.offers_focus.set(self.focus.is_within);
         if let Some(menu) = &mut self.menu {
             menu.show(pane, self.slot_width);
         }
@@ -333,6 +356,6 @@ fn shield(pane: &Pane, chrome: &Chrome) -> ControlsArea {
         has_pointer: pane.pointer.is_some_and(|at| all.any(|it| it.contains(at))),
         yielding: yielding.iter().map(|it| to_screen(it.1)).collect(),
         solid: solid.into_iter().map(to_screen).collect(),
-        has_keys: context.egui_wants_keyboard_input(),
+        has_keys: context.egui_wants_keyboard_input() || chrome.focus.is_within,
     }
 }

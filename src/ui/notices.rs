@@ -1,6 +1,6 @@
 //! What stands in the middle of the player: poster, spinner, errors and the invitation.
 
-use std::f32::consts::TAU;
+use std::{f32::consts::TAU, sync::Arc};
 
 use bevy_egui::egui::{
     Align, Align2, Color32, Layout, Order, Painter, Rect, Sense, Shape, Stroke, Vec2, epaint, vec2,
@@ -82,7 +82,27 @@ pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
         .reload_error()
         .filter(|_| pane.shows(Control::Errors))
     {
-        show_reload_error(pane, message);
+        show_to_author(pane, "not_reloaded", message);
+    } else if pane.shows(Control::Errors) {
+        show_warnings(pane, chrome);
+    }
+}
+
+fn show_warnings(pane: &Pane, chrome: &mut Chrome) {
+    const SECONDS: f64 = 12.0;
+
+    let Some(warnings) = &pane.metadata.warnings else {
+        return;
+    };
+    chrome
+        .warned
+        .take_if(|(shown, _)| !Arc::ptr_eq(shown, warnings));
+    let (_, since) = chrome
+        .warned
+        .get_or_insert_with(|| (warnings.clone(), pane.now));
+    if pane.now - *since < SECONDS {
+        show_to_author(pane, "warnings", warnings);
+        pane.context.request_repaint_after_secs(1.0);
     }
 }
 
@@ -160,7 +180,7 @@ fn show_error(pane: &Pane, message: &str) {
 }
 
 /// It takes no pointer, since the project under it goes on.
-fn show_reload_error(pane: &Pane, message: &str) {
+fn show_to_author(pane: &Pane, title: &str, message: &str) {
     let (painter, unit) = (pane.painter(Order::Foreground), pane.unit);
     let width = (pane.rect.width() - 24.0 * unit).min(760.0 * unit);
     let rows = (pane.rect.height() / unit / 80.0).clamp(1.0, 8.0) as usize;
@@ -170,7 +190,7 @@ fn show_reload_error(pane: &Pane, message: &str) {
         Align2::CENTER_TOP.anchor_size(pane.rect.center_top() + vec2(0.0, 12.0 * unit), size);
     let inner = rect.shrink2(vec2(16.0, 12.0) * unit);
     pane.panel(&painter, rect);
-    heading(pane, &painter, inner, "not_reloaded", 14.0);
+    heading(pane, &painter, inner, title, 14.0);
     write(
         &painter,
         inner.left_bottom(),

@@ -1,6 +1,9 @@
 //! What every part of the controls draws with.
 
-use std::{cell::RefCell, sync::Arc};
+use std::{
+    cell::{Cell, RefCell},
+    sync::Arc,
+};
 
 use bevy_egui::egui::{
     self, Align2, Area, Color32, Context, Galley, Id, LayerId, Order, Painter, Pos2, Rect,
@@ -22,6 +25,7 @@ use kinomat_format::{
 use super::{
     Control, Language, Placement, PlayerControls, SlotUi,
     capture::Destination,
+    focus::NamedControl,
     fonts::{self, Face},
     menu::Page,
 };
@@ -83,6 +87,9 @@ pub(super) struct Pane<'a> {
     pub commands: RefCell<Vec<Command>>,
     /// The areas that let the pointer through to an overlay under them.
     pub yielding: RefCell<Vec<(Id, Rect)>>,
+    /// Whether the controls that are drawn next can take the keyboard focus.
+    pub offers_focus: Cell<bool>,
+    pub named: RefCell<Vec<NamedControl>>,
 }
 
 pub(super) fn color(Rgba([r, g, b, a]): Rgba) -> Color32 {
@@ -118,7 +125,7 @@ impl Pane<'_> {
 
     fn picture_point(&self) -> Option<bevy::math::Vec2> {
         let at = self.pointer? * self.context.zoom_factor();
-        self.area.to_picture((at.x, at.y).into())
+        self.area.to_coordinates((at.x, at.y).into(), self.screen)
     }
 
     pub fn is_pointer_on_overlay(&self) -> bool {
@@ -196,14 +203,42 @@ impl Pane<'_> {
         }
     }
 
-    /// The controls take no keyboard focus, which belongs to the project's overlays.
+    /// Makes a control of a rect. Sliders take no focus, since they have keys of their own.
     pub fn touch(&self, ui: &Ui, name: &str, rect: Rect, sense: Sense, label: &str) -> Response {
         let kind = if sense.senses_drag() {
             WidgetType::Slider
         } else {
             WidgetType::Button
         };
+        let takes_focus = self.offers_focus.get() && sense == Sense::CLICK;
+        let sense = if takes_focus {
+            sense | Sense::FOCUSABLE
+        } else {
+            sense
+        };
+        // Asked first, since a control that Tab is leaving gives up the focus as it is made.
+        let is_first = takes_focus && self.context.memory(|it| it.focused().is_none());
         let response = ui.interact(rect, self.id.with(("control", name)), sense);
+        if is_first {
+            response.request_focus();
+        }
+        if response.gained_focus() {
+            response.scroll_to_me(None);
+        }
+        if response.has_focus() {
+            let (radius, stroke) = (
+                self.controls.theme.radius * self.unit * 0.8,
+                (2.0 * self.unit, self.ink()),
+            );
+            self.painter(Order::Tooltip)
+                .rect_stroke(rect, radius, stroke, StrokeKind::Inside);
+        }
+        self.named.borrow_mut().push(NamedControl {
+            name: label.into(),
+            rect: rect * self.context.pixels_per_point(),
+            is_slider: sense.senses_drag(),
+            has_focus: response.has_focus(),
+        });
         response.widget_info(|| WidgetInfo::labeled(kind, true, label));
         response
     }

@@ -137,6 +137,10 @@ impl StatusPill {
                 icons::WARNING,
                 event.data["message"].as_str().unwrap_or_default().into(),
             ),
+            "plugin:error" => (
+                icons::WARNING,
+                event.data["message"].as_str().unwrap_or_default().into(),
+            ),
             "source:fallback" => {
                 let label = number("to").and_then(|it| playback.sources().get(it));
                 (

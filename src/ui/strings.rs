@@ -152,6 +152,7 @@ const STRINGS: &[(&str, &str, &str)] = &[
     ("no_subtitles", "No subtitles", "字幕はありません"),
     ("reloaded", "Reloaded", "再読み込みしました"),
     ("not_reloaded", "Not reloaded. The last good version is playing.", "再読み込みできません。直前のバージョンを再生しています。"),
+    ("warnings", "It plays, but perhaps not as you meant.", "チェックしてください。"),
     ("failed", "This cannot be played", "再生できません"),
     ("retry", "Try again", "再試行"),
     ("drop", "Drop a file here", "ここにファイルをドロップ"),

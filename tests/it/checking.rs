@@ -2,6 +2,7 @@
 
 mod graph;
 mod recording;
+mod warnings;
 
 use serde_json::{Value, json};
 

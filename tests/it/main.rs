@@ -7,9 +7,9 @@ mod command;
 mod compatibility;
 mod embedding;
 mod feed;
-
 mod inspecting;
 mod interaction;
+mod lessons;
 mod packing;
 mod player;
 mod playing;

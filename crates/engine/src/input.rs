@@ -25,6 +25,7 @@ pub use shortcuts::{KeyBindings, ParseKeyError, Requests, Shortcut};
 mod picking;
 mod pointer;
 mod queue;
+mod scrolling;
 mod shortcuts;
 mod text_field;
 

@@ -13,6 +13,8 @@ mod block;
 mod brush;
 mod choice;
 mod composer;
+mod direction;
+mod enlarge;
 mod flex;
 mod focus;
 mod outlines;
@@ -21,6 +23,7 @@ mod paint;
 mod pin;
 mod popups;
 mod screen;
+mod scroll;
 mod subtitle;
 mod targets;
 mod typeset;
@@ -32,8 +35,10 @@ use bevy_ecs::prelude::*;
 use crate::playback::{KinomatSystems, VideoPlayer};
 
 pub(crate) use ad::action_on_ad;
+pub use enlarge::PlayerSize;
 pub(crate) use focus::{Focus, Pointer, Press};
 pub use screen::{ControlsTop, Crop, Drawn, Figure, OverlayPlacement, Role, Screen, Surface, Warp};
+pub(crate) use scroll::Scrolls;
 pub(crate) use targets::{Binding, Target, TargetId};
 pub(crate) use typeset::Typesetter;
 pub(crate) use view::{
@@ -51,6 +56,7 @@ pub struct LayOut;
 pub fn plugin(app: &mut App) {
     app.register_required_components::<VideoPlayer, Screen>()
         .register_required_components::<VideoPlayer, Crop>()
+        .register_required_components::<VideoPlayer, PlayerSize>()
         .register_required_components::<VideoPlayer, ControlsTop>()
         .configure_sets(Update, Compose.in_set(KinomatSystems::Present))
         .configure_sets(Update, LayOut.in_set(Compose))

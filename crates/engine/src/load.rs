@@ -19,6 +19,7 @@ mod metadata;
 mod opening;
 mod overruns;
 mod prepare;
+mod stray_times;
 mod times;
 mod videos;
 

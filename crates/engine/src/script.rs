@@ -13,11 +13,16 @@ mod error;
 mod explain;
 mod library;
 mod lint;
+mod plugin_checks;
 mod random;
 mod reads;
 mod sandbox;
+mod silent_errors;
 mod template;
+mod typed;
 mod values;
+
+pub(crate) use typed::{read_number, same_answer};
 
 pub(crate) use api::{Extensions, HostFunctions, ScriptApi};
 pub(crate) use context::{Callback, InstanceKey, Mode, ScriptContext};

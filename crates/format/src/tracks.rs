@@ -50,6 +50,7 @@ impl Importer<'_> {
         footage: &Footage,
         objects: &mut Vec<Object>,
     ) -> Result<(), Diagnostic> {
+        objects.iter_mut().for_each(|object| footage.fit(object));
         let mut trackless: HashMap<_, _> = (objects.iter().enumerate())
             .filter(|(_, object)| object.track.is_empty())
             .map(|(index, object)| (object.id.to_string(), index))

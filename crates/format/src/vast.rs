@@ -2,7 +2,6 @@
 //!
 //! ```
 //! # use kinomat_format as kinomat;
-//! # use kinomat_format as kinomat;
 //! use kinomat::vast::{Creative, TrackingEvent, Macros, Vast, Viewport};
 //!
 //! let response = r#"<VAST version="4.2"><Ad><InLine>

@@ -1,5 +1,8 @@
 //! Shapes text with parley, in the project's fonts and the system's.
 
+mod fallback;
+mod word_breaks;
+
 use std::sync::{Arc, OnceLock};
 
 use kinomat_engine::backend::{ShapedLine, ShapedText, TextRequest, TextShaper, Typeface};
@@ -8,14 +11,19 @@ use parley::{
     fontique::{Blob, Collection, FontInfoOverride},
 };
 
+pub use self::fallback::prefer_plain_fallbacks;
+use self::word_breaks::SpacedText;
+
 /// Listing the system's fonts takes as long as opening a video, so it is done once.
 static SYSTEM_FONTS: OnceLock<Collection> = OnceLock::new();
 
 pub fn system_fonts() -> FontContext {
+    let mut collection = SYSTEM_FONTS
+        .get_or_init(|| Collection::new(Default::default()))
+        .clone();
+    prefer_plain_fallbacks(&mut collection);
     FontContext {
-        collection: SYSTEM_FONTS
-            .get_or_init(|| Collection::new(Default::default()))
-            .clone(),
+        collection,
         source_cache: Default::default(),
     }
 }
@@ -76,9 +84,10 @@ impl TextShaper for ParleyShaper {
 
     fn shape(&mut self, request: &TextRequest) -> ShapedText {
         let family = |typeface| StyleProperty::FontFamily(FontFamily::named(typeface));
+        let spaced = SpacedText::new(request.text);
         let mut builder = self
             .layouts
-            .ranged_builder(&mut self.fonts, request.text, 1.0, false);
+            .ranged_builder(&mut self.fonts, &spaced.text, 1.0, false);
         builder.push_default(family(&request.typeface.name));
         builder.push_default(StyleProperty::FontSize(request.size));
         builder.push_default(StyleProperty::LineHeight(LineHeight::FontSizeRelative(
@@ -87,9 +96,9 @@ impl TextShaper for ParleyShaper {
         builder.push_default(StyleProperty::OverflowWrap(OverflowWrap::Anywhere));
         let (bold_ranges, bold) = request.bold;
         for range in bold_ranges {
-            builder.push(family(&bold.name), range.clone());
+            builder.push(family(&bold.name), spaced.spaced(range));
         }
-        let mut layout = builder.build(request.text);
+        let mut layout = builder.build(&spaced.text);
         layout.break_all_lines(Some(request.width));
 
         let line = |line: parley::Line<()>| {
@@ -97,11 +106,11 @@ impl TextShaper for ParleyShaper {
             for run in line.runs() {
                 clusters.extend(
                     run.visual_clusters()
-                        .map(|it| (it.text_range(), it.advance())),
+                        .map(|it| (spaced.original(it.text_range()), it.advance())),
                 );
             }
             ShapedLine {
-                range: line.text_range(),
+                range: spaced.original(line.text_range()),
                 clusters,
             }
         };
@@ -112,5 +121,27 @@ impl TextShaper for ParleyShaper {
             layout.full_width()
         };
         ShapedText { width, lines }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thai_breaks_between_words() {
+        let words = ["ภาษา", "ไทย", "ไม่มี", "ช่อง", "ว่าง", "ระหว่าง", "คำ"];
+        let text = words.concat();
+        let spaced = SpacedText::new(&text);
+        let pieces = Vec::from_iter(spaced.text.split('\u{200b}'));
+        assert!(
+            ["ภาษา", "ระหว่าง", "คำ"]
+                .iter()
+                .all(|it| pieces.contains(it)),
+            "{pieces:?}"
+        );
+        let last = text.len() - "คำ".len()..text.len();
+        assert_eq!(&spaced.text[spaced.spaced(&last)], "คำ");
+        assert_eq!(spaced.original(spaced.spaced(&last)), last);
     }
 }

@@ -194,6 +194,8 @@ fn step(recorded: &RecordedInput) -> Option<String> {
         RecordedInput::Key(key) => format!("Key({key:?})"),
         RecordedInput::Type(text) => format!("Type({text:?})"),
         RecordedInput::Do(action) => format!("Do({})", ron::to_string(action).ok()?),
+        RecordedInput::Scroll(distance) => format!("Scroll({distance})"),
+        RecordedInput::Resize(size) => format!("Resize({}, {})", size.x, size.y),
         RecordedInput::Clock => return None,
     })
 }

@@ -15,10 +15,10 @@ use bevy_egui::egui::{
 };
 use egui_phosphor::regular as icon;
 use kinomat_engine::{
-    backend::Job,
+    backend::{Job, WaitPolicy},
     runtime::{RuleContext, TrackingSource},
 };
-use kinomat_format::document::{Action, Location, MAX_SCENE_BYTES, edit, io_reason};
+use kinomat_format::document::{Action, Location, MAX_SCENE_BYTES, Object, edit, io_reason};
 use kinomat_native::{media::Media, start_job};
 use kinomat_vision::{FollowError, FollowOptions, Target};
 
@@ -226,15 +226,13 @@ fn follow_and_save(
     // The file is read only now, as its author may have saved it in the meantime.
     let (file, id) = (Location::file(&ground.scene_file), &ground.free_id);
     let bytes = (file.read(MAX_SCENE_BYTES)).map_err(|it| format!("{file}: {}", io_reason(&it)))?;
-    edit::add_object(
-        &file.to_string(),
-        &bytes,
-        ground.scene.as_deref(),
-        id,
-        &trail.keys,
-    )
-    .and_then(|edited| edit::save(&ground.scene_file, &edited))
-    .map_err(|diagnostic| diagnostic.to_string())?;
+    let mut object = Object::tracked(id.as_str().into(), trail.keys);
+    object.fix_to(ground.size.into(), |time| {
+        ground.media.resolve(time, WaitPolicy::Exact)
+    });
+    edit::add_object(&file.to_string(), &bytes, ground.scene.as_deref(), &object)
+        .and_then(|edited| edit::save(&ground.scene_file, &edited))
+        .map_err(|diagnostic| diagnostic.to_string())?;
     Ok(format!(
         "Added `{id}` to {}, from frame {} to {} ({}).",
         file.file_name(),

@@ -160,8 +160,8 @@ fn the_bar_runs_down_and_the_look_can_be_changed() {
 }
 
 #[test]
-fn a_cut_at_once_is_also_made_while_paused_at_the_end() {
+fn a_cut_at_once_is_also_made_while_paused_at_the_end_and_plays_on() {
     fork("cut: AtOnce,").run(
-        r#"Wait(1), Do(Pause), ClickOn("right"), Expect("player.frame == 70 && player.paused")"#,
+        r#"Wait(1), Do(Pause), ClickOn("right"), Expect("player.frame == 70 && player.playing")"#,
     );
 }

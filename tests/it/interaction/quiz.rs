@@ -88,9 +88,12 @@ fn an_answer_leads_to_its_scene_and_a_wrong_one_is_asked_again() {
 #[test]
 fn in_a_dialog_the_result_is_whether_the_answer_was_right() {
     let ran = play(
-        r#"dialogs: [(id: "q", content: Plugin("quiz", {"question": "?", "answer": true}))]"#,
+        r#"dialogs: [
+            (id: "q", content: Plugin("quiz", {"question": "?", "answer": true})),
+            (id: "r", content: Plugin("quiz", {"question": "?", "answer": true})),
+        ]"#,
         r#"Do(ShowDialog("q")), ClickOn("option-2"), ClickOn("continue"),
-        Do(ShowDialog("q")), ClickOn("option-1"), ClickOn("continue"), Expect("player.playing")"#,
+        Do(ShowDialog("r")), ClickOn("option-1"), ClickOn("continue"), Expect("player.playing")"#,
     );
     assert_eq!(field(&ran, "dialog:hide", "result"), json!([false, true]));
 }

@@ -173,3 +173,15 @@ fn another_project_can_take_the_place_and_new_first_values_show() {
         "variable `gone`"
     );
 }
+
+#[test]
+fn a_save_with_a_warning_plays_under_a_banner() {
+    let folder = minute();
+    write_lamp(&folder, "#00ff00", "");
+    let desktop = Desktop::new(&folder);
+    let _window = desktop.open(&format!("scene.ron {WIDE} --start 1 --loop"));
+    see_color(&desktop, 560, 340, GREEN);
+    write_lamp(&folder, "#0000ff", r#"hover: Text("{{object.lable}}"),"#);
+    see_color(&desktop, 390, 16, PANEL);
+    see_color(&desktop, 560, 340, BLUE);
+}

@@ -15,14 +15,14 @@ struct Object {
 
 #[derive(Deserialize)]
 struct Key {
-    at: String,
+    at: f64,
     #[serde(default)]
     rect: (f32, f32, f32, f32),
 }
 
 impl Key {
     fn frame(&self) -> u32 {
-        self.at.trim_end_matches('f').parse().unwrap()
+        (self.at * 25.0).round() as u32
     }
 }
 

@@ -26,7 +26,7 @@ fn mot_counts_from_one_and_is_absent_where_it_has_no_row() {
             &folder,
             "t.txt --min-confidence 0.5 --size 160x90 --video clip.mp4"
         ),
-        ["7 @0f -7 4 20 40 @1f 2 4 20 40 @2f"]
+        ["7 size: 320 180 @0 -7 4 20 40 @0.04 2 4 20 40 @0.08"]
     );
 }
 
@@ -81,10 +81,10 @@ fn cvat_has_absolute_frames_and_tracks_that_resume() {
     assert_eq!(
         imported(&folder, "t.xml --video clip.mp4"),
         [
-            "0 label: R&D groups: R&D data: {price:12} @10f 10 10 20 10 @15f @30f 0 0 4 4 @60f",
-            "1 label: p groups: p @10f polygon: 0.0 0.0 10.0 0.0 0.0 10.0 @15f",
-            "2 label: s groups: s @10f 10 10 20 30 @15f",
-            "3 label: r groups: r @59f quad: 30.0 0.0 30.0 40.0 10.0 40.0 10.0 0.0 @60f",
+            "0 label: R&D groups: R&D data: {price:12} size: 320 180 @0.4 10 10 20 10 @0.6 @1.2 0 0 4 4 @2.4",
+            "1 label: p groups: p size: 320 180 @0.4 polygon: 0.0 0.0 10.0 0.0 0.0 10.0 @0.6",
+            "2 label: s groups: s size: 320 180 @0.4 10 10 20 30 @0.6",
+            "3 label: r groups: r size: 320 180 @2.36 quad: 30.0 0.0 30.0 40.0 10.0 40.0 10.0 0.0 @2.4",
         ]
     );
     let tracks = &CVAT[CVAT.find("<track").unwrap()..];
@@ -131,10 +131,10 @@ fn label_studio_counts_at_its_own_rate_and_holds_its_last_key() {
     let expected = |id, [a, b, c, d]: [&str; 4]| {
         let rect = "32 90 80 18";
         [format!(
-            "{id} label: Cat groups: Cat @{a} {rect} @{b} {rect} @{c} @{d} {rect}"
+            "{id} label: Cat groups: Cat size: 320 180 @{a} {rect} @{b} {rect} @{c} @{d} {rect}"
         )]
     };
-    let frames = ["0f", "10f", "11f", "20f"];
+    let frames = ["0", "0.4", "0.44", "0.8"];
     let read = |arguments| imported(&folder, &format!("{arguments} --video clip.mp4"));
     assert_eq!(read("t.json"), expected("xY", ["0", "1", "1.1", "2"]));
     assert_eq!(read("t.json --sequence 1"), expected("xY", frames));
@@ -157,15 +157,18 @@ fn ultralytics_has_unpadded_names_and_a_sixth_column_of_either_kind() {
     let read = |arguments| imported(&folder, &format!("{arguments} --video clip.mp4"));
     assert_eq!(
         read("ids"),
-        ["4 label: dog groups: dog @8f 120 45 80 90 @9f 40 45 80 90 @10f"]
+        ["4 label: dog groups: dog size: 320 180 @0.32 120 45 80 90 @0.36 40 45 80 90 @0.4"]
     );
     assert_eq!(
         read("scores --classes a"),
-        ["untracked-1 label: a groups: a @0f 120 45 80 90 confidence: 0.75 @1f"]
+        ["untracked-1 label: a groups: a size: 320 180 @0 120 45 80 90 confidence: 0.75 @0.04"]
     );
     assert_eq!(
         read("shapes --classes a"),
-        ["2 label: a groups: a @2f polygon: 0.0 0.0 160.0 0.0 160.0 180.0 confidence: 0.9 @3f"]
+        [
+            "2 label: a groups: a size: 320 180 @0.08 polygon: 0.0 0.0 160.0 0.0 160.0 180.0 \
+             confidence: 0.9 @0.12"
+        ]
     );
     (folder.kinomat("import ones --video clip.mp4"))
         .failed_with(2, &["ones", "`sixth_column: \"id\"`", "--sixth-column id"]);
@@ -189,11 +192,11 @@ fn coco_takes_the_frame_from_the_image_and_not_from_its_id() {
     let folder = folder_with(&[("t.json", &file.to_string())]);
     assert_eq!(
         imported(&folder, "t.json --sequence a --video clip.mp4"),
-        ["9 label: bus groups: bus @0f 0 0 4 4 @1f 1 1 4 4 @2f"]
+        ["9 label: bus groups: bus size: 320 180 @0 0 0 4 4 @0.04 1 1 4 4 @0.08"]
     );
     assert_eq!(
         imported(&folder, "t.json --sequence 2"),
-        ["6 @5f 4 4 8 8 @6f"]
+        ["6 size: 640 360 @5f 4 4 8 8 @6f"]
     );
     (folder.kinomat("import t.json")).failed_with(2, &["(a, b)", "`sequence: \"a\"`"]);
 }

@@ -6,8 +6,8 @@ use kinomat_format::document::Value;
 use crate::{
     layout::{OverlayPlacement, Screen},
     parts::{
-        CurrentFrame, Navigation, OnScreen, PartIndex, RunningProject, TimerState, TrackedObject,
-        Variable,
+        CurrentFrame, Marks, Navigation, OnScreen, PartIndex, Results, RunningProject, TimerState,
+        TrackedObject, Variable,
     },
     playback::Transport,
     save::{Save, Snapshot},
@@ -38,6 +38,7 @@ pub struct Players<'w, 's> {
         ),
     >,
     transports: Query<'w, 's, &'static Transport>,
+    marks: Query<'w, 's, &'static Marks>,
     screens: Query<'w, 's, &'static Screen>,
     objects: Query<'w, 's, &'static TrackedObject>,
     variables: Query<'w, 's, &'static Variable>,
@@ -104,6 +105,12 @@ impl Players<'_, '_> {
             .get(player)
             .into_iter()
             .flat_map(|screen| screen.placements.iter().map(|(_, it)| it))
+    }
+
+    /// The project's questions, and how the viewer has done in them.
+    pub fn results(&self, player: Entity) -> Option<Results> {
+        let (running, ..) = self.players.get(player).ok()?;
+        Some(self.marks.get(player).ok()?.results(&running.0.project))
     }
 
     /// The viewer's progress. Nothing until the player is ready.

@@ -7,7 +7,7 @@ use super::{
     shortcuts::ShortcutQuery,
 };
 use crate::{
-    layout::{Focus, Pointer, Screen},
+    layout::{Focus, Pointer, Screen, Scrolls},
     parts::{
         ChoiceState, Dialogs, Instances, InteractionDisabled, Navigation, PartIndex, Popup, Popups,
         RunningProject, TrackedObject, Variable,
@@ -29,6 +29,7 @@ pub struct InputQuery {
     pub inputs: &'static mut Inputs,
     pub pointer: &'static mut Pointer,
     pub focus: &'static mut Focus,
+    pub scrolls: &'static mut Scrolls,
     pub popups: &'static mut Popups,
     pub dialogs: &'static mut Dialogs,
     pub plugins: &'static mut Instances,
@@ -135,6 +136,7 @@ impl InputHandler<'_> {
         if let Input::Move(_) | Input::Leave = input {
             self.player.pointer.position = input.moves(None);
             self.player.focus.is_shown = false;
+            self.drag_panel();
             return self.update_hover();
         }
         self.inbox().cause = Cause::GESTURE;
@@ -143,6 +145,7 @@ impl InputHandler<'_> {
             Input::Release(button) => self.release(button),
             Input::Key(key, text) => self.press_key(&key, text.as_deref()),
             Input::Text(text) => self.type_text(&text),
+            Input::Scroll(distance) => self.turn_wheel(distance),
             Input::Move(_) | Input::Leave => {}
         }
         self.inbox().cause = Cause::default();

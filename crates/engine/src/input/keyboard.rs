@@ -14,7 +14,12 @@ use crate::{
 
 impl InputHandler<'_> {
     pub(crate) fn press_key(&mut self, key: &str, text: Option<&str>) {
-        if self.edit_field(key, text) || self.navigate(key) || self.choose_by_key(key) {
+        if self.edit_field(key, text)
+            || self.scroll_by_key(key)
+            || self.navigate(key)
+            || self.choose_by_key(key)
+            || self.answer_by_key(key)
+        {
             return;
         }
         self.inbox().raise(KeyPressed::with(key.into()));
@@ -23,7 +28,65 @@ impl InputHandler<'_> {
         }
     }
 
-    fn has_rule_for_key(&self, key: &str) -> bool {
+    /// Gives digits, arrows and Space to the open dialog, unless a rule waits for that very key.
+    /// Returns whether the key was used.
+    fn answer_by_key(&mut self, key: &str) -> bool {
+        let screen = self.player.screen;
+        if !screen.is_modal || self.has_rule_for_key(key) {
+            return false;
+        }
+        let pressed = match (key, key.parse::<usize>()) {
+            ("Left" | "Up" | "Right" | "Down", _) => {
+                self.move_focus(self.leads_on(key, Owner::Dialog), |_| true);
+                None
+            }
+            ("Space", _) => self.player.focus.target(screen),
+            // A plugin numbers its own options, and its other buttons are not to be hit by a digit.
+            (_, Ok(number)) => {
+                let buttons = || {
+                    screen
+                        .targets
+                        .iter()
+                        .filter(|it| !it.is_field())
+                        .filter_map(|it| Some((it, it.control.as_ref()?)))
+                };
+                let numbered = buttons().filter(|(_, it)| {
+                    it.plugin.is_none()
+                        || it.id.as_ref().is_some_and(|id| id.starts_with("option-"))
+                });
+                number
+                    .checked_sub(1)
+                    .and_then(|index| numbered.map(|it| it.0).nth(index))
+            }
+            _ => return false,
+        };
+        if let Some(target) = pressed {
+            *self.player.focus = Focus::on(Some(target.spot.clone()), true);
+            self.click(
+                Some(target),
+                target.area.bounds().center(),
+                ClickButton::Left,
+                1,
+            );
+        }
+        true
+    }
+
+    /// Whether an arrow leads to the next control of a panel. In a row that is read from right to
+    /// left, that lies to the left.
+    fn leads_on(&self, arrow: &str, owner: Owner) -> bool {
+        let targets = self.player.screen.targets.iter();
+        let mut places = targets
+            .filter(|it| it.is_tab_stop && it.spot.owner == owner)
+            .map(|it| it.area.bounds());
+        let is_mirrored = places
+            .next()
+            .zip(places.next())
+            .is_some_and(|(first, second)| second.max.x <= first.min.x);
+        arrow == "Down" || arrow == if is_mirrored { "Left" } else { "Right" }
+    }
+
+    pub(crate) fn has_rule_for_key(&self, key: &str) -> bool {
         !self.player.transport.is_in_ad_break()
             && self
                 .player
@@ -39,7 +102,7 @@ impl InputHandler<'_> {
         match (key, self.player.focus.target(self.player.screen).cloned()) {
             ("Tab" | "Shift+Tab", _) => self.move_focus(key == "Tab", |_| true),
             ("Left" | "Up" | "Right" | "Down", _) if has_choice && !self.has_rule_for_key(key) => {
-                self.move_focus(matches!(key, "Right" | "Down"), |owner| {
+                self.move_focus(self.leads_on(key, Owner::Choice), |owner| {
                     owner == Owner::Choice
                 });
             }

@@ -38,6 +38,7 @@ impl InputHandler<'_> {
     }
 
     pub fn release(&mut self, button: ClickButton) {
+        self.player.scrolls.drag = None;
         let now = self.player.player_clock.now;
         let pointer = &mut *self.player.pointer;
         let Some((press, position)) = pointer
@@ -172,7 +173,7 @@ impl InputHandler<'_> {
             self.follow_up(FollowUp::ClickPlugin(plugin.clone(), id));
         }
         if let Some(answer) = answer {
-            self.follow_up(FollowUp::Action(Action::CloseDialog(answer)));
+            self.follow_up(FollowUp::Answer(answer));
         }
     }
 

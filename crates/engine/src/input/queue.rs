@@ -5,7 +5,7 @@ use std::{collections::VecDeque, sync::Arc};
 use bevy_ecs::prelude::*;
 use bevy_math::Vec2;
 use bevy_reflect::prelude::*;
-use kinomat_format::document::{Action, Trigger, Value};
+use kinomat_format::document::{Trigger, Value};
 
 use crate::{
     parts::Owner,
@@ -23,6 +23,8 @@ pub enum Input {
     /// A key by its canonical name, and the text that it types.
     Key(String, Option<String>),
     Text(String),
+    /// The wheel, as the distance to scroll down.
+    Scroll(f32),
 }
 
 impl Input {
@@ -62,5 +64,6 @@ pub enum FollowUp {
     OpenPopup(Owner, Trigger),
     /// Stores what was typed into a text field.
     SetVariable(String, Value),
-    Action(Action),
+    /// Closes the open dialog with the answer of one of its controls.
+    Answer(Value),
 }

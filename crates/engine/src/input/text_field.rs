@@ -7,7 +7,6 @@ use crate::{
     layout::{Binding, Target},
     parts::Variable,
     playback::events::OverlaySubmitted,
-    script::as_text,
 };
 
 impl InputHandler<'_> {
@@ -23,7 +22,10 @@ impl InputHandler<'_> {
             .map_or(0, |(at, _)| at);
         match key {
             "Tab" | "Shift+Tab" | "Escape" => return false,
-            "Enter" => self.activate(&target, OverlaySubmitted::with),
+            "Enter" => {
+                self.player.focus.draft = None;
+                self.activate(&target, OverlaySubmitted::with);
+            }
             "Backspace" => self.store_text(&binding, [&text[..before], &text[caret..]].concat()),
             "Delete" => {
                 self.player.focus.letters_after = letters_after.saturating_sub(1);
@@ -43,7 +45,12 @@ impl InputHandler<'_> {
     fn focused_field(&self) -> Option<(Target, Binding, String, usize)> {
         let target = self.player.focus.target(self.player.screen)?.clone();
         let binding = target.control.as_ref()?.field.clone()?;
-        let text = self.text_in(&binding);
+        let text = self
+            .player
+            .focus
+            .draft
+            .clone()
+            .unwrap_or_else(|| self.text_in(&binding));
         let caret = self.player.focus.caret_in(&target.spot, &text)?;
         Some((target, binding, text, caret))
     }
@@ -54,7 +61,17 @@ impl InputHandler<'_> {
         let Some((_, binding, mut text, caret)) = self.focused_field() else {
             return;
         };
-        text.insert_str(caret, &typed.replace(char::is_control, ""));
+        // A field for a number starts with a 0 that nobody wants to keep in front of theirs.
+        let is_number = |id| self.variable(id).is_some_and(|it| it.initial.is_number());
+        let replaces_zero = matches!(&binding, Binding::Variable(id) if is_number(id))
+            && text == "0"
+            && typed.starts_with(|it: char| it.is_ascii_digit() || it == '-');
+        match replaces_zero {
+            true => {
+                (text, self.player.focus.letters_after) = (typed.replace(char::is_control, ""), 0)
+            }
+            false => text.insert_str(caret, &typed.replace(char::is_control, "")),
+        }
         if text.len() <= MOST_BYTES {
             self.store_text(&binding, text);
         }
@@ -77,11 +94,9 @@ impl InputHandler<'_> {
     fn store_text(&mut self, binding: &Binding, text: String) {
         match binding {
             Binding::Variable(id) => {
-                // Half a number, such as "1.", stays text so that typing can go on.
-                let number = self
-                    .variable(id)
-                    .and_then(|it| it.parse_number(&text))
-                    .filter(|it| as_text(it) == text);
+                let variable = self.variable(id).filter(|it| it.initial.is_number());
+                let number = variable.and_then(|it| it.parse_number(&text));
+                self.player.focus.draft = variable.map(|_| text.clone());
                 self.follow_up(FollowUp::SetVariable(
                     id.clone(),
                     number.unwrap_or(text.into()),

@@ -77,7 +77,7 @@ impl Composer<'_> {
             let safe = self.safe_area();
             let size = self.measure(&block, safe.width());
             let at = safe.min + (safe.size() - size) * corner - Vec2::Y * lift * self.unit;
-            self.place(&block, rect_at(at, size));
+            self.place_root(&block, rect_at(at, size));
         }
     }
 }

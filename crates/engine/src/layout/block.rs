@@ -92,7 +92,11 @@ impl Composer<'_> {
     fn build_within(&self, view: View, around: &Inherited) -> Block {
         let theme = Theme {
             unit: self.unit,
-            style_unit: if view.is_scaled { self.unit } else { 1.0 },
+            style_unit: if view.is_scaled {
+                self.unit
+            } else {
+                self.magnification
+            },
             high_contrast: self.high_contrast,
         };
         let spot = view.control.as_ref().map(|(spot, _)| spot);
@@ -124,11 +128,19 @@ impl Composer<'_> {
                 let size = size * (self.screen.size.x / 4.0 / size.x.max(1.0)).min(1.0);
                 BlockContent::Picture(frame.map(|(picture, id)| Surface::Frame(picture, id)), size)
             }
-            ViewKind::Input(text) => BlockContent::Field {
-                caret: spot.and_then(|spot| self.player.focus.caret_in(spot, &text)),
-                placeholder: view.style.placeholder.unwrap_or_default(),
-                text,
-            },
+            ViewKind::Input(text) => {
+                let focus = self.player.focus;
+                let text = focus
+                    .draft
+                    .clone()
+                    .filter(|_| focus.spot.as_ref() == spot)
+                    .unwrap_or(text);
+                BlockContent::Field {
+                    caret: spot.and_then(|spot| focus.caret_in(spot, &text)),
+                    placeholder: view.style.placeholder.unwrap_or_default(),
+                    text,
+                }
+            }
             ViewKind::Progress(amount) => BlockContent::Bar(amount),
             ViewKind::Row(children) => BlockContent::Row(blocks(children)),
             ViewKind::Column(children) | ViewKind::Panel(children) => {

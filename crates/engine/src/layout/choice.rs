@@ -6,7 +6,7 @@ use kinomat_format::document::{Align, Choice, Look, Rgba, Style, Widget};
 
 use super::{
     brush::Brush,
-    composer::Composer,
+    composer::{Composer, kept_inside},
     flex::rect_at,
     paint::{ACCENT, PANEL},
     view::ChoiceText,
@@ -14,7 +14,7 @@ use super::{
 use crate::parts::Owner;
 
 impl Composer<'_> {
-    pub(crate) fn add_choice(&mut self, text: ChoiceText) {
+    pub(crate) fn add_choice(&mut self, text: &ChoiceText) {
         let loaded = &self.player.running.0;
         let Some((scene, choice)) = loaded.choice(self.player.navigation) else {
             return;
@@ -28,12 +28,24 @@ impl Composer<'_> {
                 .time
                 .fraction_of(span.choice.start, end);
 
-        let widget = self.choice_widget(choice, text, time_left);
-
-        let Some(block) = self.build_own(&widget, Owner::Choice) else {
-            return;
+        let (safe, is_enlarged) = (self.safe_area(), self.magnification > 1.0);
+        let build = |composer: &Self, is_vertical| {
+            composer.build_own(
+                &composer.choice_widget(choice, text, time_left, is_vertical),
+                Owner::Choice,
+            )
         };
-        let safe = self.safe_area();
+        let mut block = build(self, choice.style.vertical);
+        // Options that are too wide to stand side by side in a small player are stacked.
+        if is_enlarged
+            && block
+                .as_ref()
+                .is_some_and(|it| self.measure(it, 1e6).x > safe.width())
+        {
+            block = build(self, true);
+        }
+        let Some(block) = block else { return };
+        let clearance = if is_enlarged { 84.0 } else { 48.0 } * self.unit;
         let size = self.measure(&block, safe.width());
         let rect = match choice.style.anchor {
             Some(anchor) => rect_at(
@@ -42,7 +54,7 @@ impl Composer<'_> {
             ),
             // Clear of a player's controls.
             None => rect_at(
-                safe.min + (safe.size() - size) * Vec2::new(0.5, 1.0) - Vec2::Y * 48.0 * self.unit,
+                safe.min + (safe.size() - size) * Vec2::new(0.5, 1.0) - Vec2::Y * clearance,
                 size,
             ),
         };
@@ -50,14 +62,20 @@ impl Composer<'_> {
             is_live: self.player.choice_state.is_open(),
             ..Brush::PLAIN
         };
-        self.place_solid(&block, rect, Owner::Choice);
+        self.place_solid(&block, kept_inside(rect, self.visible), Owner::Choice);
     }
 
-    fn choice_widget(&self, choice: &Choice, text: ChoiceText, time_left: f32) -> Widget {
+    fn choice_widget(
+        &self,
+        choice: &Choice,
+        text: &ChoiceText,
+        time_left: f32,
+        is_vertical: bool,
+    ) -> Widget {
         let choice_state = self.player.choice_state;
         let made = choice_state.made;
         let is_timed = choice_state.default_of(choice).is_some();
-        let (style, scale) = (&choice.style, self.unit.recip());
+        let (style, scale) = (&choice.style, self.magnification / self.unit);
         let lit = Look {
             fill: Some(ACCENT),
             color: Some(Rgba::hex(0x1c1508ff)),
@@ -66,7 +84,7 @@ impl Composer<'_> {
         };
 
         let mut buttons = Vec::new();
-        for (&index, label) in choice_state.offered.iter().zip(text.labels) {
+        for (&index, label) in choice_state.offered.iter().zip(&text.labels) {
             let (option, is_taken) = (&choice.options[index], made == Some(index));
             let look = Style {
                 id: Some(option.id.to_string()),
@@ -87,14 +105,17 @@ impl Composer<'_> {
                 ..default()
             };
 
-            buttons.push(Widget::Button(label.into(), style.option.over(look, scale)));
+            buttons.push(Widget::Button(
+                label.as_str().into(),
+                style.option.over(look, scale),
+            ));
         }
-        let list = if style.vertical {
+        let list = if is_vertical {
             Widget::Column
         } else {
             Widget::Row
         };
-        let prompt = text.prompt;
+        let prompt = text.prompt.as_str();
         let heading = Style {
             size: Some(28.0),
             bold: Some(true),

@@ -2,22 +2,24 @@
 
 use bevy_ecs::{prelude::*, query::QueryData};
 use bevy_math::{Rect, Vec2};
-use kinomat_format::document::{Rgba, Side};
+use kinomat_format::document::{Rgba, Side, Trigger};
 
 use super::{
     block::Block,
     brush::{Brush, direction},
+    enlarge::PlayerSize,
     flex::{rect_around, rect_at},
     focus::{Focus, Pointer},
     screen::{ControlsTop, Crop, Drawn, Figure, Role, Screen, Surface},
+    scroll::Scrolls,
     targets::{Area, Target, TargetId},
     typeset::Typesetter,
     view::{ProjectViews, Views},
 };
 use crate::{
     parts::{
-        ChoiceState, CurrentFrame, Dialogs, Navigation, OnScreen, Outlines, Owner, PartIndex,
-        Preferences, RunningProject, TrackedObject,
+        ChoiceState, CurrentFrame, Dialogs, Marks, Navigation, OnScreen, Outlines, Owner,
+        PartIndex, Preferences, RunningProject, TrackedObject,
     },
     playback::{ListedIn, Playback, PlayerClock, Transport, VideoPlayer, Viewport},
 };
@@ -55,20 +57,29 @@ pub struct LayoutQuery {
     pub crop: &'static Crop,
     pub floor: &'static ControlsTop,
     pub viewport: &'static Viewport,
+    pub size: &'static PlayerSize,
+    pub marks: &'static Marks,
     pub is_in_feed: Has<ListedIn>,
 }
 
 pub fn compose(
-    mut players: Query<(LayoutQuery, &mut Views, &mut Screen, &mut Typesetter)>,
+    mut players: Query<(
+        LayoutQuery,
+        &mut Views,
+        &mut Screen,
+        &mut Typesetter,
+        &mut Scrolls,
+    )>,
     objects: Query<&'static TrackedObject>,
 ) {
-    for (player, mut views, screen, typesetter) in players.reborrow() {
+    for (player, mut views, screen, typesetter, scrolls) in players.reborrow() {
         if let Some(views) = views.0.take() {
             Composer::new(
                 player,
                 &objects,
                 screen.into_inner(),
                 typesetter.into_inner(),
+                scrolls.into_inner(),
             )
             .compose(views);
         }
@@ -81,11 +92,18 @@ pub struct Composer<'a> {
     objects: &'a Query<'a, 'a, &'static TrackedObject>,
     pub typesetter: &'a mut Typesetter,
     pub screen: &'a mut Screen,
+    pub scrolls: &'a mut Scrolls,
     pub brush: Brush,
     /// The part of the picture that is on screen.
     pub visible: Rect,
     /// The length of one pixel of a 720-line picture.
     pub unit: f32,
+    /// How much larger than written things are drawn, to be readable.
+    pub magnification: f32,
+    /// Whether the widgets that are being placed are read from right to left.
+    pub is_right_to_left: bool,
+    /// Where the overlays stand that subtitles make way for.
+    pub obstacles: Vec<Rect>,
     pub high_contrast: bool,
     pub reduced_motion: bool,
     pub focus_ring: Option<(Rect, f32)>,
@@ -97,6 +115,7 @@ impl<'a> Composer<'a> {
         objects: &'a Query<'a, 'a, &'static TrackedObject>,
         screen: &'a mut Screen,
         typesetter: &'a mut Typesetter,
+        scrolls: &'a mut Scrolls,
     ) -> Self {
         let size =
             player
@@ -115,8 +134,13 @@ impl<'a> Composer<'a> {
         };
 
         screen.clear(size);
+        scrolls.begin_layout();
         Self {
             screen,
+            scrolls,
+            magnification: 1.0,
+            is_right_to_left: false,
+            obstacles: Vec::new(),
             brush: Brush::PLAIN,
             visible,
             unit: size.min_element() / 720.0,
@@ -170,19 +194,25 @@ impl<'a> Composer<'a> {
         views
             .overlays
             .into_iter()
-            .for_each(|overlay| self.add_overlay(overlay));
+            .for_each(|overlay| match self.is_question(&overlay) {
+                true => self.enlarged(|it| it.add_overlay(overlay)),
+                false => self.add_overlay(overlay),
+            });
         self.brush = Brush::PLAIN;
         self.add_outlines();
         views
             .popups
             .into_iter()
-            .for_each(|(popup, view)| self.add_popup(&popup, view));
+            .for_each(|(popup, view)| match popup.trigger {
+                Trigger::Click => self.enlarged(|it| it.add_popup(&popup, view)),
+                _ => self.add_popup(&popup, view),
+            });
         if let Some(text) = views.choice {
-            self.add_choice(text);
+            self.enlarged(|it| it.add_choice(&text));
         }
         self.add_subtitle();
         if self.player.dialogs.is_open() {
-            self.add_dialog(views.dialog);
+            self.enlarged(|it| it.add_dialog(views.dialog));
         }
     }
 
@@ -250,6 +280,19 @@ impl<'a> Composer<'a> {
 
     /// Draws a thing that keeps the pointer from what lies under it.
     pub fn place_solid(&mut self, block: &Block, rect: Rect, owner: Owner) {
+        let dialog = self
+            .player
+            .dialogs
+            .queue
+            .front()
+            .filter(|_| owner == Owner::Dialog);
+        let name = dialog.map_or("", |it| &it.id);
+        self.scrolled(owner, name, rect, |it, rect| {
+            it.place_unscrolled(block, rect, owner)
+        });
+    }
+
+    fn place_unscrolled(&mut self, block: &Block, rect: Rect, owner: Owner) {
         let spot = TargetId {
             owner,
             control: None,
@@ -271,7 +314,7 @@ impl<'a> Composer<'a> {
                 has_focus: false,
             },
         );
-        self.place(block, rect);
+        self.place_root(block, rect);
     }
 
     /// The part of the picture that anchored things keep to.

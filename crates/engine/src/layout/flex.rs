@@ -6,6 +6,7 @@ use kinomat_format::document::{Align, Rgba};
 use super::{
     block::{Block, BlockContent},
     composer::Composer,
+    direction::is_right_to_left,
     paint::{ACCENT, Paint},
     screen::{Figure, Role},
     targets::{Area, Target},
@@ -13,6 +14,7 @@ use super::{
 };
 use crate::backend::Typeface;
 
+const BACKING: Rgba = Rgba::hex(0x000000d9);
 const SHADOW: Rgba = Rgba::hex(0x00000073);
 const TEXT_SHADOW: Rgba = Rgba::hex(0x000000b3);
 
@@ -114,7 +116,21 @@ impl Composer<'_> {
         sizes
     }
 
-    pub(crate) fn place(&mut self, block: &Block, rect: Rect) {
+    /// Draws a block that stands on its own, in the direction of its first letter.
+    pub(crate) fn place_root(&mut self, block: &Block, rect: Rect) {
+        self.is_right_to_left = block.is_right_to_left().unwrap_or(false);
+        self.place(block, rect);
+    }
+
+    /// A rect that begins `offset` from the top of `room`, and from the side where reading starts.
+    fn within(&self, room: Rect, mut offset: Vec2, size: Vec2) -> Rect {
+        if self.is_right_to_left {
+            offset.x = room.width() - offset.x - size.x;
+        }
+        rect_at(room.min + offset, size)
+    }
+
+    fn place(&mut self, block: &Block, rect: Rect) {
         let paint = &block.paint;
         let inner = rect_around(
             rect.center(),
@@ -178,7 +194,11 @@ impl Composer<'_> {
                 caret,
             } => self.place_field(text, placeholder, *caret, paint, inner),
             BlockContent::Bar(amount) if *amount > 0.0 => {
-                let filled = rect_at(inner.min, inner.size() * Vec2::new(amount.min(1.0), 1.0));
+                let filled = self.within(
+                    inner,
+                    Vec2::ZERO,
+                    inner.size() * Vec2::new(amount.min(1.0), 1.0),
+                );
                 self.draw(
                     filled,
                     paint.opacity,
@@ -202,8 +222,32 @@ impl Composer<'_> {
     }
 
     fn write(&mut self, lines: Lines, paint: &Paint, color: Rgba, room: Rect) {
-        let align = paint.align.unwrap_or(Align::Start);
-        let corner = room.min + (room.size() - lines.size) * Vec2::new(align.lead(), 0.5);
+        let mut align = paint.align.unwrap_or(Align::Start);
+        let is_right_to_left = is_right_to_left(&lines.text).unwrap_or(false);
+        let lead = match is_right_to_left || self.is_right_to_left {
+            true => 1.0 - align.lead(),
+            false => align.lead(),
+        };
+        let corner = room.min + (room.size() - lines.size) * Vec2::new(lead, 0.5);
+        // A figure's lines are aligned by their own direction.
+        if self.is_right_to_left && !is_right_to_left {
+            align = match align {
+                Align::Start => Align::End,
+                Align::Center => Align::Center,
+                Align::End => Align::Start,
+            };
+        }
+        if paint.has_backing && !lines.text.trim().is_empty() {
+            let backing = rect_around(
+                corner + lines.size / 2.0,
+                lines.size + paint.size * Vec2::new(0.6, 0.2),
+            );
+            self.draw(
+                backing,
+                paint.opacity,
+                Figure::plain(BACKING, paint.size * 0.3),
+            );
+        }
         let shadow = if paint.shadow && paint.fill.0[3] <= 127 {
             TEXT_SHADOW
         } else {
@@ -261,9 +305,14 @@ impl Composer<'_> {
             _ => (&text[start..end], paint.color),
         };
         let lines = self.set(shown, paint, f32::MAX);
+        let caret_x = match is_right_to_left(shown) {
+            Some(true) => room.max.x - before_caret - self.unit,
+            _ if self.is_right_to_left => room.max.x - lines.size.x + before_caret + self.unit,
+            _ => room.min.x + before_caret + self.unit,
+        };
         self.write(lines, paint, color, room);
         if caret.is_some() {
-            let centre = Vec2::new(room.min.x + before_caret + self.unit, room.center().y);
+            let centre = Vec2::new(caret_x, room.center().y);
             let bar = rect_around(centre, Vec2::new(2.0 * self.unit, paint.size * 1.1));
             self.draw(bar, paint.opacity, Figure::plain(ACCENT, 0.0));
         }
@@ -293,7 +342,7 @@ impl Composer<'_> {
             let left = (room.width() - width) * paint.align.map_or(0.0, Align::lead);
             self.place(
                 child,
-                rect_at(room.min + Vec2::new(left, top), Vec2::new(width, height)),
+                self.within(room, Vec2::new(left, top), Vec2::new(width, height)),
             );
         }
     }
@@ -320,7 +369,7 @@ impl Composer<'_> {
             let top = (room.height() - height) / 2.0;
             self.place(
                 child,
-                rect_at(room.min + Vec2::new(left, top), Vec2::new(width, height)),
+                self.within(room, Vec2::new(left, top), Vec2::new(width, height)),
             );
         }
     }

@@ -9,7 +9,10 @@ use super::{
     screen::Screen,
     targets::{Target, TargetId},
 };
-use crate::{parts::OK, playback::events::ClickButton};
+use crate::{
+    parts::{OK, Owner},
+    playback::events::ClickButton,
+};
 
 #[derive(Component, Default, Reflect)]
 #[reflect(Component)]
@@ -45,6 +48,8 @@ pub struct Focus {
     pub is_shown: bool,
     /// In a text field, how many letters stand after the caret.
     pub letters_after: usize,
+    /// What has been typed into a field for a number, whose variable holds only the value.
+    pub draft: Option<String>,
 }
 
 impl Focus {
@@ -53,6 +58,7 @@ impl Focus {
             spot,
             is_shown,
             letters_after: 0,
+            draft: None,
         }
     }
 
@@ -74,10 +80,23 @@ impl Focus {
         };
         let field = controls().find(|(_, control)| control.field.is_some());
         let agreement = || controls().find(|(_, control)| control.id.as_deref() == Some(OK));
-        *self = Self::on(
-            field.or_else(agreement).map(|(spot, _)| spot.clone()),
-            false,
-        );
+        // When the control that had the focus has gone, as an answered option does, the next takes
+        // it. Otherwise nothing is picked for the viewer, so that a stray Space answers no
+        // question.
+        let was_in_dialog = self
+            .spot
+            .as_ref()
+            .is_some_and(|it| it.owner == Owner::Dialog);
+        let first = || {
+            controls()
+                .next()
+                .filter(|_| was_in_dialog || controls().count() == 1)
+        };
+        let spot = field
+            .or_else(agreement)
+            .or_else(first)
+            .map(|(spot, _)| spot.clone());
+        *self = Self::on(spot, was_in_dialog && self.is_shown);
     }
 
     /// Whether the next key would go to a text field.

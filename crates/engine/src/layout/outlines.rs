@@ -125,7 +125,7 @@ impl Composer<'_> {
             self.build_own(&Widget::Text(label.into(), style), Owner::Object(object))
         {
             let size = self.measure(&block, self.visible.width());
-            self.place(
+            self.place_root(
                 &block,
                 rect_at((bounds.min - Vec2::Y * size.y).max(self.visible.min), size),
             );

@@ -18,6 +18,13 @@ use super::{
 use crate::parts::{OverlayState, Owner, Shape};
 
 impl Composer<'_> {
+    /// Whether an overlay asks a question, in a place that leaves its size open.
+    pub(crate) fn is_question(&self, overlay: &OverlayView) -> bool {
+        let (overlay, mut questions) = (&overlay.definition, self.player.marks.questions.iter());
+        matches!(overlay.place, Place::Anchor(_))
+            && questions.any(|(key, _)| key.kind == "overlay" && key.holder == *overlay.id)
+    }
+
     pub(crate) fn add_overlay(&mut self, shown: OverlayView) {
         let OverlayView {
             entity,
@@ -44,7 +51,16 @@ impl Composer<'_> {
         let shape = appearance
             .object
             .and_then(|it| self.object(it)?.last_shape().cloned());
-        let rect = self.rect_of(&overlay, state, &block, shape.as_ref());
+        let mut rect = self.rect_of(&overlay, state, &block, shape.as_ref());
+        let takes_input = wants_clicks || wants_hover || block.has_controls();
+        if shape.is_none() && rect.height() < self.visible.height() / 2.0 {
+            // A control stays where the viewer is aiming, and the player's own give way to it.
+            if !takes_input && matches!(overlay.place, Place::Anchor(_)) {
+                rect = self.above_controls(rect);
+            }
+            self.obstacles
+                .extend((takes_input || block.has_text()).then_some(rect));
+        }
 
         let layer_opacity = layer.as_ref().and_then(|(_, layer)| layer.opacity);
         let blending = layer.map(|(entity, layer)| (entity, layer.blend));
@@ -81,7 +97,7 @@ impl Composer<'_> {
             block.has_controls(),
         );
         let is_tab_stop = (wants_clicks || wants_hover) && !has_controls;
-        if wants_clicks || wants_hover || has_controls {
+        if takes_input {
             let (spot, area) = (
                 TargetId {
                     owner,
@@ -123,14 +139,27 @@ impl Composer<'_> {
             (Some(shape), BlockContent::Picture(Some(surface), _)) => {
                 self.pin(surface, &shape, block.paint.opacity)
             }
-            _ => self.place(
-                &Block {
+            _ => {
+                let block = Block {
                     label: overlay.label.clone().or(block.label),
                     ..block
-                },
-                rect,
-            ),
+                };
+                match has_controls && !matches!(overlay.place, Place::Rect(..)) {
+                    true => self.scrolled(owner, "", rect, |it, rect| it.place_root(&block, rect)),
+                    false => self.place_root(&block, rect),
+                }
+            }
         }
+    }
+
+    fn above_controls(&self, rect: Rect) -> Rect {
+        let floor = self
+            .player
+            .floor
+            .0
+            .map_or(f32::MAX, |it| it * self.screen.size.y);
+        let raised = rect.min - Vec2::Y * (rect.max.y - floor).max(0.0);
+        kept_inside(rect_at(raised, rect.size()), self.visible)
     }
 
     fn rect_of(

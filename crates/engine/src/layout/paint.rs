@@ -25,6 +25,8 @@ pub struct Paint {
     pub border_color: Rgba,
     pub radius: f32,
     pub shadow: bool,
+    /// Whether a dark box sets it off from the video. It takes no room.
+    pub has_backing: bool,
     pub opacity: f32,
     pub size: f32,
     pub typeface: Arc<Typeface>,
@@ -127,6 +129,10 @@ impl Theme {
             shadow: style
                 .shadow
                 .unwrap_or(is_bare_text && color.is_light() || is_button && !around.is_backed),
+            has_backing: is_bare_text
+                && color == Rgba::WHITE
+                && !self.high_contrast
+                && (style.color, style.fill, style.shadow) == (None, None, None),
             opacity: style.opacity.unwrap_or(1.0),
             size: size
                 .unwrap_or(self.unit * if is_button || is_field { 22.0 } else { 26.0 })

@@ -31,6 +31,8 @@ pub struct Screen {
     pub is_modal: bool,
     /// Whether a click where the pointer is would do something.
     pub invites_click: bool,
+    /// The player with the bars beside its picture, while something may be drawn on those.
+    pub whole_player: Option<Rect>,
 }
 
 impl Screen {
@@ -40,12 +42,17 @@ impl Screen {
         !self.placements.is_empty() || self.targets.iter().any(is_drawn)
     }
 
+    /// Whether Tab has anything in the picture to go to.
+    pub fn has_tab_stops(&self) -> bool {
+        self.targets.iter().any(|it| it.is_tab_stop)
+    }
+
     /// Empties it, but keeps its memory.
     pub(crate) fn clear(&mut self, size: Vec2) {
         self.drawn.clear();
         self.targets.clear();
         self.placements.clear();
-        (self.size, self.is_modal) = (size, false);
+        (self.size, self.is_modal, self.whole_player) = (size, false, None);
     }
 
     /// Stays drawn, but no longer refers to a project's entities.

@@ -31,7 +31,8 @@ impl Composer<'_> {
         let choice = (self.screen.targets.iter())
             .filter(|it| it.spot.owner == Owner::Choice)
             .fold(Rect::EMPTY, |all, it| all.union(it.area.bounds()));
-        let mut taken = vec![choice];
+        let mut taken = std::mem::take(&mut self.obstacles);
+        taken.push(choice);
         self.brush = Brush::PLAIN;
         for cue in cues {
             let rect = self.add_cue(&cue, &taken);

@@ -116,7 +116,12 @@ impl Screen {
 
     pub fn target_at(&self, point: Vec2, for_click: bool) -> Option<&Target> {
         let in_picture = point.cmpge(Vec2::ZERO).all() && point.cmplt(self.size).all();
-        (self.targets.iter().filter(|_| in_picture))
+        let in_player = self.whole_player.is_some_and(|it| it.contains(point));
+        let is_reached =
+            |it: &&Target| in_picture || in_player && !matches!(it.spot.owner, Owner::Object(_));
+        self.targets
+            .iter()
+            .filter(is_reached)
             .rfind(|it| (it.takes_clicks || !for_click) && it.area.contains(point))
     }
 }

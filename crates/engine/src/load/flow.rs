@@ -216,5 +216,46 @@ impl Flow {
             };
             warnings.push(Diagnostic::at(id, message));
         }
+        self.warn_of_merging_branches(project, warnings);
+    }
+
+    /// Warns of a branch that plays on into another of the same fork, for want of an ending.
+    fn warn_of_merging_branches(&self, project: &Project, warnings: &mut Diagnostics) {
+        for (index, scene) in project.scenes.iter().enumerate() {
+            let here = Stop::Scene(index);
+            let mut onward = self.ways.iter().filter(|way| way.from == here);
+            let (
+                Ending::PlayOn,
+                None,
+                Some(&FlowEdge {
+                    to: Stop::Scene(next),
+                    ..
+                }),
+                None,
+            ) = (&scene.then, &scene.choice, onward.next(), onward.next())
+            else {
+                continue;
+            };
+            let (id, sibling) = (&scene.id, &project.scenes[next].id);
+            let forks_to_both = |fork: &&Scene| {
+                let options = fork
+                    .choice
+                    .iter()
+                    .flat_map(|it| &it.options)
+                    .flat_map(|it| &it.go_to);
+                let branches = Vec::from_iter(options.chain(fork.then.targets()).map(|it| &**it));
+                [&**id, &**sibling]
+                    .iter()
+                    .all(|it| branches.contains(it) && **it != *fork.id)
+            };
+            if let Some(fork) = project.scenes.iter().find(forks_to_both) {
+                let message = format!(
+                    "scene `{id}` plays on into `{sibling}`, another branch of `{}`; give it \
+                     `then: End` or a `then: GoTo(..)`",
+                    fork.id
+                );
+                warnings.push(Diagnostic::at(id, message));
+            }
+        }
     }
 }

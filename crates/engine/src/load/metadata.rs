@@ -37,6 +37,9 @@ pub struct ItemMetadata {
     pub restrictions: Restrictions,
     /// Whether a click on the picture may be a miss rather than a wish to pause.
     pub has_objects: bool,
+    /// What the checker doubts, one warning a line, while the project is watched.
+    #[reflect(ignore)]
+    pub warnings: Option<Arc<str>>,
 }
 
 impl ItemMetadata {
@@ -83,6 +86,8 @@ impl ItemMetadata {
             scenes: scenes.collect(),
             restrictions: project.restrictions.clone(),
             has_objects: !prepared.parts.tracks.is_empty(),
+            warnings: (settings.watches && !prepared.warnings.is_empty())
+                .then(|| prepared.warnings.to_string().into()),
         }
     }
 }

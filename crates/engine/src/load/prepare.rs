@@ -6,6 +6,7 @@ use bevy_utils::default;
 use kinomat_format::{
     document::{
         Action, Contents, Diagnostic, Diagnostics, Known, Location, Project, Unchecked, check,
+        find_misreadings,
     },
     time::MediaTime,
     tracks::import_tracks,
@@ -19,6 +20,7 @@ use super::{
     flow::FlowBuilder,
     jumps::find_jumps,
     overruns::find_overruns,
+    stray_times::find_stray_times,
     times::Times,
     videos::Videos,
 };
@@ -27,8 +29,8 @@ use crate::{
     layout::Typesetter,
     parts::{Files, IdIndex, IntervalIndex, LoadedProject, Overlay, Rule, Track, check_keys},
     playback::{
-        Arrival, Break, Destination, Jump, Media, VideoPlayer, events::ErrorKind, known_events,
-        resolve_range,
+        Arrival, Break, Destination, Jump, Media, VideoPlayer, event_fields, events::ErrorKind,
+        known_events, resolve_range,
     },
     save::Saved,
     script::{Library, ScriptApi},
@@ -56,6 +58,7 @@ pub struct PreparedProject {
     /// Where the host has asked playback to begin.
     pub start: Option<Destination>,
     pub saved: Option<Saved>,
+    pub warnings: Diagnostics,
 }
 
 /// The components of the parts that need work at load, in the order of the file.
@@ -159,6 +162,9 @@ pub fn examine(
     if is_scene_file {
         let checker = check(&project, &contents, &known, errors);
         library.lint(&project, &checker, &services.scripts, errors, warnings);
+        library.check_plugins(&project, &contents, &checker, &services.scripts, warnings);
+        library.find_silent_errors(&project, &contents, event_fields, warnings);
+        find_misreadings(&project, &contents, warnings);
     }
     check_keys(&contents, errors);
 
@@ -191,6 +197,13 @@ pub fn examine(
         .map(|(start, end)| resolve_range(&main, start, end, times.wait_policy));
     let range = range.and_then(|range| errors.note(range.map_err(Diagnostic::new)));
 
+    find_stray_times(
+        &project,
+        &contents,
+        &times,
+        &spans,
+        &mut check_report.warnings,
+    );
     let jumps = find_jumps(&project, &contents);
     let flow_builder = FlowBuilder {
         project: &project,
@@ -243,10 +256,8 @@ pub fn examine(
         breaks,
         range,
         start,
-        saved: player
-            .save
-            .clone()
-            .and_then(|save| serde_json::from_value(save).ok()),
+        saved: saved_for(player),
+        warnings: check_report.warnings.clone(),
     })
 }
 
@@ -281,4 +292,14 @@ fn first_scene(project: &Project) -> Option<usize> {
         Some(id) => project.scenes.iter().position(|it| *it.id == **id),
         None => (project.video.is_none() && !project.scenes.is_empty()).then_some(0),
     }
+}
+
+/// The save that a player resumes, unless that was made in another item of a playlist.
+fn saved_for(player: &VideoPlayer) -> Option<Saved> {
+    let saved: Saved = serde_json::from_value(player.save.clone()?).ok()?;
+    saved
+        .item
+        .as_ref()
+        .is_none_or(|it| it.name == player.file_name())
+        .then_some(saved)
 }

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use bevy_ecs::prelude::*;
 use bevy_reflect::prelude::*;
-use kinomat_format::document::{Map, Value, Widget};
+use kinomat_format::document::{Map, Sourced, Value, Widget};
 
 use super::{index::PartIndex, project::LoadedProject};
 use crate::script::{InstanceKey, Reads};
@@ -20,6 +20,23 @@ pub struct PluginHost {
 }
 
 impl PluginHost {
+    /// Each use of a plugin in some content: its key, its id as written, and its settings.
+    pub fn plugins_in<'a>(
+        &self,
+        content: &'a Widget,
+    ) -> impl Iterator<Item = (InstanceKey, &'a Sourced, &'a Map)> {
+        let (mut pending, mut number) = (vec![content], 0..);
+        std::iter::from_fn(move || {
+            while let Some(widget) = pending.pop() {
+                pending.extend(widget.children().iter().rev());
+                if let Widget::Plugin(id, config) = widget {
+                    return Some((self.key(id, number.next()?), id, config));
+                }
+            }
+            None
+        })
+    }
+
     /// The key of the plugin that has `number` others before it in this host.
     pub fn key(&self, plugin: &str, number: usize) -> InstanceKey {
         let slot = if number == 0 {
@@ -62,6 +79,8 @@ pub struct Instances {
     /// States from a save, for instances that have not been set up yet.
     #[reflect(ignore)]
     pub saved: Map,
+    /// How often all instances have been thrown away for a restart.
+    pub restarts: u32,
 }
 
 impl Instances {

@@ -41,7 +41,7 @@ pub struct Rule {
     target: Option<String>,
     key: Option<String>,
     /// The index of the scene that it was written in.
-    scene: Option<usize>,
+    pub(crate) scene: Option<usize>,
     /// Its `at` in media time, once that has been worked out.
     pub(crate) cue: Option<MediaTime>,
 }

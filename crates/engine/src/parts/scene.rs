@@ -40,6 +40,8 @@ pub struct Navigation {
     pub has_ended: bool,
     /// Playback has been let past the active scene's end.
     pub is_leaving: bool,
+    /// Whether `Restart` has been carried out, and no frame has come since.
+    pub is_restarting: bool,
     #[reflect(ignore)]
     pub heading: Direction,
     #[reflect(ignore)]
@@ -53,7 +55,8 @@ pub struct Navigation {
 pub enum Direction {
     #[default]
     Forward,
-    Back,
+    /// Back along the path, of which so many scenes are kept.
+    Back(usize),
     /// To the beginning, after the end.
     Restart,
     /// To where a save left off.
@@ -109,6 +112,10 @@ impl SceneQueryItem<'_, '_> {
                 (None, SceneReason::Playback)
             }
         };
+        self.navigation.is_restarting = false;
+        if let (Direction::Back(kept), Arrival::Scene(..)) = (heading, arrival) {
+            self.navigation.path.truncate(kept);
+        }
         let is_restart = arrival == Arrival::Loop || heading == Direction::Restart;
         let likeliest = if is_restart {
             loaded.first_scene
@@ -178,7 +185,7 @@ impl SceneQueryItem<'_, '_> {
         if let Some(scene) = active {
             self.inbox
                 .raise(SceneEntered::with(id(scene), reason, before.map(id)));
-            self.navigation.extend_path(scene, heading);
+            self.navigation.extend_path(scene);
         }
         for scene in before.into_iter().chain(active) {
             if let Some(entity) = loaded.scenes.entity_at(scene)
@@ -192,11 +199,25 @@ impl SceneQueryItem<'_, '_> {
 }
 
 impl Navigation {
-    fn extend_path(&mut self, scene: usize, heading: Direction) {
-        if heading == Direction::Back {
-            let step = self.path.iter().rposition(|&visited| visited == scene);
-            self.path.truncate(step.unwrap_or(0));
+    pub fn restarting() -> Self {
+        Self {
+            heading: Direction::Restart,
+            is_restarting: true,
+            ..Self::default()
         }
+    }
+
+    /// Where in the path the scene stands that `Back` leads to. A `Back` that is still on its way
+    /// counts as made.
+    pub fn step_back(&self) -> Option<usize> {
+        let here = match self.heading {
+            Direction::Back(kept) => kept - 1,
+            _ => self.path.len().checked_sub(self.active.iter().len())?,
+        };
+        here.checked_sub(1).filter(|&step| step < self.path.len())
+    }
+
+    fn extend_path(&mut self, scene: usize) {
         if self.path.last() != Some(&scene) {
             self.path.push(scene);
         }

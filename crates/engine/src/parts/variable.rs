@@ -4,6 +4,8 @@ use bevy_ecs::prelude::*;
 use bevy_reflect::prelude::*;
 use kinomat_format::document::Value;
 
+use crate::script::read_number;
+
 /// A value that scripts know as `vars.<id>`.
 ///
 /// To change the value, send [`Action::Set`](crate::Action::Set) or insert the component again.
@@ -40,10 +42,6 @@ impl Variable {
 
     /// What was typed as a number, if it is one and this variable is for numbers.
     pub(crate) fn parse_number(&self, text: &str) -> Option<Value> {
-        text.trim()
-            .parse()
-            .ok()
-            .map(Value::Number)
-            .filter(|_| self.initial.is_number())
+        read_number(text).filter(|_| self.initial.is_number())
     }
 }

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 use bevy_reflect::prelude::*;
-use kinomat_format::{
-    document::{Location, Midroll},
-    time::{MediaTime, TimeSpec},
-};
+use kinomat_format::{document::Location, time::MediaTime};
+#[cfg(feature = "ads")]
+use kinomat_format::{document::Midroll, time::TimeSpec};
 
 use super::{player::VideoPlayer, state::Playback};
 

@@ -161,6 +161,8 @@ macro_rules! event {
                     commands.trigger(event);
                 })
             }
+
+            const FIELDS: &[&str] = &[$(stringify!($field)),*];
         }
     };
 }
@@ -171,6 +173,8 @@ macro_rules! events {
         $($(event!($(#[$doc])* $event = $name $fields);)+)*
 
         pub(crate) const NAMES: &[&str] = &[super::raised::CAPTURE, $($($name,)+)*];
+        /// In the order of [`NAMES`].
+        pub(crate) const FIELDS: &[&[&str]] = &[&["width", "height"], $($($event::FIELDS,)+)*];
     };
 }
 
@@ -569,6 +573,33 @@ events! {
         /// What it is.
         new: Value,
     }
+    /// a question has been answered.
+    QuestionAnswered = "question:answered" => {
+        /// The dialog, overlay or object that holds it.
+        id: String,
+        /// Its text.
+        question: String,
+        /// The options that were picked, or the text that was typed.
+        given: Vec<String>,
+        /// Whether the answer is right.
+        correct: bool,
+        /// The points that the question has earned.
+        points: f64,
+        /// How many answers it has had, with this one.
+        tries: u32,
+    }
+    /// a film with questions has ended, and every required one is answered.
+    LessonCompleted = "lesson:complete" => {
+        /// The points that were earned.
+        points: f64,
+        /// The points of all the questions.
+        max_points: f64,
+        /// The share that was earned, from 0 to 1.
+        score: f64,
+        /// Whether that reaches the project's `pass`, if it states one.
+        passed: Option<bool>,
+    }
+
     /// a timer runs.
     TimerStarted = "timer:start",
     /// a timer has been stopped.

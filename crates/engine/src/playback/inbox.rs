@@ -40,6 +40,8 @@ pub struct Cause {
     pub depth: u32,
     /// Whether it all began with the viewer's click or key.
     pub gesture: bool,
+    /// Whether the action is that of a dialog's own button.
+    pub is_answer: bool,
 }
 
 impl Cause {
@@ -47,6 +49,7 @@ impl Cause {
         origin: Origin::Viewer,
         depth: 0,
         gesture: true,
+        is_answer: false,
     };
 }
 

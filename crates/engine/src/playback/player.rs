@@ -252,13 +252,15 @@ impl VideoPlayer {
     }
 
     pub(crate) fn title(&self) -> String {
-        self.title.clone().unwrap_or_else(|| {
-            let source = self.source.to_string();
-            match source.contains("://") {
-                true => Location::url(&source).file_name(),
-                false => source.rsplit(['/', '\\']).next().unwrap_or_default().into(),
-            }
-        })
+        self.title.clone().unwrap_or_else(|| self.file_name())
+    }
+
+    pub(crate) fn file_name(&self) -> String {
+        let source = self.source.to_string();
+        match source.contains("://") {
+            true => Location::url(&source).file_name(),
+            false => source.rsplit(['/', '\\']).next().unwrap_or_default().into(),
+        }
     }
 
     /// Sets the name that controls show, instead of the project's title or the file's name.

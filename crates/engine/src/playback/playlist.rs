@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_reflect::prelude::*;
 use kinomat_format::document::PlaylistMode;
+use serde::{Deserialize, Serialize};
 
 use super::{
     clock::Clock,
@@ -37,6 +38,14 @@ struct Entry {
     /// Stays the same while others come and go.
     id: u64,
     item: VideoPlayer,
+}
+
+/// An item as a save names it.
+#[derive(Serialize, Deserialize)]
+pub struct SavedItem {
+    index: usize,
+    /// Without its folder, which depends on where the player was started.
+    pub name: String,
 }
 
 /// A change of item, and the way to go on if that one cannot be played.
@@ -114,7 +123,7 @@ impl Playlist {
         match &player.source {
             Source::List(items) => {
                 playlist.fill(items.iter().cloned(), player.mode);
-                (playlist.entries.iter_mut().take(1)).for_each(|it| it.item.begin_like(player));
+                playlist.begin_like(player);
             }
             _ => {
                 playlist.fill([player.clone()], player.mode);
@@ -122,6 +131,33 @@ impl Playlist {
             }
         }
         playlist
+    }
+
+    /// Hands what the list was told about how to begin to the first item. If the list resumes a
+    /// save that was made within an item, that item takes it instead, and is played first.
+    pub(crate) fn begin_like(&mut self, list: &VideoPlayer) {
+        let save = list.save.as_ref().filter(|it| !it["position"].is_null());
+        let saved = save.and_then(|it| SavedItem::deserialize(&it["item"]).ok());
+        // The list may have been edited, and may hold one file twice.
+        let index = saved.and_then(|saved| {
+            let namesakes = (0..self.len()).filter(|&it| self.item(it).1.file_name() == saved.name);
+            namesakes.min_by_key(|it| it.abs_diff(saved.index))
+        });
+        if let Some(index) = index {
+            self.jump(index);
+        }
+        if let Some(entry) = self.entries.get_mut(index.unwrap_or(0)) {
+            entry.item.begin_like(list);
+        }
+    }
+
+    /// The current item, unless the player has only the one source.
+    pub(crate) fn saved_item(&self) -> Option<SavedItem> {
+        let index = self.current.filter(|_| self.is_list)?;
+        Some(SavedItem {
+            index,
+            name: self.item(index).1.file_name(),
+        })
     }
 
     /// Replaces the items, and heads for the first.

@@ -3,11 +3,11 @@
 use std::{borrow::Cow, sync::Arc};
 
 use bevy_ecs::prelude::*;
-use kinomat_format::document::{Known, Map, Unchecked, Value};
+use kinomat_format::document::{Known, Map, Unchecked, Value, pattern_matches};
 use serde_json::json;
 
 use super::{
-    events::{CustomEvent, PlayerEvent, RequestFailed},
+    events::{CustomEvent, FIELDS, NAMES, PlayerEvent, RequestFailed},
     inbox::Stamp,
 };
 use crate::backend::{Picture, RequestError};
@@ -102,7 +102,21 @@ impl From<RequestError> for PendingEvent {
 /// The names of all events but `action:*` and `custom:*`, for checking the patterns in a file.
 pub fn known_events(unchecked: Unchecked) -> Known<'static> {
     Known {
-        events: super::events::NAMES,
+        events: NAMES,
         unchecked,
     }
+}
+
+/// The fields of all the events that fit a pattern. `None` if some of them can have any.
+pub fn event_fields(pattern: &str) -> Option<Vec<&'static str>> {
+    let family = pattern.split(':').next()?;
+    if family.contains('*') || ["action", "custom"].contains(&family) {
+        return None;
+    }
+    let all = NAMES.iter().zip(FIELDS);
+    let mut fitting = all
+        .filter(|(name, _)| pattern_matches(pattern, name))
+        .peekable();
+    fitting.peek()?;
+    Some(fitting.flat_map(|(_, fields)| *fields).copied().collect())
 }

@@ -10,7 +10,7 @@ use super::{context::RuleContext, scenes::Outcome};
 use crate::{
     parts::{ChoiceState, CurrentFrame, Direction, Navigation},
     playback::{
-        Transport,
+        Playback, Status, Transport,
         events::{ChoiceMade, ChoiceShown, SceneReason},
     },
     script::{RunError, ScriptContext},
@@ -97,6 +97,10 @@ impl RuleContext<'_> {
             written.id.to_string(),
             by_default,
         ));
+        // Before the option's own actions, which may pause again.
+        if !by_default && self.own::<Playback>().status == Status::Paused {
+            self.play();
+        }
         let event = json!({"id": id, "scene": &*written.id, "by_default": by_default});
         let context = ScriptContext {
             event: Some(Arc::new(event)),

@@ -112,6 +112,11 @@ impl<'w> RuleContext<'w> {
     /// Tells the host of the end of all that is on screen, before the project is despawned.
     pub(crate) fn close_all(&mut self) {
         self.own_mut::<Inbox>().are_rules_skipped = true;
+        self.announce_closing(SceneReason::Playback);
+    }
+
+    /// Closes all that is open, and raises the end of the objects and the scene on screen.
+    pub(crate) fn announce_closing(&mut self, reason: SceneReason) {
         self.end_hover();
         self.close_popups();
         self.withdraw_dialogs();
@@ -124,7 +129,7 @@ impl<'w> RuleContext<'w> {
         }
         if let Some(scene) = self.own::<Navigation>().active {
             let id = self.loaded.project.scenes[scene].id.to_string();
-            self.raise(SceneExited::with(id, SceneReason::Playback, None));
+            self.raise(SceneExited::with(id, reason, None));
         }
     }
 }

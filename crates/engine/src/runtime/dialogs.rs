@@ -193,6 +193,17 @@ impl RuleContext<'_> {
         Ok(())
     }
 
+    /// Closes a dialog whose plugin has failed, since nothing in it may be left to press.
+    pub(crate) fn close_failed_dialog(&mut self) {
+        while let Some(dialog) = self.own::<Dialogs>().queue.front()
+            && dialog
+                .plugin_host()
+                .plugins_in(&dialog.content)
+                .any(|(key, ..)| self.has_stopped(&key))
+            && self.close_dialog(Value::Null).is_ok()
+        {}
+    }
+
     /// Closes the open dialog without an answer, and forgets those that wait.
     pub(crate) fn withdraw_dialogs(&mut self) {
         if let Some(dialog) = std::mem::take(&mut self.own_mut::<Dialogs>().queue).pop_front() {

@@ -12,7 +12,7 @@ use super::{context::RuleContext, rules::Scheduler, scripting::script_api};
 use crate::{
     backend::Platform,
     input::{Input, Inputs},
-    layout::{Focus, Screen, TargetId},
+    layout::{Focus, PlayerSize, Screen, Scrolls, TargetId},
     load::{CheckReport, LoadServices},
     parts::{ChoiceState, Navigation, Owner, RuleState, RunningProject},
     playback::{
@@ -151,9 +151,21 @@ impl RuleContext<'_> {
         self.own_mut::<Scheduler>().appointment = Some(clock);
     }
 
-    /// A point at which a click reaches the object, overlay, option or widget with this id.
-    pub fn point_on(&self, id: &str) -> Result<Vec2, String> {
+    pub fn resize(&mut self, size: Vec2) {
+        self.own_mut::<PlayerSize>().0 = Some(size);
+    }
+
+    /// A point at which a click reaches the object, overlay, option or widget with this id. It is
+    /// scrolled into view first.
+    pub fn point_on(&mut self, id: &str) -> Result<Vec2, String> {
         const GRID: u16 = 24;
+
+        let player = self.world.entity_mut(self.player);
+        if let Ok((mut scrolls, mut screen)) =
+            player.into_components_mut::<(&mut Scrolls, &mut Screen)>()
+        {
+            scrolls.reveal(&mut screen, |spot| spot.control.as_deref() == Some(id));
+        }
 
         let screen = self.own::<Screen>();
         let (object, overlay) = (self.parts().objects.get(id), self.parts().overlays.get(id));

@@ -1,12 +1,13 @@
 //! Runs the input systems, and between their turns does what needs a script.
 
 use bevy_ecs::prelude::*;
+use kinomat_format::document::Action;
 
 use super::context::RuleContext;
 use crate::{
     input::{FollowUp, Inputs, collect_inputs, handle_inputs, hover_event, refresh_hover},
     layout::{Pointer, TargetId},
-    playback::{Cause, Inbox, Item, events::ActionFailed},
+    playback::{Cause, Inbox, events::ActionFailed},
     script::Mode,
 };
 
@@ -49,7 +50,16 @@ impl RuleContext<'_> {
                     self.raise(ActionFailed::with("set".into(), message));
                 }
             }
-            FollowUp::Action(action) => self.own_mut::<Inbox>().push(Item::Action(action)),
+            FollowUp::Answer(result) => {
+                let inbox = self.own_mut::<Inbox>();
+                inbox.send(
+                    Action::CloseDialog(result),
+                    Cause {
+                        is_answer: true,
+                        ..inbox.cause
+                    },
+                );
+            }
         }
     }
 

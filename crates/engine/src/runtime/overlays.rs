@@ -83,12 +83,16 @@ impl RuleContext<'_> {
         self.update(layer, |state: &mut LayerState| {
             state.switched = Some(active)
         });
-        match (was_active, active) {
+        self.announce_layer(id, was_active, active);
+        Ok(())
+    }
+
+    pub(crate) fn announce_layer(&mut self, id: &str, was_active: bool, is_active: bool) {
+        match (was_active, is_active) {
             (false, true) => self.raise(LayerActivated::with(id.into())),
             (true, false) => self.raise(LayerDeactivated::with(id.into())),
             _ => {}
         }
-        Ok(())
     }
 
     fn raise_for_overlay(&mut self, event: OverlayEvent, overlay: Entity, object: Option<Entity>) {

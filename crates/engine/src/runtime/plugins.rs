@@ -8,7 +8,7 @@ use kinomat_format::document::{Diagnostic, Map, Sourced, Value, Widget, unknown}
 
 use super::context::RuleContext;
 use crate::{
-    parts::{CachedView, Instance, Instances, PluginHost},
+    parts::{CachedView, Instance, Instances, Marks, PluginHost},
     playback::events::{PlayerEvent, PluginError, PluginEvent, PluginInitialized},
     script::{InstanceKey, Mode, Reads, RunError, ScriptContext},
 };
@@ -85,6 +85,7 @@ impl RuleContext<'_> {
             {
                 state.extend(saved);
             }
+            self.update_question(key);
             self.raise(PluginInitialized::with(
                 key.holder.clone(),
                 key.plugin.clone(),
@@ -94,15 +95,9 @@ impl RuleContext<'_> {
 
     /// Tells the plugins in some content that it has appeared, on the very frame that it does.
     pub(crate) fn present_plugins(&mut self, content: &Widget, plugin_host: &PluginHost) {
-        let (mut pending, mut number) = (vec![content], 0);
-        while let Some(widget) = pending.pop() {
-            pending.extend(widget.children().iter().rev());
-            if let Widget::Plugin(id, config) = widget {
-                let key = plugin_host.key(id, number);
-                self.set_up_plugin(&key, id, config, plugin_host.object);
-                self.call_plugin(&key, "on_show", Vec::new(), Mode::Act);
-                number += 1;
-            }
+        for (key, id, config) in plugin_host.plugins_in(content) {
+            self.set_up_plugin(&key, id, config, plugin_host.object);
+            self.call_plugin(&key, "on_show", Vec::new(), Mode::Act);
         }
     }
 
@@ -156,7 +151,8 @@ impl RuleContext<'_> {
             .live
             .get(key)
             .is_some_and(|instance| instance.is_shown);
-        serde_json::json!({"id": key.holder, "kind": key.kind, "shown": shown})
+        let result = self.own::<Marks>().result_of(key);
+        serde_json::json!({"id": key.holder, "kind": key.kind, "shown": shown, "result": result})
     }
 
     /// Calls one of the plugin's functions, if it has it. Gives its result and what it read.
@@ -184,6 +180,7 @@ impl RuleContext<'_> {
             ..default()
         };
         let (mut state, mut result) = (instance.state.clone(), None);
+        let restarts = self.own::<Instances>().restarts;
         let mut call = |runtime: &mut Self| {
             result = Some(runtime.call_function(
                 &plugin.script,
@@ -203,8 +200,9 @@ impl RuleContext<'_> {
             let position = error.diagnostic.position.take();
             error.diagnostic.position = position.or_else(|| plugin.script.position_of(function));
             self.stop_plugin(key, error);
-        } else if let (Value::Object(state), Some(held)) =
-            (state, self.own_mut::<Instances>().state_mut(key))
+        } else if restarts == self.own::<Instances>().restarts
+            && let (Value::Object(state), Some(held)) =
+                (state, self.own_mut::<Instances>().state_mut(key))
             && mode != Mode::Read
         {
             *held = state;

@@ -7,8 +7,8 @@ use kinomat_format::document::Action;
 use super::context::RuleContext;
 use crate::{
     parts::{
-        ChoiceState, Dialogs, Direction, IdIndex, Instances, LayerState, Navigation, OverlayState,
-        RuleState, SceneState, TimerState, TrackedObject, Variable,
+        ChoiceState, Dialogs, Direction, IdIndex, Instances, LayerState, Marks, Navigation,
+        OverlayState, RuleState, SceneState, TimerState, TrackedObject, Variable,
     },
     playback::{Arrival, Destination, Jump, Playback},
     save::{Saved, SavedOverlay, SavedPosition, SavedTimer, kind_of},
@@ -107,6 +107,8 @@ impl RuleContext<'_> {
         let mut plugins = std::mem::take(self.own_mut::<Instances>());
         missing.extend(plugins.restore(saved.plugins, &loaded, self.parts()));
         *self.own_mut() = plugins;
+        let marks = self.own_mut::<Marks>();
+        (marks.answers, marks.is_complete) = (saved.answers, saved.is_complete);
         for (name, ranges) in saved.watched {
             match self.own_mut::<Playback>().videos.get_mut(&name) {
                 Some(video) => video.ranges = ranges,

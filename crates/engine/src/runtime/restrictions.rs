@@ -6,7 +6,7 @@ use super::context::RuleContext;
 use crate::{
     parts::{HostRestrictions, Navigation, Preferences},
     playback::{
-        Destination, Inbox, Origin, Playback, Status, UrlPolicy, VideoPlayer, events::Party,
+        Cause, Destination, Inbox, Origin, Playback, Status, UrlPolicy, VideoPlayer, events::Party,
     },
 };
 
@@ -21,7 +21,16 @@ impl RuleContext<'_> {
         if self.is_blocked_by_ad(action) {
             return Some(Party::Ad);
         }
-        let origin = self.own::<Inbox>().cause.origin;
+        let Cause {
+            origin, is_answer, ..
+        } = self.own::<Inbox>().cause;
+        // Blocking `CloseDialog` keeps Escape from closing a dialog, but not its own buttons.
+        if is_answer {
+            return None;
+        }
+        if origin == Origin::Viewer && self.is_held_back(action) {
+            return Some(Party::Author);
+        }
         let skips_ahead = origin == Origin::Viewer && self.skips_ahead(action);
         let playback = self.own::<Playback>();
         let toggled = match action {

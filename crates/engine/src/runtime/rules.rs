@@ -47,6 +47,7 @@ impl RuleContext<'_> {
         }
         if !std::mem::replace(&mut self.own_mut::<Scheduler>().has_begun, true) {
             self.compute_variables(false);
+            self.find_questions();
             self.start_services();
         }
         if self.own::<Inbox>().are_rules_skipped {
@@ -96,8 +97,13 @@ impl RuleContext<'_> {
     /// Brings up to date whatever depends on a condition.
     fn refresh(&mut self) {
         self.compute_variables(true);
-        self.refresh_choice();
-        self.refresh_overlays();
+        self.close_failed_dialog();
+        // What belongs to the frame that a restart is leaving must not be shown again.
+        if !self.is_restarting() {
+            self.refresh_choice();
+            self.refresh_overlays();
+            self.refresh_completion();
+        }
         self.refresh_popups();
         self.refresh_tracking();
     }

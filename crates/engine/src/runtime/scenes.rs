@@ -33,19 +33,14 @@ impl RuleContext<'_> {
                 Some(here.map_or(0, |scene| scene + 1)).filter(|&next| next < count)
             }
             Action::PreviousScene => navigation.active.map_or(here, |scene| scene.checked_sub(1)),
-            _ => navigation
-                .path
-                .iter()
-                .rev()
-                .nth(navigation.active.iter().len())
-                .copied(),
+            _ => navigation.step_back().map(|step| navigation.path[step]),
         }
         .ok_or_else(|| "there is no scene to go to from here".into())
     }
 
     pub(crate) fn go_to_meant(&mut self, action: &Action) -> Result<(), String> {
-        let heading = match action {
-            Action::Back => Direction::Back,
+        let heading = match (action, self.own::<Navigation>().step_back()) {
+            (Action::Back, Some(step)) => Direction::Back(step + 1),
             _ => Direction::Forward,
         };
         self.go_to(self.scene_meant_by(action)?, SceneReason::GoTo, heading);
@@ -123,7 +118,7 @@ impl RuleContext<'_> {
         }
     }
 
-    fn outcome_of_ending(&mut self, ending: &Ending) -> Outcome {
+    pub(crate) fn outcome_of_ending(&mut self, ending: &Ending) -> Outcome {
         let context = ScriptContext::default();
         let target: Option<&Sourced> = match ending {
             Ending::PlayOn => None,

@@ -104,6 +104,21 @@ impl RuleContext<'_> {
         self.set_variable(id, self.variable_part(id)?.initial.clone())
     }
 
+    pub(crate) fn reset_variables(&mut self) {
+        let ids = self
+            .parts()
+            .variables
+            .iter()
+            .map(|(id, _)| id)
+            .filter(|&id| !self.loaded.project.computed.contains_key(id));
+        let initial = ids
+            .filter_map(|id| Some((id.to_owned(), self.variable_part(id).ok()?.initial.clone())));
+        for (id, value) in Vec::from_iter(initial) {
+            self.store(&id, value);
+        }
+        self.compute_variables(true);
+    }
+
     pub(crate) fn remove_item(&mut self, id: &str, item: &Value) -> Result<(), String> {
         self.edit_list(id, |items| {
             if let Some(index) = items.iter().position(|it| same(it, item)) {
@@ -155,6 +170,8 @@ impl RuleContext<'_> {
                 match value {
                     Some(value) if same(held, &value) => continue,
                     Some(value) => *held = value,
+                    // Its error has been reported, and it may do better with other values.
+                    None if rounds_left == 0 => continue,
                     None => {}
                 }
                 unsettled = Some(expression);

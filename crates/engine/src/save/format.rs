@@ -8,7 +8,10 @@ use kinomat_format::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::playback::VideoPlayer;
+use crate::{
+    parts::Answer,
+    playback::{SavedItem, VideoPlayer},
+};
 
 pub const SAVE_VERSION: u32 = 1;
 
@@ -115,6 +118,13 @@ pub struct Saved {
     pub overlays: BTreeMap<String, SavedOverlay>,
     pub hidden_objects: BTreeMap<String, bool>,
     pub plugins: Map,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub answers: BTreeMap<String, Answer>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_complete: bool,
+    /// The item of a playlist that all the rest is about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub item: Option<SavedItem>,
     pub watched: BTreeMap<String, TimeRanges>,
     /// As text, since not every reader of JSON keeps 64 bits.
     #[serde(rename = "dice")]

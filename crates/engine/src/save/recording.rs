@@ -18,7 +18,7 @@ use kinomat_format::{
 use super::replay::{current_instant, describe_place};
 use crate::{
     input::{HandleInput, Input, Inputs, TakeInputs},
-    layout::{Focus, Pointer, Screen, TargetId},
+    layout::{Focus, PlayerSize, Pointer, Screen, TargetId},
     parts::{Navigation, RunningProject},
     playback::{
         AfterTick, Cause, Clock, Inbox, Item, Playback, PlayerClock, RunRules, Settle, Transport,
@@ -54,6 +54,9 @@ pub enum RecordedInput {
     Release(ClickButton, Vec2),
     Key(String),
     Type(String),
+    Scroll(f32),
+    /// The player has a new size, which changes where things are.
+    Resize(Vec2),
     Do(Action),
     /// The viewer did nothing, but a delay or a timer began or ended.
     Clock,
@@ -83,6 +86,7 @@ pub struct InputRecording {
     noted_hover: Option<TargetId>,
     /// Whether this update's move matters even if the hover stays the same.
     must_note_point: bool,
+    noted_size: Option<Vec2>,
     clock_uses: u64,
     /// When the rules first saw the frame on screen.
     #[reflect(ignore)]
@@ -114,6 +118,7 @@ impl InputRecording {
             }
             Input::Key(key, _) => Some(RecordedInput::Key(key.clone())),
             Input::Text(text) => is_editing.then(|| RecordedInput::Type(text.clone())),
+            &Input::Scroll(distance) => Some(RecordedInput::Scroll(distance)),
             Input::Move(_) | Input::Leave => None,
         }
     }
@@ -159,6 +164,7 @@ struct Recorder {
     player_clock: &'static PlayerClock,
     navigation: &'static Navigation,
     screen: &'static Screen,
+    size: &'static PlayerSize,
     pointer: &'static Pointer,
     clock_uses: &'static ClockUses,
     recording: &'static mut InputRecording,
@@ -176,6 +182,7 @@ fn admit(mut players: Query<Recorder>) {
         let is_jumping = player.transport.pending().is_some();
         player.inputs.is_hover_held = is_jumping;
         if !is_jumping {
+            player.note_size();
             player.admit_one();
         }
     }
@@ -307,6 +314,17 @@ impl RecorderItem<'_, '_> {
         self.inputs
             .queue
             .extend(pointing.into_iter().chain([input]));
+    }
+
+    /// The size only matters once something has been enlarged for a small player.
+    fn note_size(&mut self) {
+        let noted = self.recording.noted_size;
+        if let Some(size) = self.size.0
+            && noted.map_or(self.screen.whole_player.is_some(), |noted| noted != size)
+        {
+            self.recording.noted_size = Some(size);
+            self.note(RecordedInput::Resize(size));
+        }
     }
 
     fn note(&mut self, recorded: RecordedInput) {

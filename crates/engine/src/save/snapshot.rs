@@ -8,10 +8,11 @@ use bevy_utils::default;
 use super::format::{SAVE_VERSION, Save, Saved, SavedOverlay, SavedPosition, SavedTimer, kind_of};
 use crate::{
     parts::{
-        ChoiceState, Dialogs, IdIndex, Instances, LayerState, Navigation, OverlayState, PartIndex,
-        Preferences, RuleState, RunningProject, SceneState, TimerState, TrackedObject, Variable,
+        ChoiceState, Dialogs, IdIndex, Instances, LayerState, Marks, Navigation, OverlayState,
+        PartIndex, Preferences, RuleState, RunningProject, SceneState, TimerState, TrackedObject,
+        Variable,
     },
-    playback::{Arrival, Jump, Playback, Status, Transport},
+    playback::{Arrival, Jump, Playback, Playlist, Status, Transport},
     script::ProjectRng,
 };
 
@@ -26,6 +27,8 @@ pub struct SnapshotQuery {
     choice_state: &'static ChoiceState,
     dialogs: &'static Dialogs,
     plugins: &'static Instances,
+    marks: &'static Marks,
+    playlist: &'static Playlist,
     rng: &'static ProjectRng,
 }
 
@@ -48,6 +51,7 @@ impl Snapshot<'_, '_> {
         let SnapshotQueryItem {
             playback,
             preferences,
+            playlist,
             ..
         } = self.players.get(player).ok()?;
         let mut saved = match preferences.limit_storage {
@@ -59,6 +63,7 @@ impl Snapshot<'_, '_> {
             false => self.progress(player)?,
         };
         saved.position.take_if(|_| playback.status == Status::Ended);
+        saved.item = playlist.saved_item();
         serde_json::to_value(saved).ok().map(Save)
     }
 
@@ -70,6 +75,7 @@ impl Snapshot<'_, '_> {
             playback,
             navigation,
             plugins,
+            marks,
             rng,
             ..
         } = self.players.get(player).ok()?;
@@ -112,6 +118,9 @@ impl Snapshot<'_, '_> {
             }),
             hidden_objects: collect(&parts.objects, &self.objects, |it| it.hidden_by_action),
             plugins: plugins.states(),
+            answers: marks.answers.clone(),
+            is_complete: marks.is_complete,
+            item: None,
             watched: playback
                 .videos
                 .iter()

@@ -7,8 +7,9 @@ use std::{
 
 use bevy_platform::collections::HashMap;
 use kinomat_format::document::{
-    Action, Contents, Diagnostic, Diagnostics, Known, Location, MAX_SCENE_BYTES, PluginSource,
-    Position, Project, Sourced, Written, lowercase_start, pattern_matches, read_text, strings_in,
+    Action, Contents, Diagnostic, Diagnostics, Hook, Known, Location, MAX_SCENE_BYTES,
+    PluginSource, Position, Project, Sourced, Written, lowercase_start, pattern_matches, read_text,
+    strings_in,
 };
 use kinomat_plugins::BUNDLED;
 use rhai::{AST, Engine, Module, Scope};
@@ -41,6 +42,10 @@ impl CompiledPlugin {
 
     pub fn defines(&self, function: &str) -> bool {
         self.script.defines(function)
+    }
+
+    pub fn has(&self, hook: Hook) -> bool {
+        self.source.manifest.hooks.contains(&hook)
     }
 }
 

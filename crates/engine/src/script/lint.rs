@@ -44,11 +44,11 @@ struct Linter<'a> {
 
 /// What a script defines, or asks about before it uses it.
 #[derive(Default)]
-struct OwnNames {
-    variables: BTreeSet<String>,
+pub struct OwnNames {
+    pub variables: BTreeSet<String>,
     functions: BTreeSet<String>,
     /// As in `"score" in vars`.
-    tested: BTreeSet<String>,
+    pub tested: BTreeSet<String>,
 }
 
 impl Library {
@@ -76,7 +76,7 @@ impl Library {
                 .collect(),
         };
         let mut report = |string: &Sourced, script: &Script| {
-            for (position, finding) in linter.check_report(script) {
+            for (position, finding) in linter.findings(script) {
                 let (list, message) = match finding {
                     Finding::Error(message) => (&mut *errors, message),
                     Finding::Warning(message) => (&mut *warnings, message),
@@ -95,7 +95,7 @@ impl Library {
         for (near, text) in &self.unplaced_texts {
             // Finding a string's place is slow, so it is only done for one with an error.
             let template = self.template(&text.into()).unwrap_or_default();
-            if scripts_in(&template).any(|script| !linter.check_report(script).is_empty()) {
+            if scripts_in(&template).any(|script| !linter.findings(script).is_empty()) {
                 let text = project.written.string(near.as_ref(), text);
                 let template = self.parse_template(&text).unwrap_or_default();
                 scripts_in(&template).for_each(|script| report(&text, script));
@@ -104,7 +104,7 @@ impl Library {
     }
 }
 
-fn scripts_in(template: &[Piece]) -> impl Iterator<Item = &Script> {
+pub fn scripts_in(template: &[Piece]) -> impl Iterator<Item = &Script> {
     template.iter().filter_map(|piece| match piece {
         Piece::Value(script) => Some(&**script),
         Piece::Text(_) => None,
@@ -112,7 +112,7 @@ fn scripts_in(template: &[Piece]) -> impl Iterator<Item = &Script> {
 }
 
 impl OwnNames {
-    fn of(script: &Script) -> Self {
+    pub fn of(script: &Script) -> Self {
         let mut names = Self::default();
         for function in script.ast.iter_functions() {
             names.functions.insert(function.name.into());
@@ -152,11 +152,11 @@ fn text_of(expression: &Expr) -> Option<&str> {
 }
 
 impl Linter<'_> {
-    fn check_report(&self, script: &Script) -> Vec<(rhai::Position, Finding)> {
-        let (own, mut check_report) = (OwnNames::of(script), Vec::new());
+    fn findings(&self, script: &Script) -> Vec<(rhai::Position, Finding)> {
+        let (own, mut findings) = (OwnNames::of(script), Vec::new());
         script.ast.walk(&mut |path: &[ASTNode]| {
             let is_caught = (path.iter()).any(|it| matches!(it, ASTNode::Stmt(Stmt::TryCatch(..))));
-            check_report.extend(match path.last().filter(|_| !is_caught) {
+            findings.extend(match path.last().filter(|_| !is_caught) {
                 Some(ASTNode::Expr(Expr::Dot(it, ..))) => {
                     self.field(&it.lhs, property(&it.rhs), &own)
                 }
@@ -174,7 +174,7 @@ impl Linter<'_> {
             });
             true
         });
-        check_report
+        findings
     }
 
     fn field(
@@ -249,7 +249,7 @@ impl Linter<'_> {
 }
 
 /// The first name after a dot, unless it is a method's.
-fn property(after_dot: &Expr) -> Option<(&str, rhai::Position)> {
+pub fn property(after_dot: &Expr) -> Option<(&str, rhai::Position)> {
     match after_dot {
         Expr::Property(it, at) => Some((&it.2, *at)),
         Expr::Dot(it, ..) | Expr::Index(it, ..) => property(&it.lhs),

@@ -4,7 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use bevy_app::App;
 use bevy_ecs::{prelude::*, system::SystemState};
-use bevy_math::Vec2;
+use bevy_math::{Rect, Vec2};
 use kinomat_engine::{
     backend::{
         Platform, Speakers,
@@ -12,12 +12,13 @@ use kinomat_engine::{
     },
     host::{Players, playback_plugin, project_plugin},
     input::{Input, Inputs},
-    layout::{Figure, Screen},
-    parts::PartOf,
+    layout::{Drawn, Figure, Screen},
+    parts::{PartOf, Results},
     playback::{
         Clock, Playback, Status, VideoPlayer,
         events::{ClickButton, PlayerEvent},
     },
+    runtime::RuleContext,
 };
 use kinomat_format::document::{Action, Value};
 
@@ -145,6 +146,44 @@ impl Test {
         ]);
     }
 
+    pub fn runtime(&mut self) -> RuleContext<'_> {
+        RuleContext::of(self.app.world_mut(), self.player).unwrap()
+    }
+
+    /// Sends an action as the viewer, and lets any jump land.
+    pub fn try_to(&mut self, action: Action) {
+        self.runtime().act_as_viewer(action);
+        self.update();
+        self.update();
+    }
+
+    /// Clicks on the controls with these ids, each as soon as it is on screen.
+    #[track_caller]
+    pub fn click_on(&mut self, ids: &[&str]) {
+        for id in ids {
+            self.until(|test| test.runtime().point_on(id).is_ok());
+            let point = self.runtime().point_on(id).unwrap();
+            self.click(point.x, point.y);
+        }
+    }
+
+    pub fn screen(&self) -> &Screen {
+        self.app.world().get(self.player).unwrap()
+    }
+
+    /// Where a text is drawn.
+    #[track_caller]
+    pub fn rect_of(&self, text: &str) -> Rect {
+        let is_it =
+            |it: &&Drawn| matches!(&it.figure, Figure::Text { lines, .. } if **lines == *text);
+        self.screen().drawn.iter().find(is_it).expect(text).rect
+    }
+
+    pub fn results(&mut self) -> Results {
+        self.read(|players, player| players.results(player))
+            .unwrap()
+    }
+
     pub fn press(&mut self, key: &str) {
         self.give([Input::Key(key.into(), None)]);
     }
@@ -186,13 +225,7 @@ impl Test {
 
     /// All the text on screen, from the bottom up.
     pub fn texts(&self) -> Vec<String> {
-        let drawn = self
-            .app
-            .world()
-            .get::<Screen>(self.player)
-            .unwrap()
-            .drawn
-            .iter();
+        let drawn = self.screen().drawn.iter();
         drawn
             .filter_map(|it| match &it.figure {
                 Figure::Text { lines, .. } => Some(lines.to_string()),

@@ -268,6 +268,9 @@ actions! {
     delay = Delay(seconds: f64, then: Vec<Action>),
     /// Runs rhai.
     script = Script(code: Code),
+
+    /// Begins the film afresh: variables, timers, plugins, once-rules and marks are as at first.
+    restart = Restart,
 }
 
 impl Action {

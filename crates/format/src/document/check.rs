@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{
-    Action, Contents, Diagnostic, Diagnostics, Ending, Place, Project, Rule, Scene, Signature,
-    Sourced, Widget, Written, pattern_matches, unknown,
+    Action, Contents, Diagnostic, Diagnostics, Ending, Place, Project, Reference, Rule, Scene,
+    Signature, Sourced, Widget, Written, pattern_matches, unknown,
 };
 
 /// The names that the engine provides.
@@ -229,6 +229,16 @@ impl Checker<'_> {
                 "`sources` takes the place of `video`; leave this out".into(),
             );
         }
+        if project
+            .results
+            .pass
+            .is_some_and(|it| !(0.0..=1.0).contains(&it))
+        {
+            error_at(
+                &["results", "pass"],
+                "`pass` is a share of the points, from 0 to 1; write 0.8 for 80%".into(),
+            );
+        }
         if project.video.is_none() && project.scenes.is_empty() {
             error_at(
                 &["version"],
@@ -281,6 +291,9 @@ impl Checker<'_> {
 
     fn check_pictures(&self, project: &Project, contents: &Contents, errors: &mut Diagnostics) {
         for object in contents.objects.iter().map(|it| it.item) {
+            if let Some(error) = check_size(object.size) {
+                errors.push(Diagnostic::at(&object.id, error));
+            }
             if let Some((at, error)) = object
                 .track
                 .iter()
@@ -400,6 +413,33 @@ impl Checker<'_> {
         rule.target
             .iter()
             .for_each(|target| subjects.require(target, errors));
+    }
+
+    /// What is wrong with a name in a plugin's settings.
+    pub fn check_reference(
+        &self,
+        project: &Project,
+        kind: Reference,
+        name: &str,
+    ) -> Option<String> {
+        let value = project.variables.get(name);
+        match kind {
+            Reference::NumberVariable if value.is_some_and(|it| !it.is_number()) => {
+                Some(format!("the variable `{name}` must start as a number"))
+            }
+            Reference::ListVariable if value.is_some_and(|it| !it.is_array()) => {
+                Some(format!("the variable `{name}` must start as a list"))
+            }
+            Reference::Variable | Reference::NumberVariable | Reference::ListVariable => {
+                self.all_variables.check(name)
+            }
+            Reference::Scene => self.scenes.check(name),
+            Reference::Timer => self.timers.check(name),
+            Reference::Object => self.objects_and_groups.check(name),
+            Reference::Overlay => self.overlays.check(name),
+            Reference::Layer => self.layers.check(name),
+            Reference::Dialog => self.dialogs.check(name),
+        }
     }
 
     /// What is wrong with the name that an action is about.

@@ -2,7 +2,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// An sRGB colour with straight alpha, written `"#rgb"`, `"#rgba"`, `"#rrggbb"` or `"#rrggbbaa"`.
+/// An sRGB colour with straight alpha, written as in CSS: `"#ffcc00"`, `"#fc08"`, `"gold"` or
+/// `"rgba(255, 204, 0, 0.5)"`.
 ///
 /// ```
 /// # use kinomat_format::document::Rgba;
@@ -15,7 +16,9 @@ pub struct Rgba(pub [u8; 4]);
 
 /// Text that is not an [`Rgba`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("`{0}` is not a colour; write \"#ffcc00\" or \"#ffcc0080\"")]
+#[error(
+    "`{0}` is not a colour; write \"#ffcc00\", \"#ffcc0080\", \"gold\" or \"rgb(255, 204, 0)\""
+)]
 pub struct ParseColorError(String);
 
 impl Rgba {
@@ -53,25 +56,10 @@ impl Rgba {
     }
 
     fn parse(text: &str) -> Option<Self> {
-        let digits = match text.trim().to_ascii_lowercase().as_str() {
-            "white" => return Some(Self::WHITE),
-            "black" => return Some(Self::BLACK),
-            "transparent" => return Some(Self::CLEAR),
-            other => (other.strip_prefix('#')?.chars())
-                .map(|digit| Some(digit.to_digit(16)? as u8))
-                .collect::<Option<Vec<_>>>()?,
-        };
-        let channels: Vec<u8> = match digits.len() {
-            3 | 4 => digits.iter().map(|digit| digit * 17).collect(),
-            6 | 8 => digits
-                .chunks(2)
-                .map(|pair| pair[0] * 16 + pair[1])
-                .collect(),
-            _ => return None,
-        };
-        Some(Self(std::array::from_fn(|at| {
-            *channels.get(at).unwrap_or(&255)
-        })))
+        let color = color::parse_color(text.trim())
+            .ok()?
+            .to_alpha_color::<color::Srgb>();
+        Some(Self(color.to_rgba8().to_u8_array()))
     }
 }
 
@@ -106,7 +94,24 @@ mod tests {
         assert_eq!(Rgba::parse("#FC0"), Some(Rgba::hex(0xffcc00ff)));
         assert_eq!(Rgba::parse("#ffcc0040"), Some(Rgba::hex(0xffcc0040)));
         assert_eq!(Rgba::parse("White"), Some(Rgba::WHITE));
-        for text in ["", "#", "#12345", "ffcc00", "#ggg", "#ééé"] {
+        assert_eq!(Rgba::parse(" RebeccaPurple"), Some(Rgba::hex(0x663399ff)));
+        assert_eq!(Rgba::parse("rgb(255, 204, 0)"), Some(Rgba::hex(0xffcc00ff)));
+        assert_eq!(
+            Rgba::parse("rgba(0 0 100% / 0.5)"),
+            Some(Rgba::hex(0x0000ff80))
+        );
+        assert_eq!(Rgba::parse("transparent"), Some(Rgba::CLEAR));
+        for text in [
+            "rgb(1, 2)",
+            "rgb(é",
+            "blu",
+            "",
+            "#",
+            "#12345",
+            "ffcc00",
+            "#ggg",
+            "#ééé",
+        ] {
             assert_eq!(Rgba::parse(text), None, "{text}");
         }
     }

@@ -6,14 +6,19 @@ mod notation;
 mod outline;
 mod splice;
 
-use std::{fs, io, io::Write, path::Path};
+use std::{
+    fs,
+    io::{self, Write},
+    path::Path,
+};
 
-pub use self::notation::{quoted, write_track_file};
 use self::{
     outline::Brackets,
     splice::{Gap, splice},
 };
-use super::{Contents, Diagnostic, Draft, Key, Object, Project, decode_text, parse_project};
+use super::{Contents, Diagnostic, Draft, Object, Project, decode_text, parse_project};
+
+pub use self::notation::{quoted, write_track_file};
 
 const INDENT: &str = "    ";
 
@@ -23,9 +28,9 @@ pub fn add_object(
     file: &str,
     bytes: &[u8],
     scene: Option<&str>,
-    id: &str,
-    keys: &[Key],
+    object: &Object,
 ) -> Result<Vec<u8>, Diagnostic> {
+    let id = &*object.id;
     let refuse = |reason: String| Diagnostic::new(format!("{file}: {reason}"));
     let project = (parse_project(file, bytes).and_then(Project::without_errors))
         .map_err(|errors| Diagnostic::new(errors.to_string()))?;
@@ -42,13 +47,12 @@ pub fn add_object(
     };
     let scene = scene.map(find_scene).transpose()?;
 
-    let object = Object::tracked(id.into(), keys.into());
     let has_grown = |edited: &Vec<u8>| {
         parse_project(file, edited)
             .and_then(Project::without_errors)
             .is_ok_and(|project| Contents::of(&project).objects.len() == objects.len() + 1)
     };
-    (insert_object(bytes, scene, &object).filter(has_grown)).ok_or_else(|| {
+    (insert_object(bytes, scene, object).filter(has_grown)).ok_or_else(|| {
         refuse(format!(
             "no place was found for `{id}`; nothing was changed"
         ))
@@ -138,11 +142,17 @@ mod tests {
     use encoding_rs::SHIFT_JIS;
 
     use super::*;
+    use crate::document::Key;
     use crate::time::TimeSpec;
 
     fn add(bytes: &[u8], scene: Option<&str>, id: &str) -> Result<Vec<u8>, Diagnostic> {
         let key = Key::rect(TimeSpec::Frame(3), (1.0, 2.5, 30.0, 40.0));
-        add_object("a.ron", bytes, scene, id, &[key])
+        add_object(
+            "a.ron",
+            bytes,
+            scene,
+            &Object::tracked(id.into(), vec![key]),
+        )
     }
 
     fn added(text: &str, scene: Option<&str>) -> String {

@@ -13,6 +13,7 @@ use super::{
     diagnostic::nearest,
     reader::{check_outline, explain, parse},
     sourced::{Shift, unshifted},
+    syntax_hints::hint_near,
     tokens::{Kind, Token, entry_around, opening, tokens},
     written::Source,
 };
@@ -74,6 +75,12 @@ impl ErrorRecovery<'_> {
         } else {
             start
         });
+        if let Some((at, cause)) = hint_near(&self.text, &self.tokens, index).filter(|_| !is_name) {
+            self.note(at, cause);
+            return unpaired
+                .is_none()
+                .then(|| self.leave_out(self.token_from(at)))?;
+        }
         if unpaired.is_some() || index == self.tokens.len() {
             // With brackets amiss, nothing is where it seems to be.
             if is_name || unpaired.is_none() {
@@ -208,8 +215,11 @@ impl ErrorRecovery<'_> {
                 entry_around(&self.tokens, index)?,
                 opening(&self.tokens, index)?,
             );
-            let is_field =
-                matches!(&self.tokens[entry.clone()], [_, it, ..] if it.kind == Kind::Colon);
+            let is_name = |it: &Token| !self.text[it.span.clone()].starts_with(char::is_numeric);
+            let is_field = match &self.tokens[entry.clone()] {
+                [name, next, ..] => is_name(name) && next.kind == Kind::Colon,
+                _ => false,
+            };
             let is_item = !self.text[self.tokens[open].span.clone()].starts_with('(');
             if !entry.is_empty() && (is_field || is_item) {
                 break entry;

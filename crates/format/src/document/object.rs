@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Map, Rule, Side, Sourced, Widget};
-use crate::time::TimeSpec;
+use crate::time::{MediaTime, TimeSpec};
 
 pub type Point = (f32, f32);
 
@@ -23,6 +23,8 @@ pub struct Object {
     pub hold: bool,
     #[serde(default)]
     pub z: i32,
+    /// The size of the picture that its keys refer to, if that may not be the project's.
+    pub size: Option<(f32, f32)>,
     #[serde(default)]
     pub track: Vec<Key>,
     pub hover: Option<Widget>,
@@ -39,6 +41,15 @@ impl Object {
             id,
             track,
             ..Self::default()
+        }
+    }
+
+    /// Makes the keys hold for any export of a video: gives them its `size`, and turns their frames
+    /// into the times that `start_of` gives.
+    pub fn fix_to(&mut self, size: (f32, f32), start_of: impl Fn(TimeSpec) -> MediaTime) {
+        self.size = Some(size);
+        for key in &mut self.track {
+            key.at = TimeSpec::Time(start_of(key.at));
         }
     }
 

@@ -22,6 +22,32 @@ pub struct Manifest {
     /// The patterns of the events that its `on_event` is given.
     #[serde(default)]
     pub listens: Vec<Sourced>,
+    /// The further functions that the engine is to call. Older plugins may have functions of these
+    /// names for their own use.
+    #[serde(default)]
+    pub hooks: Vec<Hook>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub enum Hook {
+    /// `check()` finds fault with the settings at load.
+    Check,
+    /// `question()` describes a question that counts towards the results.
+    Question,
+}
+
+/// The kind of thing in the project that a setting names.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub enum Reference {
+    Variable,
+    NumberVariable,
+    ListVariable,
+    Scene,
+    Timer,
+    Object,
+    Overlay,
+    Layer,
+    Dialog,
 }
 
 /// A setting without a default must be given.
@@ -30,6 +56,7 @@ pub struct Manifest {
 struct Setting {
     kind: Kind,
     default: Option<Value>,
+    refers: Option<Reference>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -121,6 +148,17 @@ impl Manifest {
             .filter(|(name, setting)| setting.default.is_none() && !config.contains_key(*name))
             .map(|(name, _)| (&**id, format!("plugin `{id}` needs the setting `{name}`")));
         given.chain(missing).collect()
+    }
+
+    /// Each setting that names a thing in the project, with the kind and the name of that thing.
+    pub fn references<'a>(
+        &'a self,
+        config: &'a Map,
+    ) -> impl Iterator<Item = (&'a str, Reference, &'a str)> {
+        self.config.iter().filter_map(|(name, setting)| {
+            let named = config.get(name).or(setting.default.as_ref())?.as_str()?;
+            (!named.is_empty()).then_some((&**name, setting.refers?, named))
+        })
     }
 
     /// Fills in the defaults, also where a template gave nothing, and makes text of text settings.

@@ -71,8 +71,18 @@ pub struct Project {
     pub rules: Vec<Rule>,
     #[serde(default)]
     pub restrictions: Restrictions,
+    #[serde(default)]
+    pub results: Grading,
     #[serde(skip)]
     pub written: Written,
+}
+
+/// How the marks of a lesson are judged.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Grading {
+    /// The share of the points that passes, from 0 to 1.
+    pub pass: Option<f64>,
 }
 
 impl Project {

@@ -11,6 +11,7 @@ use super::{
     error_recovery::read_past_errors,
     io_reason, lowercase_start,
     sourced::{Shift, with_positions},
+    syntax_hints::hint_near,
     tokens::{Kind, tokens},
     written::Source,
 };
@@ -80,9 +81,23 @@ fn from_source<T: DeserializeOwned>(source: &Arc<Source>) -> Result<T, Diagnosti
             line: span.start.line,
             column: span.start.col + rest.take_while(|it| it.is_whitespace()).count(),
         };
-        Diagnostic {
-            position: Some(position),
-            message: explain(code),
+        let tokens = Vec::from_iter(tokens(&source.text));
+        let index = source
+            .offset(&position)
+            .map(|at| tokens.partition_point(|it| it.span.end <= at));
+        let is_name = matches!(
+            code,
+            Error::NoSuchStructField { .. } | Error::NoSuchEnumVariant { .. }
+        );
+        match index
+            .filter(|_| !is_name)
+            .and_then(|index| hint_near(&source.text, &tokens, index))
+        {
+            Some((at, cause)) => source.diagnostic(at, cause),
+            None => Diagnostic {
+                position: Some(position),
+                message: explain(code),
+            },
         }
     })
 }

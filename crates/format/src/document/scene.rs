@@ -111,6 +111,8 @@ pub struct Choice {
     pub until: Option<TimeSpec>,
     pub default: Option<Sourced>,
     pub options: Vec<ChoiceOption>,
+    /// Whether a viewer's seek may not pass it.
+    pub required: bool,
     pub cut: Cut,
     pub waiting: Waiting,
     pub style: ChoiceStyle,

@@ -32,6 +32,9 @@ pub enum Step {
     RightClick(f32, f32),
     DoubleClick(f32, f32),
     ClickOn(Sourced),
+    Scroll(f32),
+    /// The size of the player in logical pixels.
+    Resize(f32, f32),
     Key(Sourced),
     Type(String),
     Do(Action),

@@ -56,7 +56,7 @@ impl Source {
         }
     }
 
-    fn offset(&self, position: &Position) -> Option<usize> {
+    pub fn offset(&self, position: &Position) -> Option<usize> {
         let line = (position.file == self.file).then(|| position.line.checked_sub(1))??;
         let start = *self.line_starts.get(line)?;
         let within = match position.column.saturating_sub(1) {

@@ -77,6 +77,8 @@ pub fn read_track_file(
     let mut objects = read(&mut reading).map_err(|error| reading.diagnostic(error))?;
     for object in &mut objects {
         object.id.text.insert_str(0, &entry.prefix);
+        footage.fit(object);
+        object.size = object.size.or(reading.size.get());
     }
     Ok(Imported {
         objects,

@@ -153,6 +153,7 @@ impl ActionTarget<'_> {
             CloseDialog(result) => self.project()?.close_dialog(result.clone())?,
 
             GoTo(_) | NextScene | PreviousScene | Back => self.project()?.go_to_meant(action)?,
+            Restart => self.project()?.restart(),
             Choose(id) => self.project()?.choose(id, false)?,
 
             PlaySound(file, options) => self.project()?.play_sound(file, options, context)?,

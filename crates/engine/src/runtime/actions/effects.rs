@@ -9,7 +9,7 @@ use crate::{
     backend::SoundEffect,
     parts::{Direction, Navigation, Preferences},
     playback::{
-        Destination, Inbox, Playback, SoundOutput, Status, UrlPolicy, VideoPlayer,
+        Destination, Inbox, Origin, Playback, SoundOutput, Status, UrlPolicy, VideoPlayer,
         events::AnalyticsTracked,
     },
     runtime::{
@@ -49,7 +49,11 @@ impl RuleContext<'_> {
             Action::StepBack => player.frame_beside(-1),
             _ => return None,
         };
-        Some(player.seek_target(time))
+        let to = player.seek_target(time);
+        Some(match self.own::<Inbox>().cause.origin {
+            Origin::Viewer => self.stop_at_required(to),
+            Origin::Rule | Origin::Host => to,
+        })
     }
 
     pub(crate) fn play_sound(

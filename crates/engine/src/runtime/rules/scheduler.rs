@@ -42,6 +42,14 @@ pub enum Delayed {
 }
 
 impl Scheduler {
+    pub fn cancel_delays(&mut self) {
+        self.held -= self
+            .delayed
+            .drain(..)
+            .map(|(.., weight)| weight)
+            .sum::<u64>();
+    }
+
     pub fn postpone(&mut self, by: MediaTime) {
         self.delayed.iter_mut().for_each(|(due, ..)| *due += by);
     }
@@ -73,6 +81,7 @@ impl RuleContext<'_> {
         self.own_mut::<Inbox>().cause = Cause {
             origin: Origin::Rule,
             depth: cause.depth + 1,
+            is_answer: false,
             ..cause
         };
         let outcome = work(self);

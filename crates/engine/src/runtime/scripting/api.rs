@@ -7,7 +7,7 @@ use kinomat_format::{
     document::{Action, Rgba, Value},
     time::MediaTime,
 };
-use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString};
+use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString, Module};
 
 use super::{
     fields::{PLAYER_FIELDS, PREFERENCE_FIELDS},
@@ -20,7 +20,7 @@ use crate::{
     script::{
         Callback, HostFunctions, Mode, NAMES, Namespace, ProjectRng, RunError, ScriptApi,
         ScriptContext, ScriptResult, as_text, check_kept, count_capture, from_script, same,
-        to_script, weight,
+        same_answer, to_script, weight,
     },
 };
 
@@ -62,6 +62,7 @@ fn register(engine: &mut Engine, host_functions: &HostFunctions) {
     register_actions(engine);
     register_queries(engine);
     register_widgets(engine);
+    engine.register_global_module(later_functions().into());
     for (name, function) in host_functions {
         let function = function.clone();
         register_variadic(engine, name, 0..=8, move |arguments| {
@@ -133,6 +134,50 @@ pub fn look_up(runtime: &RuleContext, namespace: Namespace, name: &str) -> Resul
     }
 }
 
+/// The functions that were added after the first release. They are a module of their own, since
+/// rhai would otherwise prefer them to a project's shared functions of the same name.
+fn later_functions() -> Module {
+    let mut module = Module::new();
+    module.set_native_fn("restart", || {
+        with_runtime(|runtime, run| {
+            act(runtime, run, |runtime| {
+                runtime.perform(&Action::Restart, &run.context).map(drop)
+            })
+        })
+    });
+    module.set_native_fn("record_answer", |answer: rhai::Map| {
+        let answer = from_script(&answer.into())?;
+        with_runtime(|runtime, run| {
+            let key = run
+                .context
+                .plugin
+                .as_ref()
+                .ok_or("only a plugin can record an answer".to_owned())?;
+            let answer = serde_json::from_value(answer)
+                .map_err(|error| format!("`record_answer`: {error}"))?;
+            act(runtime, run, |runtime| {
+                Ok(runtime.record_answer(key, answer)?)
+            })
+        })
+    });
+    let text = |value: Dynamic| from_script(&value).map(|it| as_text(&it));
+    module.set_native_fn("same_answer", move |given: Dynamic, wanted: Dynamic| {
+        Ok(same_answer(&text(given)?, &text(wanted)?, false))
+    });
+    module.set_native_fn(
+        "same_answer",
+        move |given: Dynamic, wanted: Dynamic, is_case_sensitive: bool| {
+            Ok(same_answer(
+                &text(given)?,
+                &text(wanted)?,
+                is_case_sensitive,
+            ))
+        },
+    );
+    module.build_index();
+    module
+}
+
 /// Does `work` if the running script may change things.
 fn act(
     runtime: &mut RuleContext,
@@ -175,7 +220,7 @@ fn register_actions(engine: &mut Engine) {
     // rhai has its own `if`, and `script` would be `eval` by another name.
     for signature in Action::SIGNATURES
         .iter()
-        .filter(|it| !["if", "script", "delay"].contains(&it.name))
+        .filter(|it| !["if", "script", "delay", "restart"].contains(&it.name))
     {
         let counts = signature.required..=signature.required + signature.optional;
         register_variadic(engine, signature.name, counts, move |arguments| {

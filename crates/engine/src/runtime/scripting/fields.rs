@@ -44,6 +44,7 @@ pub const PLAYER_FIELDS: Fields = Fields(&[
     ("percent_watched", |it| {
         json!(playback(it).percent_watched())
     }),
+    ("results", |it| json!(it.results())),
     ("subtitle", |it| json!(playback(it).subtitle)),
 ]);
 

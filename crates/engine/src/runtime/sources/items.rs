@@ -129,10 +129,9 @@ impl SourceSwitch<'_> {
                     let message = format!("{source}: a playlist cannot be an item of another");
                     return self.miss(heading, ErrorKind::Unsupported, message);
                 }
-                if let Some(first) = items.first_mut() {
-                    first.begin_like(&attempt.settings);
-                }
+
                 playlist.fill(std::mem::take(items), playlist.mode());
+                playlist.begin_like(&attempt.settings);
                 let count = playlist.len();
                 self.raise(PlaylistChanged::with(None, None, count));
             }

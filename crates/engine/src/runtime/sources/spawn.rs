@@ -8,11 +8,11 @@ use kinomat_format::document::{Contents, Value};
 
 use super::install::InstallReason;
 use crate::{
-    layout::{Focus, Pointer, Typesetter, Views},
+    layout::{Focus, Pointer, Scrolls, Typesetter, Views},
     load::{PreparedParts, PreparedProject},
     parts::{
         ChoiceState, CurrentFrame, Dialogs, Files, FromFile, IdIndex, Instances, Layer,
-        LoadedProject, Navigation, OnScreen, Outlines, PartIndex, PartOf, Parts, Popups,
+        LoadedProject, Marks, Navigation, OnScreen, Outlines, PartIndex, PartOf, Parts, Popups,
         RunningProject, SceneState, SpawnOrder, TimerState, Track, TrackedObject, Variable,
     },
     playback::{
@@ -52,6 +52,8 @@ type ProjectState = (
         Focus,
         Insets,
         Views,
+        Marks,
+        Scrolls,
     ),
 );
 

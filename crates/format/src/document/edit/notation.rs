@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::INDENT;
 use crate::{
     document::{Key, Object},
-    time::TimeSpec,
+    time::{MediaTime, TimeSpec},
 };
 
 /// Like `write!`, which cannot fail on a string.
@@ -59,6 +59,9 @@ pub(super) fn write_object(text: &mut String, object: &Object, margin: &str) {
     if object.z != 0 {
         put!(text, ", z: {}", object.z);
     }
+    if let Some((width, height)) = object.size {
+        put!(text, ", size: ({width}, {height})");
+    }
     text.push_str(", track: [\n");
     for key in &object.track {
         put!(text, "{margin}{INDENT}");
@@ -67,9 +70,18 @@ pub(super) fn write_object(text: &mut String, object: &Object, margin: &str) {
     put!(text, "{margin}]),\n");
 }
 
+/// With the fewest digits that read back as the same time.
+fn seconds(time: MediaTime) -> String {
+    let is_exact = |text: &String| text.parse().map(MediaTime::from_secs_f64) == Ok(time);
+    let mut forms = (0..=10).map(|digits| format!("{:.digits$}", time.as_secs_f64()));
+    forms
+        .find(is_exact)
+        .unwrap_or_else(|| time.as_secs_f64().to_string())
+}
+
 fn write_key(text: &mut String, key: &Key) {
     match key.at {
-        TimeSpec::Time(_) => put!(text, "(at: {}", key.at),
+        TimeSpec::Time(time) => put!(text, "(at: {}", seconds(time)),
         _ => put!(text, "(at: \"{}\"", key.at),
     }
     if let Some((x, y, width, height)) = key.rect {

@@ -1,6 +1,6 @@
 //! What all formats share: their options, and the video that they are laid on.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use super::ImportError;
 use crate::{
@@ -42,6 +42,35 @@ impl<'a> Footage<'a> {
         match self.info.get_or_init(|| (self.probe)(video)) {
             Ok(info) => Ok(Some(info)),
             Err(message) => Err(format!("its video cannot be opened: {message}").into()),
+        }
+    }
+
+    /// Scales the keys of an object that states its own `size` to the project's coordinates.
+    pub fn fit(&self, object: &mut Object) {
+        // What is wrong with the size or with the video is reported by those who check them.
+        let Some(from) = object
+            .size
+            .filter(|&(width, height)| width >= 1.0 && height >= 1.0)
+        else {
+            return;
+        };
+        let Ok(Some(to)) = self.size() else { return };
+        object.size = Some(to);
+        let zoom = Zoom(to.0 / from.0, to.1 / from.1);
+        for key in object.track.iter_mut().filter(|_| from != to) {
+            if let Some((x, y, width, height)) = key.rect {
+                key.rect = zoom.rect([x, y, width, height]).rect;
+            }
+            for point in [&mut key.polygon, &mut key.quad, &mut key.outline]
+                .into_iter()
+                .flatten()
+                .flatten()
+            {
+                *point = zoom.point(*point);
+            }
+            for (x, y, ..) in key.mesh.iter_mut().flatten() {
+                (*x, *y) = zoom.point((*x, *y));
+            }
         }
     }
 
@@ -88,6 +117,8 @@ pub(super) struct Reading<'a> {
     pub name: String,
     is_in_archive: bool,
     sources: RefCell<Vec<String>>,
+    /// The size of the picture that the coordinates have been brought to, once that is known.
+    pub size: Cell<Option<Size>>,
 }
 
 impl<'a> Reading<'a> {
@@ -111,6 +142,7 @@ impl<'a> Reading<'a> {
             name: options.file.replace('\\', "/"),
             is_in_archive: false,
             sources: RefCell::default(),
+            size: Cell::new(None),
         })
     }
 
@@ -227,6 +259,7 @@ impl<'a> Reading<'a> {
             return Ok(Zoom(1.0, 1.0));
         };
         let to = self.footage.size()?.unwrap_or(from);
+        self.size.set(Some(to));
         Ok(Zoom(to.0 / from.0, to.1 / from.1))
     }
 
@@ -238,6 +271,7 @@ impl<'a> Reading<'a> {
                 "its coordinates are shares of the picture; name the video (--video) or {advice}"
             )
         })?;
+        self.size.set(Some((width, height)));
         Ok(Zoom(width / whole, height / whole))
     }
 }
