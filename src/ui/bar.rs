@@ -211,20 +211,18 @@ pub(super) fn show(pane: &Pane, chrome: &mut Chrome) {
                 Some(Command::Open(Page::More)),
             )
         });
-        if let Some(more) = more {
-            button(
-                pane,
-                ui,
-                chrome,
-                &more,
-                take(&mut room, BUTTON * unit, false),
-            );
-        }
+        let more = more.map(|more| (more, take(&mut room, BUTTON * unit, false)));
         let (left, right): (Vec<_>, Vec<_>) =
             row.shown.into_iter().partition(|it| LEFT.contains(&it.0));
-        for (item, width) in left.into_iter().chain(right.into_iter().rev()) {
-            let (free, place) = (room, take(&mut room, width, LEFT.contains(&item)));
+        let place = |(item, width)| (item, room, take(&mut room, width, LEFT.contains(&item)));
+        let mut placed = Vec::from_iter(left.into_iter().chain(right.into_iter().rev()).map(place));
+        // The focus moves in the order in which they are drawn.
+        placed.sort_by(|a, b| a.2.left().total_cmp(&b.2.left()));
+        for (item, free, place) in placed {
             show_item(pane, ui, chrome, item, place, free);
+        }
+        if let Some((more, place)) = more {
+            button(pane, ui, chrome, &more, place);
         }
         show_section(pane, ui.painter(), room);
         if has_seek_bar {

@@ -42,7 +42,13 @@ impl RuleContext<'_> {
             Action::Play | Action::TogglePlay => {
                 is_asked && !has_dialog && self.own::<Playback>().status != Status::Playing
             }
-            Action::GoTo(_) | Action::NextScene | Action::SetRange(..) => is_asked,
+            Action::GoTo(_) | Action::NextScene => is_asked,
+            &Action::SetRange(start, _) => {
+                let to = Destination::at(&self.loaded.main, start);
+                is_asked
+                    || self.is_locked(&to)
+                    || self.stop_at_required(to.clone()).time() < to.time()
+            }
             _ => self.seek_destination(action).is_some_and(|to| {
                 let is_forward = to.time() > self.own::<Playback>().time;
                 has_dialog || is_asked && is_forward || self.is_locked(&to)

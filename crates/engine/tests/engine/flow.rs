@@ -28,8 +28,9 @@ fn a_viewer_seeks_only_into_a_branch_on_offer_and_the_host_anywhere() {
     let mut test = vault("");
     test.play_to(12);
     test.try_to(seek(40));
+    test.try_to(Action::SetRange(TimeSpec::Frame(40), TimeSpec::Frame(45)));
     assert_eq!(test.scene().unwrap(), "door");
-    assert_eq!(test.heard("playback:restricted").len(), 1);
+    assert_eq!(test.heard("playback:restricted").len(), 2);
     test.act(Action::Set("key".into(), true.into()));
     test.try_to(seek(40));
     assert_eq!(test.scene().unwrap(), "vault");

@@ -22,7 +22,9 @@ fn hint(text: &str, tokens: &[Token]) -> Option<String> {
         return is_broken.then(|| BACKSLASH.into());
     }
     let digits = word.trim_start_matches(['-', '#']);
-    if word.contains(CURLY_QUOTES) {
+    if word.contains(char::is_whitespace) {
+        Some("this is a special kind of space, as from a web page; type an ordinary one".into())
+    } else if word.contains(CURLY_QUOTES) {
         Some("curly quotes do not enclose text; write straight ones: \"like this\"".into())
     } else if word.starts_with('\'') || word.ends_with('\'') {
         Some("text goes in double quotes, not single ones: \"like this\"".into())
@@ -84,6 +86,7 @@ mod tests {
                 "in quotes: \"1:02:03.5\"",
             ),
             ("title: “Hi there”", "curly quotes"),
+            ("title:\u{a0}\"Hi\"", "special kind of space"),
             ("title: ‘Hi’", "curly quotes"),
             ("title: 'Hi there'", "double quotes"),
             ("variables: {'ab': 1}", "double quotes"),
