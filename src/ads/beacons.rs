@@ -1,26 +1,24 @@
 //! Calls the addresses of trackers: in order, off the main thread, and before the app is gone.
 
 use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering::Relaxed},
-    },
-    time::Duration,
+    collections::VecDeque,
+    sync::Arc,
+    time::{Duration, Instant},
 };
 
 use bevy::prelude::*;
-use crossbeam_channel::{Receiver, Sender};
+use crossbeam_channel::{Receiver, Sender, TryRecvError};
 use kinomat_engine::backend::NetworkSettings;
 use kinomat_format::document::Location;
 use kinomat_native::{net::Session, sync};
 
-/// How long the next beacon waits for the answer to the last. A dead tracker must not hold up the
-/// others for long, and least of all when the app is closing.
+/// How long a beacon waits for the answers to those before it, all together. That keeps them in
+/// order, unless a tracker is slow.
 const PATIENCE: Duration = Duration::from_secs(1);
-const PATIENCE_ON_CLOSING: Duration = Duration::from_millis(200);
 /// How long a closing app waits for those that are left.
 const LONGEST_CLOSING: Duration = Duration::from_secs(3);
 const MOST_WAITING: usize = 4096;
+const MOST_UNANSWERED: usize = 128;
 /// The answer is nothing, or a pixel.
 const LARGEST_ANSWER: u64 = 64 << 10;
 
@@ -29,8 +27,8 @@ const LARGEST_ANSWER: u64 = 64 << 10;
 pub(super) struct Beacons(Option<Sending>);
 
 struct Sending {
-    queue: Sender<String>,
-    is_closing: Arc<AtomicBool>,
+    /// Each address, and the latest moment at which to call it.
+    queue: Sender<(String, Instant)>,
     /// It disconnects when all have been answered.
     done: Receiver<()>,
 }
@@ -38,14 +36,13 @@ struct Sending {
 impl Beacons {
     pub fn send(&mut self, url: String) {
         let sending = self.0.get_or_insert_with(Sending::start);
-        drop(sending.queue.try_send(url));
+        drop(sending.queue.try_send((url, Instant::now() + PATIENCE)));
     }
 }
 
 impl Drop for Beacons {
     fn drop(&mut self) {
         if let Some(sending) = self.0.take() {
-            sending.is_closing.store(true, Relaxed);
             drop(sending.queue);
             sending.done.recv_timeout(LONGEST_CLOSING).ok();
         }
@@ -54,28 +51,26 @@ impl Drop for Beacons {
 
 impl Sending {
     fn start() -> Self {
-        let (queue, urls) = crossbeam_channel::bounded::<String>(MOST_WAITING);
+        let (queue, urls) = crossbeam_channel::bounded(MOST_WAITING);
         let (is_busy, done) = crossbeam_channel::bounded(0);
-        let is_closing = Arc::<AtomicBool>::default();
-        let is_hurried = is_closing.clone();
+
         sync::spawn("beacons", move || {
             let session = Session::new(NetworkSettings::default(), false);
             // A tracker's query is no signature, to be tried on others that are refused.
             session.set_home("about:blank");
-            for url in urls {
-                let answered = call(session.clone(), url, is_busy.clone());
-                let wait_policy = match is_hurried.load(Relaxed) {
-                    true => PATIENCE_ON_CLOSING,
-                    false => PATIENCE,
-                };
-                answered.recv_timeout(wait_policy).ok();
+            let mut unanswered = VecDeque::<Receiver<()>>::new();
+            for (url, deadline) in urls {
+                if let Some(last) = unanswered.back() {
+                    last.recv_deadline(deadline).ok();
+                }
+                unanswered.retain(|it| it.try_recv() == Err(TryRecvError::Empty));
+                if unanswered.len() >= MOST_UNANSWERED {
+                    unanswered.pop_front().and_then(|oldest| oldest.recv().ok());
+                }
+                unanswered.push_back(call(session.clone(), url, is_busy.clone()));
             }
         });
-        Self {
-            queue,
-            is_closing,
-            done,
-        }
+        Self { queue, done }
     }
 }
 

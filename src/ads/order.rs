@@ -307,19 +307,32 @@ impl Search {
         Vast::parse(&moved.unwrap_or_else(|| tag.to_string()), bytes)
     }
 
+    /// Opens the best media file that can be had. If none can, the error is that of the best.
     fn open(
         &self,
         linear: &Linear,
         origin: &Location,
         trail: Trail,
     ) -> Result<Arc<Media>, VastError> {
-        let file = (linear.media_file_for(self.viewport)).map_err(|it| it.within(origin))?;
-        let file = self.filled(&origin.sibling(&file.url), trail);
-        let media = self.open_file(&file);
-        media.map_err(|error| match trail.is_late() {
-            true => too_slow(ErrorCode::MEDIA_TIMEOUT, &file),
-            false => error,
-        })
+        const MOST_FILES: usize = 4;
+
+        let mut untried = linear.clone();
+        let mut try_next = || {
+            let url = untried
+                .media_file_for(self.viewport)
+                .map_err(|it| it.within(origin))?
+                .url
+                .clone();
+            untried.media_files.retain(|it| it.url != url);
+            let trail = trail.sparing(untried.media_file_for(self.viewport).is_ok());
+            let file = self.filled(&origin.sibling(&url), trail);
+            self.open_file(&file)
+                .map_err(|error| match trail.is_late() {
+                    true => too_slow(ErrorCode::MEDIA_TIMEOUT, &file),
+                    false => error,
+                })
+        };
+        try_next().or_else(|first| (1..MOST_FILES).find_map(|_| try_next().ok()).ok_or(first))
     }
 
     fn open_file(&self, file: &Location) -> Result<Arc<Media>, VastError> {

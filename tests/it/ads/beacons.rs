@@ -213,7 +213,56 @@ fn a_tracker_that_never_answers_holds_up_neither_the_others_nor_the_exit() {
         _ => Answer::File,
     });
     studio.run(&format!("--postroll {}", studio.short("a")), "");
-    assert_eq!(studio.beacons(), calls(&["a"], WHOLE));
+    let [mut called, mut expected] = [studio.beacons(), calls(&["a"], WHOLE)];
+    called.sort();
+    expected.sort();
+    assert_eq!(called, expected);
+}
+
+#[test]
+fn many_silent_trackers_lose_no_beacon() {
+    let studio = Studio::new();
+    studio.folder.write("t/slow", "a pixel");
+    studio
+        .server
+        .answer(|request| match request.path.starts_with("t/slow") {
+            true => Answer::StallAfter(0),
+            false => Answer::File,
+        });
+    let slow: String = (0..40)
+        .map(|it| format!("<Impression>/t/slow?{it}</Impression>"))
+        .collect();
+    let ad = inline("a", "short.mp4").replace("<InLine>", &format!("<InLine>{slow}"));
+    studio.run(&format!("--postroll {}", studio.tag("a.xml", &[ad])), "");
+    assert_eq!(
+        [
+            studio.server.count("t/slow"),
+            studio.server.count("t/a/complete")
+        ],
+        [40, 1]
+    );
+}
+
+#[test]
+fn the_next_media_file_stands_in_and_a_program_never_does() {
+    let studio = Studio::new();
+    studio.folder.write("broken.mp4", "not a video");
+    let files = r#"<MediaFiles>
+        <InteractiveCreativeFile type="video/mp4">ad.mp4</InteractiveCreativeFile>
+        <MediaFile type="video/mp4" bitrate="90000">gone.mp4</MediaFile>
+        <MediaFile type="video/mp4" bitrate="90001">broken.mp4</MediaFile>
+        <MediaFile type="video/mp4" bitrate="90002">short.mp4</MediaFile>
+    </MediaFiles>"#;
+    let pod = [
+        in_pod(inline("b", "short.mp4"), 1),
+        in_pod(ad("InLine", "a", "", files), 0),
+    ];
+    studio.run(&format!("--preroll {}", studio.tag("pod.xml", &pod)), "");
+    assert_eq!(
+        studio.beacons(),
+        [calls(&["a"], WHOLE), calls(&["b"], WHOLE)].concat()
+    );
+    assert_eq!(studio.server.count("ad.mp4"), 0);
 }
 
 #[test]

@@ -18,6 +18,8 @@ pub struct MediaFile {
     pub bitrate: Option<u32>,
     /// The interface through which it is to be run, such as `VPAID`.
     pub api_framework: Option<String>,
+    /// Whether it came as an `InteractiveCreativeFile`, which is a program whatever its type says.
+    pub(super) is_interactive: bool,
 }
 
 impl MediaFile {
@@ -28,6 +30,7 @@ impl MediaFile {
 
         let path = self.url.split(['?', '#']).next().unwrap_or_default();
         match self.mime_type.as_deref() {
+            _ if self.is_interactive => true,
             Some(mime_type) if TYPES.iter().any(|it| mime_type.contains(it)) => true,
             // Some servers put `VPAID` on every file of an ad, also on its plain videos.
             Some(_) => self.api_framework.is_some() && !self.has_media_type(),

@@ -80,7 +80,7 @@ impl Reader {
         let of_linears = linears.into_iter().flat_map(|it| self.linear_trackers(it));
         Ad {
             id: ad.attribute("id").map(Into::into),
-            sequence: ad.number("sequence").filter(|&place| place > 0),
+            sequence: ad.number("sequence"),
             system: body.and_then(|body| body.first("AdSystem")?.text()),
             title: body.and_then(|body| body.first("AdTitle")?.text()),
             creative,
@@ -132,6 +132,7 @@ impl Reader {
                 size: positive("width").zip(positive("height")),
                 bitrate: positive("bitrate").or_else(|| positive("minBitrate")),
                 api_framework: file.attribute("apiFramework").map(Into::into),
+                is_interactive: file.is("InteractiveCreativeFile"),
             })
         })
     }
