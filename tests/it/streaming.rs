@@ -6,6 +6,7 @@ mod dash;
 mod faults;
 mod files;
 mod hls;
+mod http;
 mod live;
 mod nginx;
 mod pages;

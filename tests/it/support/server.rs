@@ -18,6 +18,8 @@ pub enum Answer {
     WithoutLength,
     Status(u16),
     Body(Vec<u8>),
+    /// A status, one header, and a body.
+    Headed(u16, &'static str, Vec<u8>),
     NotHttp,
     Redirect(String),
     /// Hangs up after so many bytes of the body.
@@ -160,6 +162,13 @@ impl Connection<'_> {
             (Answer::Status(status), _) => return self.head(status, "Content-Length: 0\r\n"),
             (Answer::Redirect(to), _) => {
                 return self.head(302, &format!("Location: {to}\r\nContent-Length: 0\r\n"));
+            }
+            (Answer::Headed(status, header, body), _) => {
+                self.head(
+                    status,
+                    &format!("{header}\r\nContent-Length: {}\r\n", body.len()),
+                )?;
+                return self.send(&body);
             }
             (Answer::NotHttp, _) => return self.stream.write_all(b"\x01\x02 hello\r\n\r\n"),
             (Answer::Body(body), _) => (Answer::WithoutRanges, body),

@@ -20,6 +20,17 @@ pub(super) fn path_of(url: &str) -> String {
     percent_decoded(rest.split(['?', '#']).next().unwrap_or_default())
 }
 
+/// A file's name as a relative URL. Signs that can only be meant as part of a URL stay as they are:
+/// a query with a `=` in it, and what is encoded already.
+pub(super) fn encoded_name(name: &str) -> String {
+    let query = name
+        .match_indices(['?', '#'])
+        .map(|it| it.0)
+        .rfind(|&at| name[at..].contains('='));
+    let (path, query) = name.split_at(query.unwrap_or(name.len()));
+    path.replace('#', "%23").replace('?', "%3F") + query
+}
+
 pub fn percent_decoded(text: &str) -> String {
     let mut parts = text.split('%');
     let mut bytes = Vec::from(parts.next().unwrap_or_default());

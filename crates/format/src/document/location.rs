@@ -117,6 +117,10 @@ impl Location {
             folder.join(reference.replace('\\', "/"))
         };
         let sibling = match (&self.home, &self.web) {
+            // A scene file names files, where a manifest holds URLs.
+            (Home::Url(base), Some(web)) if self.extension() == "ron" && !is_url(reference) => {
+                Self::url(&web.join(base, &address::encoded_name(reference)))
+            }
             (Home::Url(base), Some(web)) => Self::url(&web.join(base, reference)),
             (Home::Url(_), None) => Self::url(reference),
             _ if is_url(reference) => Self::url(reference),

@@ -23,7 +23,7 @@ pub struct RawCue {
 
 pub(super) fn parse(text: &str, dialect: Dialect) -> (Vec<RawCue>, Vec<Skipped>) {
     let (mut cues, mut skipped) = (Vec::<RawCue>::new(), Vec::new());
-    let lines: Vec<_> = (1..).zip(text.lines().map(str::trim)).collect();
+    let lines = numbered_lines(text, dialect);
     let blocks = lines.split(|(_, line)| line.is_empty());
     // Whether the last thing read was a sound cue, which more text may belong to.
     let mut is_in_cue = false;
@@ -65,6 +65,30 @@ pub(super) fn parse(text: &str, dialect: Dialect) -> (Vec<RawCue>, Vec<Skipped>)
         }
     }
     (cues, skipped)
+}
+
+/// The lines without their outer blanks. In WebVTT a line of blanks does not end a cue, so it is
+/// left out, unless another block plainly follows it.
+fn numbered_lines(text: &str, dialect: Dialect) -> Vec<(usize, &str)> {
+    let lines = Vec::from_iter(text.lines());
+    let begins_block = |at: usize| {
+        let next = &lines[at..lines.len().min(at + 2)];
+        next.iter().any(|it| is_timing(it))
+            || next
+                .first()
+                .is_some_and(|it| opens_with(it, &["NOTE", "STYLE", "REGION"]))
+    };
+    let is_kept = |&(number, line): &(usize, &&str)| {
+        dialect == Dialect::Srt
+            || line.is_empty()
+            || !line.trim().is_empty()
+            || begins_block(number)
+    };
+    (1..)
+        .zip(&lines)
+        .filter(is_kept)
+        .map(|(number, line)| (number, line.trim()))
+        .collect()
 }
 
 fn read_cue(timing: &str, payload: String) -> Result<RawCue, String> {

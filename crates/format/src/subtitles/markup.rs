@@ -27,7 +27,7 @@ pub fn cue(raw: &RawCue, dialect: Dialect) -> Cue {
         let taken = match mark {
             "<" => closed_by('>').filter(|tag| apply_tag(tag, dialect, &mut open, &mut draft)),
             "&" => closed_by(';').filter(|name| {
-                let letter = referenced(name).map(String::from);
+                let letter = referenced(name);
                 letter.inspect(|letter| draft.write(letter)).is_some()
             }),
             // Tools that convert from ASS leave its tags in, above all `{\an8}`.
@@ -123,26 +123,9 @@ fn color(name: &str) -> Option<Rgba> {
     Some(Rgba::hex(rgb << 8 | 0xff))
 }
 
-/// The character that `&name;` stands for.
-fn referenced(name: &str) -> Option<char> {
-    if let Some(number) = name.strip_prefix('#') {
-        return char::from_u32(match number.strip_prefix(['x', 'X']) {
-            Some(digits) => u32::from_str_radix(digits, 16).ok()?,
-            None => number.parse().ok()?,
-        });
-    }
-    Some(match name {
-        "amp" => '&',
-        "lt" => '<',
-        "gt" => '>',
-        "quot" => '"',
-        "apos" => '\'',
-        "nbsp" => '\u{a0}',
-        "lrm" => '\u{200e}',
-        "rlm" => '\u{200f}',
-        "ndash" => '–',
-        "mdash" => '—',
-        "hellip" => '…',
-        _ => return None,
-    })
+/// What `&name;` stands for in HTML.
+fn referenced(name: &str) -> Option<String> {
+    let written = format!("&{name};");
+    let decoded = html_escape::decode_html_entities(&written);
+    (!name.contains('&') && decoded != written).then(|| decoded.into())
 }

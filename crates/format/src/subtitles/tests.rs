@@ -139,3 +139,19 @@ fn no_cut_of_a_cue_upsets_the_parsers() {
         }
     }
 }
+
+#[test]
+fn in_webvtt_a_line_of_blanks_is_part_of_its_cue() {
+    assert_eq!(vtt("", " \ngood\n\t\nmorning").text, "good\nmorning");
+    let two =
+        cues("WEBVTT\n \n00:01.000 --> 00:02.000\na\n \nsecond\n00:02.000 --> 00:03.000\nb\n");
+    assert_eq!([&two[0].text, &two[1].text], ["a", "b"]);
+}
+
+#[test]
+fn any_named_character_is_decoded() {
+    assert_eq!(
+        vtt("", "caf&eacute; &rarr; R&D &amp;lt; &nope;").text,
+        "café → R&D &lt; &nope;"
+    );
+}

@@ -1,5 +1,7 @@
 //! One request: its headers, its redirects and what the answer says. Retries are the caller's.
 
+mod memory;
+mod proxy;
 mod transport;
 
 use std::{
@@ -12,19 +14,22 @@ use std::{
     time::{Duration, UNIX_EPOCH},
 };
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use kinomat_engine::backend::Headers;
+use kinomat_format::document::percent_decoded;
 use ureq::{
-    Agent, Body, Error, Proxy,
+    Agent, Body, Error,
     http::{self, header},
     tls::{RootCerts, TlsConfig},
     unversioned::resolver::DefaultResolver,
 };
-use url::{Host, Url};
+use url::{Host, Position, Url};
 
+use self::{memory::Memory, proxy::proxy_for};
 use super::{Cause, NetError, NetworkSettings, cancellation, response::Response};
+use crate::sync::Monitor;
 
 const MOST_REDIRECTS: usize = 10;
-const CREDENTIALS: [&str; 2] = ["authorization", "cookie"];
 
 pub(super) struct Client {
     agent: Agent,
@@ -33,6 +38,7 @@ pub(super) struct Client {
     home: OnceLock<Url>,
     /// Whether that server wants the query of `home` with every request.
     wants_signature: AtomicBool,
+    memory: Monitor<Memory>,
 }
 
 impl Client {
@@ -63,6 +69,7 @@ impl Client {
             headers: settings.headers.clone(),
             home: (home.and_then(|it| Url::parse(it).ok())).map_or_else(OnceLock::new, Into::into),
             wants_signature: AtomicBool::new(false),
+            memory: Monitor::default(),
         }
     }
 
@@ -120,11 +127,28 @@ impl Client {
         range: Option<&Range<u64>>,
         is_home: bool,
     ) -> Result<http::Response<Body>, Cause> {
-        let mut request = self.agent.get(&url[..url::Position::AfterQuery]);
+        let wait = self.memory.lock().wait_for(url);
+        cancellation::sleep(wait)?;
+
+        let address = [
+            &url[..Position::BeforeUsername],
+            &url[Position::BeforeHost..Position::AfterQuery],
+        ];
+        let mut request = self.agent.get(address.concat());
+        let (mut login, mut cookies) = (login_in(url), self.memory.lock().cookies_for(url));
         for (name, value) in &self.headers {
-            if is_home || !CREDENTIALS.contains(&&*name.to_ascii_lowercase()) {
-                request = request.header(name, value);
+            match &*name.to_ascii_lowercase() {
+                "authorization" | "cookie" if !is_home => {}
+                "authorization" => login = Some(value.clone()),
+                "cookie" => cookies.push(value.clone()),
+                _ => request = request.header(name, value),
             }
+        }
+        if let Some(login) = login {
+            request = request.header(header::AUTHORIZATION, login);
+        }
+        if !cookies.is_empty() {
+            request = request.header(header::COOKIE, cookies.join("; "));
         }
         if let Some(Range { start, end }) = range {
             let last = (*end < u64::MAX).then(|| end.saturating_sub(1).to_string());
@@ -136,14 +160,24 @@ impl Client {
                 // Ranges count the bytes as they are sent.
                 .header(header::ACCEPT_ENCODING, "identity");
         }
-        let proxy = Proxy::try_from_env().filter(|_| !is_loopback(url.as_str()));
-        request
+        let proxy = proxy_for(url, |name| std::env::var(name).ok());
+        let answer = request
             .config()
             .proxy(proxy)
             .build()
             .call()
-            .map_err(cause_of)
+            .map_err(cause_of)?;
+        self.memory.lock().note(url, &answer);
+        Ok(answer)
     }
+}
+
+/// The `Authorization` header for the name and password in a URL.
+fn login_in(url: &Url) -> Option<String> {
+    let login = [url.username(), url.password().unwrap_or_default()]
+        .map(percent_decoded)
+        .join(":");
+    (login != ":").then(|| format!("Basic {}", BASE64_STANDARD.encode(login)))
 }
 
 fn check_scheme(url: &Url) -> Result<(), Cause> {

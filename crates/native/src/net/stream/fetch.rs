@@ -8,6 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use data_url::DataUrl;
 use kinomat_format::time::MediaTime;
 
 use super::{
@@ -385,6 +386,15 @@ impl Fetcher {
         let Some((link, vector)) = &part.key else {
             return Ok(None);
         };
+        // Such an address is the key itself, so a message names the playlist instead.
+        if let Ok(address) = DataUrl::process(&link.reference) {
+            let key = address
+                .decode_to_vec()
+                .ok()
+                .and_then(|(key, _)| key.try_into().ok());
+            let wrong = || Cause::Damaged("the key in it is not of 16 bytes".into()).at(&link.base);
+            return Ok(Some(Cipher::new(key.ok_or_else(wrong)?, *vector)));
+        }
         let key = self.small_part(&Part {
             link: link.clone(),
             range: None,

@@ -48,6 +48,7 @@ const DEFAULTS: [(&str, &str); 2] = [
 
 pub(super) fn tidy(text: &str) -> Result<String, Cause> {
     let (mut tidied, mut has_tags) = (String::from("#EXTM3U\n"), false);
+    let mut has_plain_key = false;
     for (line, number) in text.lines().map(str::trim).zip(1..) {
         let (name, value) = line.split_once(':').unwrap_or((line, ""));
         let tag = TAGS
@@ -55,6 +56,17 @@ pub(super) fn tidy(text: &str) -> Result<String, Cause> {
             .find(|(tag, _)| tag.eq_ignore_ascii_case(name.trim_end()));
         let wrong = |name| Cause::Damaged(format!("line {number}: {name} has no valid value"));
         match tag {
+            // Keys of several formats may stand together, and the parser would keep only the last.
+            Some(&(name @ "#EXT-X-KEY", _)) => {
+                let key = attributes(name, value);
+                let lower = key.to_ascii_lowercase();
+                if !key.contains("KEYFORMAT=") || lower.contains("keyformat=\"identity\"") {
+                    has_plain_key = key.contains("METHOD=AES-128");
+                } else if has_plain_key && !key.contains("METHOD=NONE") {
+                    continue;
+                }
+                tidied += &format!("{name}:{key}");
+            }
             Some(&(name, true)) => tidied += &format!("{name}:{}", attributes(name, value)),
             Some(&(name, false)) => {
                 tidied += &plain(name, value.trim()).ok_or_else(|| wrong(name))?
