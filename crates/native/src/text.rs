@@ -129,6 +129,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn hebrew_falls_back_on_a_plain_face() {
+        let mut fonts = system_fonts().collection;
+        let first = fonts
+            .fallback_families(parley::fontique::Script::from_bytes(*b"Hebr"))
+            .next();
+        assert_eq!(fonts.family_name(first.unwrap()), Some("Noto Sans Hebrew"));
+    }
+
+    #[test]
     fn thai_breaks_between_words() {
         let words = ["ภาษา", "ไทย", "ไม่มี", "ช่อง", "ว่าง", "ระหว่าง", "คำ"];
         let text = words.concat();

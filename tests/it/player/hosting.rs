@@ -6,6 +6,7 @@ use std::{
 };
 
 use bevy::{
+    a11y::AccessibilityNode,
     input::{
         ButtonState,
         keyboard::{Key, KeyboardInput},
@@ -344,4 +345,57 @@ fn items_keep_their_own_settings_and_actions_wait_for_the_item_that_they_follow(
     assert_eq!(host.playback().status(), Status::Empty);
     host.send(Action::PlaylistAdd(name(&folder, "a.mp4"), None));
     assert_eq!(host.playback().duration().as_secs_f64(), 0.4);
+}
+
+#[test]
+fn the_controls_have_accessible_names_for_as_long_as_their_player_lives() {
+    let folder = minute();
+    let mut host = Host::new(name(&folder, "clip.mp4").into(), unstored(default()));
+    let names = |host: &mut Host| {
+        let world = host.app.world_mut();
+        let mut nodes = world.query::<&AccessibilityNode>();
+        Vec::from_iter(
+            nodes
+                .iter(world)
+                .filter_map(|it| Some(it.label()?.to_owned())),
+        )
+    };
+    eventually("the names", || {
+        host.app.update();
+        let names = names(&mut host);
+        ["Play", "Mute"]
+            .iter()
+            .all(|it| names.iter().any(|name| name == it))
+            .then_some(())
+    });
+    host.app.world_mut().despawn(host.player);
+    assert_eq!(names(&mut host), [""; 0]);
+}
+
+#[test]
+fn a_finger_drags_a_tall_dialog_to_its_last_button() {
+    let folder = minute();
+    let rows = r#"Button("Row", (id: "row")),"#.repeat(20);
+    folder.scene(&format!(
+        r#"dialogs: [(id: "d", content: Panel((), [{rows} Button("Last", (answer: true))]))],
+        rules: [(at: 0, then: [ShowDialog("d")])]"#
+    ));
+    let mut host = Host::new(name(&folder, "scene.ron").into(), ());
+    for (phase, y) in [
+        (TouchPhase::Started, 710.0),
+        (TouchPhase::Moved, 400.0),
+        (TouchPhase::Moved, 5.0),
+        (TouchPhase::Ended, 5.0),
+    ] {
+        host.input(TouchInput {
+            phase,
+            position: vec2(640.0, y),
+            window: host.window,
+            force: None,
+            id: 1,
+        });
+    }
+    assert!(host.has_heard("dialog:show") && !host.has_heard("overlay:click"));
+    host.tap(640.0, 580.0);
+    assert!(host.has_heard("dialog:hide"));
 }
