@@ -254,6 +254,11 @@ fn a_failure_shows_a_panel_whose_button_tries_again() {
     desktop.xdotool("key g");
     assert_eq!(window.next("player:error")["data"]["fatal"], true);
     eventually("the button to be hit", || {
+        // The last click may have been heard late, and under the pointer the button is lighter.
+        if let Some(event) = window.so_far().events("action:reload").pop() {
+            return Some(event);
+        }
+        desktop.xdotool("mousemove 20 20");
         let screen = see(&desktop, "the panel", |screen| {
             is_near(screen, 140, 220, PANEL)
         });
