@@ -140,9 +140,10 @@ fn the_keyboard_reaches_the_controls_and_leaves_them() {
     eventually("the focus on the play button", || has_ring().then_some(()));
     desktop.xdotool("key Tab");
     eventually("the focus to move on", || (!has_ring()).then_some(()));
-    desktop.xdotool("key shift+Tab");
+    // Shift is held, since egui misses one that comes and goes within an update.
+    desktop.xdotool("keydown shift key Tab");
     eventually("the focus to come back", || has_ring().then_some(()));
-    desktop.xdotool("key Return");
+    desktop.xdotool("keyup shift key Return");
     window.next("playback:play");
     desktop.xdotool("key Escape");
     eventually("the focus to leave", || (!has_ring()).then_some(()));
