@@ -177,6 +177,10 @@ fn a_box_that_is_dragged_is_followed_and_added_to_the_scene_file() {
     });
     window.close().succeeded();
     assert!(after.starts_with(before.trim_end_matches(')')), "{after}");
+    assert!(
+        after.contains("size: (320, 180)") && !after.contains("(at: \""),
+        "{after}"
+    );
     let is_on_box = |frame| {
         let x = Clip::box_x(frame);
         format!("Do(Seek(\"{frame}f\")), Expect(\"(find_object(`object-1`).x - {x}).abs() < 4\")")
