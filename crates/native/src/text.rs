@@ -18,12 +18,10 @@ use self::word_breaks::SpacedText;
 static SYSTEM_FONTS: OnceLock<Collection> = OnceLock::new();
 
 pub fn system_fonts() -> FontContext {
-    let mut collection = SYSTEM_FONTS
-        .get_or_init(|| Collection::new(Default::default()))
-        .clone();
-    prefer_plain_fallbacks(&mut collection);
+    let collection =
+        SYSTEM_FONTS.get_or_init(|| with_plain_fallbacks(Collection::new(Default::default())));
     FontContext {
-        collection,
+        collection: collection.clone(),
         source_cache: Default::default(),
     }
 }
@@ -31,7 +29,12 @@ pub fn system_fonts() -> FontContext {
 /// Takes a list of the system's fonts that has been made anyway, before other fonts are added to
 /// it.
 pub fn adopt_system_fonts(fonts: &FontContext) {
-    SYSTEM_FONTS.get_or_init(|| fonts.collection.clone());
+    SYSTEM_FONTS.get_or_init(|| with_plain_fallbacks(fonts.collection.clone()));
+}
+
+fn with_plain_fallbacks(mut fonts: Collection) -> Collection {
+    prefer_plain_fallbacks(&mut fonts);
+    fonts
 }
 
 /// The typefaces that are used where a project names none.

@@ -4,7 +4,7 @@ use kinomat_format::document::{Action, Trigger};
 
 use super::handler::InputHandler;
 use crate::{
-    layout::Focus,
+    layout::{Focus, Target},
     parts::Owner,
     playback::{
         Item,
@@ -43,33 +43,32 @@ impl InputHandler<'_> {
             ("Space", _) => self.player.focus.target(screen),
             // A plugin numbers its own options, and its other buttons are not to be hit by a digit.
             (_, Ok(number)) => {
-                let buttons = || {
-                    screen
-                        .targets
-                        .iter()
-                        .filter(|it| !it.is_field())
-                        .filter_map(|it| Some((it, it.control.as_ref()?)))
+                let is_numbered = |target: &&Target| {
+                    let mut button = target.control.iter().filter(|_| !target.is_field());
+                    button.any(|it| {
+                        it.plugin.is_none()
+                            || it.id.as_ref().is_some_and(|id| id.starts_with("option-"))
+                    })
                 };
-                let numbered = buttons().filter(|(_, it)| {
-                    it.plugin.is_none()
-                        || it.id.as_ref().is_some_and(|id| id.starts_with("option-"))
-                });
-                number
-                    .checked_sub(1)
-                    .and_then(|index| numbered.map(|it| it.0).nth(index))
+                let mut numbered = screen.targets.iter().filter(is_numbered);
+                number.checked_sub(1).and_then(|index| numbered.nth(index))
             }
             _ => return false,
         };
         if let Some(target) = pressed {
             *self.player.focus = Focus::on(Some(target.spot.clone()), true);
-            self.click(
-                Some(target),
-                target.area.bounds().center(),
-                ClickButton::Left,
-                1,
-            );
+            self.click_on(target);
         }
         true
+    }
+
+    fn click_on(&mut self, target: &Target) {
+        self.click(
+            Some(target),
+            target.area.bounds().center(),
+            ClickButton::Left,
+            1,
+        );
     }
 
     /// Whether an arrow leads to the next control of a panel. In a row that is read from right to
@@ -106,12 +105,7 @@ impl InputHandler<'_> {
                     owner == Owner::Choice
                 });
             }
-            ("Enter", Some(target)) => self.click(
-                Some(&target),
-                target.area.bounds().center(),
-                ClickButton::Left,
-                1,
-            ),
+            ("Enter", Some(target)) => self.click_on(&target),
             ("Escape", _) if screen.is_modal => {
                 let result = self.player.dialogs.result(false).unwrap_or_default();
                 self.inbox().push(Item::Action(Action::CloseDialog(result)));

@@ -95,12 +95,8 @@ impl FlowBuilder<'_> {
         (self.project.scenes.iter().position(|it| *it.id == *id)).map(Stop::Scene)
     }
 
-    /// The scene that a video is in at a time, or that it comes to next.
     fn next_in(&self, media: &Arc<Media>, time: MediaTime) -> Stop {
-        let ahead = (self.spans.iter().enumerate())
-            .filter(|(_, span)| Arc::ptr_eq(&span.media, media) && span.time.end > time);
-        let next = ahead.min_by_key(|(_, span)| span.time.start.max(time));
-        next.map_or(Stop::End, |(index, _)| Stop::Scene(index))
+        Span::next_in(self.spans, media, time).map_or(Stop::End, Stop::Scene)
     }
 
     fn add_scene(&mut self, index: usize, scene: &Scene) {
@@ -147,16 +143,8 @@ impl FlowBuilder<'_> {
         }
     }
 
-    /// Where a scene plays on to.
     fn after(&self, index: usize) -> Stop {
-        let (span, has_own_video) = (
-            &self.spans[index],
-            self.project.scenes[index].video.is_some(),
-        );
-        match self.spans.get(index + 1) {
-            Some(next) if span.gives_way_to(next, has_own_video) => Stop::Scene(index + 1),
-            _ => self.next_in(&span.media, span.time.end),
-        }
+        Span::after(self.spans, self.project, index).map_or(Stop::End, Stop::Scene)
     }
 
     fn targets_of(&self, jump: &Action, scene: Option<usize>) -> Vec<Stop> {

@@ -110,6 +110,24 @@ pub struct Span {
 }
 
 impl Span {
+    /// The scene that a video is in at a time, or that it comes to next.
+    pub fn next_in(spans: &[Self], media: &Arc<Media>, time: MediaTime) -> Option<usize> {
+        let ahead = (spans.iter().enumerate())
+            .filter(|(_, span)| Arc::ptr_eq(&span.media, media) && span.time.end > time);
+        ahead
+            .min_by_key(|(_, span)| span.time.start.max(time))
+            .map(|(index, _)| index)
+    }
+
+    /// The scene that another plays on to.
+    pub fn after(spans: &[Self], project: &Project, scene: usize) -> Option<usize> {
+        let (span, has_own_video) = (&spans[scene], project.scenes[scene].video.is_some());
+        match spans.get(scene + 1) {
+            Some(next) if span.gives_way_to(next, has_own_video) => Some(scene + 1),
+            _ => Self::next_in(spans, &span.media, span.time.end),
+        }
+    }
+
     pub fn opening(&self) -> Destination {
         Destination::starting_from(&self.media, self.time.start)
     }

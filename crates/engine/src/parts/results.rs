@@ -102,6 +102,11 @@ impl Marks {
         self.questions.iter().filter(move |(key, _)| counts(key))
     }
 
+    /// Whether a question asks for no further answer.
+    pub fn is_finished(&self, key: &InstanceKey) -> bool {
+        self.answers.get(&key.name()).is_some_and(|it| it.finished)
+    }
+
     /// The required questions that still wait for an answer.
     pub fn owed(&self) -> impl Iterator<Item = &InstanceKey> {
         let required = self
@@ -109,7 +114,7 @@ impl Marks {
             .iter()
             .filter(|(_, it)| it.required)
             .map(|(key, _)| key);
-        required.filter(|key| !self.answers.get(&key.name()).is_some_and(|it| it.finished))
+        required.filter(|key| !self.is_finished(key))
     }
 
     pub fn result_of(&self, key: &InstanceKey) -> Option<QuestionResult> {

@@ -178,7 +178,7 @@ impl RuleContext<'_> {
                     .iter()
                     .map(|(key, _)| key)
                     .filter(|key| key.kind == "dialog" && key.holder == dialog.id);
-                asked.any(|key| !marks.answers.get(&key.name()).is_some_and(|it| it.finished))
+                asked.any(|key| !marks.is_finished(key))
             });
         if has_ended && !is_asking && marks.owed().all(|it| marks.bypassed.contains(it)) {
             self.own_mut::<Marks>().is_complete = true;

@@ -12,7 +12,7 @@ use kinomat_format::{
 
 use super::{context::RuleContext, scenes::Outcome};
 use crate::{
-    parts::{ChoiceState, Dialogs, Instances, Marks, Navigation},
+    parts::{ChoiceState, Dialogs, Instances, Marks, Navigation, Span},
     playback::{Destination, Media, Playback, Status},
     script::InstanceKey,
 };
@@ -146,7 +146,7 @@ impl RuleContext<'_> {
             .parts()
             .rules
             .entries()
-            .filter(|(.., it)| opens(&it.definition.then, &key.holder))
+            .filter(|(.., it)| it.definition.all_actions().any(|it| opens(it, &key.holder)))
         {
             let target = rule
                 .definition
@@ -201,29 +201,18 @@ impl RuleContext<'_> {
         );
         let last = || spans().max_by_key(|(_, it)| it.time.end).map(|it| it.0);
         match holding.is_empty() {
-            true => BTreeSet::from_iter(self.scene_from(media, time).or_else(last)),
+            true => {
+                BTreeSet::from_iter(Span::next_in(&self.loaded.spans, media, time).or_else(last))
+            }
             false => holding,
         }
-    }
-
-    /// The scene that a video is in at a time, or that it comes to next.
-    fn scene_from(&self, media: &Arc<Media>, time: MediaTime) -> Option<usize> {
-        let ahead = self
-            .loaded
-            .spans
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| Arc::ptr_eq(&it.media, media) && it.time.end > time);
-        ahead
-            .min_by_key(|(_, it)| it.time.start.max(time))
-            .map(|it| it.0)
     }
 
     fn open_scenes(&mut self) -> BTreeSet<usize> {
         let first = self
             .loaded
             .first_scene
-            .or_else(|| self.scene_from(&self.loaded.main, MediaTime::ZERO));
+            .or_else(|| Span::next_in(&self.loaded.spans, &self.loaded.main, MediaTime::ZERO));
         let mut open =
             BTreeSet::from_iter(self.own::<Navigation>().path.iter().copied().chain(first));
         let mut pending = Vec::from_iter(open.clone());
@@ -301,36 +290,19 @@ impl RuleContext<'_> {
             Ending::Random(_) if !is_active => return None,
             _ => {}
         }
-        let (loaded, outcome) = (self.loaded.clone(), self.outcome_of_ending(ending));
-        let (span, has_own_video) = (
-            &loaded.spans[scene],
-            loaded.project.scenes[scene].video.is_some(),
-        );
-        match outcome {
+        match self.outcome_of_ending(ending) {
             Outcome::Go(next, _) => Some(next),
-            Outcome::PlayOn
-                if loaded
-                    .spans
-                    .get(scene + 1)
-                    .is_some_and(|next| span.gives_way_to(next, has_own_video)) =>
-            {
-                Some(scene + 1)
-            }
-            Outcome::PlayOn => self.scene_from(&span.media, span.time.end),
+            Outcome::PlayOn => Span::after(&self.loaded.spans, &self.loaded.project, scene),
             Outcome::Repeat(_) | Outcome::Hold | Outcome::End => None,
         }
     }
 }
 
-/// Whether some actions may show the dialog or the overlay with this id.
-fn opens<'a>(actions: impl IntoIterator<Item = &'a Action>, id: &str) -> bool {
-    let mut pending = Vec::from_iter(actions);
-    while let Some(action) = pending.pop() {
-        match action {
-            Action::ShowDialog(shown) | Action::ShowOverlay(shown) if shown == id => return true,
-            Action::Script(code) if code.0.contains(&format!("\"{id}\"")) => return true,
-            _ => pending.extend(action.nested()),
-        }
+/// Whether an action may show the dialog or the overlay with this id.
+fn opens(action: &Action, id: &str) -> bool {
+    match action {
+        Action::ShowDialog(shown) | Action::ShowOverlay(shown) => shown == id,
+        Action::Script(code) => code.0.contains(&format!("\"{id}\"")),
+        _ => false,
     }
-    false
 }

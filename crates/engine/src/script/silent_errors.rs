@@ -1,7 +1,7 @@
 //! Finds rhai that runs without an error, but does not do what it seems to.
 
 use kinomat_format::document::{
-    Action, Contents, Diagnostic, Diagnostics, Project, Rule, Sourced, strings_in, unknown,
+    Action, Contents, Diagnostic, Diagnostics, Project, Sourced, strings_in, unknown,
 };
 use rhai::{ASTNode, Expr, Stmt};
 
@@ -88,14 +88,14 @@ impl Library {
         let rules =
             Vec::from_iter(rules.filter_map(|rule| Some((rule, event_fields(rule.on.as_ref()?)?))));
         for (rule, fields) in &rules {
-            for action in actions_of(rule).filter(|it| it.takes_templates()) {
+            for action in rule.all_actions().filter(|it| it.takes_templates()) {
                 for text in strings_in(&action.argument_list()) {
                     check_text(rule.on.as_ref(), text, "event", fields);
                 }
             }
         }
         for (rule, fields) in &rules {
-            let code = actions_of(rule).filter_map(|action| match action {
+            let code = rule.all_actions().filter_map(|action| match action {
                 Action::Script(code) | Action::If(code, ..) => Some(&code.0),
                 _ => None,
             });
@@ -113,16 +113,6 @@ impl Library {
             }
         }
     }
-}
-
-/// With those inside other actions.
-fn actions_of(rule: &Rule) -> impl Iterator<Item = &Action> {
-    let mut pending = Vec::from_iter(&rule.then);
-    std::iter::from_fn(move || {
-        pending
-            .pop()
-            .inspect(|action| pending.extend(action.nested()))
-    })
 }
 
 /// An expression that ends in an assignment gives no value.

@@ -36,6 +36,16 @@ impl<'de> Deserialize<'de> for Cue {
 }
 
 impl Rule {
+    /// With those inside other actions, in no particular order.
+    pub fn all_actions(&self) -> impl Iterator<Item = &Action> {
+        let mut pending = Vec::from_iter(&self.then);
+        std::iter::from_fn(move || {
+            pending
+                .pop()
+                .inspect(|action| pending.extend(action.nested()))
+        })
+    }
+
     /// What sets it off, which stands for the rule's place in the file.
     pub fn source(&self) -> Option<&Sourced> {
         let cue = self.at.as_ref().map(|cue| &cue.source);
