@@ -40,6 +40,7 @@ pub(super) fn check(arguments: &Arguments) -> Outcome {
     let file = arguments.network.locate(&arguments.scene);
     let location = match pack::open(&file) {
         Ok(packed) => packed.unwrap_or(file),
+        Err(error @ pack::PackError::Unreadable(..)) => return Err(bad_input(error)),
         Err(damage) => return Err(Failure::Unmet(damage.to_string())),
     };
     let check_report = check_source(native_platform(None), &location).map_err(bad_input)?;

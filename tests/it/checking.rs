@@ -226,3 +226,15 @@ fn the_bundled_projects_are_flawless() {
         assert_eq!(crate::support::Ran::from(output).succeeded().stdout, "");
     }
 }
+
+#[test]
+fn a_name_in_the_wrong_letter_case_is_a_warning() {
+    let folder = project(r#"scripts: ["Lib/a.rhai", "lib/b.rhai"]"#);
+    folder.write("lib/A.rhai", "");
+    folder.write("lib/b.rhai", "");
+    assert_findings(
+        &folder,
+        "warning",
+        &[("Lib/a.rhai", "the file is called \"lib/A.rhai\"")],
+    );
+}

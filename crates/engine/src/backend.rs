@@ -35,6 +35,7 @@ pub use audio::{
     SoundSchedule, Speakers,
 };
 pub use error::{MediaError, MediaErrorKind, RequestError};
+pub(crate) use job::map_side_by_side;
 pub use job::{CancelOnDrop, Cancellation, Job};
 pub use media::{MediaSource, SubtitleDecoder, WaitPolicy};
 pub use network::{
@@ -78,6 +79,12 @@ pub trait Backend: Send + Sync + 'static {
     /// Runs slow work away from the update. Its reads should fail rather than wait, once
     /// `cancellation` says that nobody wants the result.
     fn run_in_background(&self, work: Box<dyn FnOnce() + Send>, cancellation: Cancellation);
+
+    /// Runs tasks that mostly wait for servers, side by side if the platform can, and blocks until
+    /// all are done. The first is the most urgent.
+    fn run_side_by_side(&self, tasks: Vec<Box<dyn FnOnce() + Send + '_>>) {
+        tasks.into_iter().for_each(|task| task());
+    }
 
     /// Opens an address in the viewer's browser or mail program.
     fn open_url(&self, url: &str) -> Result<(), String>;

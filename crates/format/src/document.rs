@@ -60,6 +60,7 @@ pub use location::{Location, ReadSeek, Store, Web, io_reason};
 pub use m3u::{Listed, path_of_file_url, read_m3u};
 pub use marker::{Marker, MarkerShape};
 pub use misreadings::find_misreadings;
+pub use named_files::find_wrong_case;
 pub use object::{DisplayOptions, Group, Key, Object, Point, TrackFile};
 pub use overlay::{Blend, Layer, Overlay, Place, Side, Transition};
 pub use overrides::Part;

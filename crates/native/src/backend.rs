@@ -3,6 +3,7 @@
 mod audio;
 mod media;
 mod network;
+mod side_by_side;
 
 use std::{io, sync::Arc, thread, time::Instant};
 
@@ -64,6 +65,10 @@ impl Backend for NativeBackend {
 
     fn run_in_background(&self, work: Box<dyn FnOnce() + Send>, cancellation: Cancellation) {
         spawn_worker(work, cancellation);
+    }
+
+    fn run_side_by_side(&self, tasks: Vec<Box<dyn FnOnce() + Send + '_>>) {
+        side_by_side::run(tasks);
     }
 
     fn open_url(&self, url: &str) -> Result<(), String> {

@@ -34,7 +34,7 @@ mod transfer;
 pub use error::{Cause, NetError};
 pub use file::RemoteFile;
 pub(crate) use kinomat_engine::backend::{NetworkSettings, Playhead, QualityLevel};
-pub use manifest::{Rendition, Segment};
+pub use manifest::{Kind, Rendition, Segment};
 #[cfg(not(feature = "net"))]
 use offline as http;
 pub use page::resolve_page;

@@ -2,7 +2,10 @@
 
 use kinomat::prelude::*;
 
-use super::{H264, Nginx, TONE, Viewer, assert_unbroken_tone, ladder, read, write_clip};
+use super::{
+    H264, Nginx, RISING, TONE, Viewer, adaptation_set, assert_unbroken_tone, heard, ladder, read,
+    write_clip, write_fragments,
+};
 use crate::support::{Clip, Folder};
 
 const DASH: &str = "-f dash -seg_duration 1";
@@ -186,4 +189,107 @@ fn drm_and_damage_are_refused_with_the_reason() {
         Viewer::of_player(VideoPlayer::new(nginx.url("bad.mpd")), |_| {})
             .fails_with(kind, &[words]);
     }
+}
+
+#[test]
+fn a_list_honours_its_offset_and_a_period_ends_when_the_manifest_says() {
+    let folder = Folder::new();
+    write_fragments(&folder, "m", 4, RISING);
+    let urls =
+        String::from_iter((3..5).map(|it| format!(r#"<SegmentURL media="m/video-{it}.m4s"/>"#)));
+    for timing in [
+        r#"duration="10">"#,
+        r#"><SegmentTimeline><S t="20" d="10" r="1"/></SegmentTimeline>"#,
+    ] {
+        let period = |seconds: &str| {
+            format!(
+                r#"<Period duration="PT{seconds}S"><AdaptationSet mimeType="video/mp4"><Representation>
+            <SegmentList timescale="10" presentationTimeOffset="20" {timing}<Initialization sourceURL="m/video-0.m4s"/>{urls}</SegmentList>
+            </Representation></AdaptationSet></Period>"#
+            )
+        };
+        folder.write(
+            "a.mpd",
+            format!("<MPD>{}{}</MPD>", period("2"), period("1.4")),
+        );
+        assert_eq!(
+            folder.kinomat("run a.mpd").succeeded().frames(),
+            Vec::from_iter(0..85)
+        );
+        let mut viewer = Viewer::stepped(&folder.path("a.mpd").display().to_string());
+        for (seconds, picture) in [(0.0, 50), (1.96, 99), (2.0, 50), (9.0, 84)] {
+            viewer.seek(seconds);
+            assert_eq!(viewer.picture(), picture, "at {seconds}");
+        }
+    }
+}
+
+#[test]
+fn the_sound_keeps_its_language_and_role_across_periods() {
+    let folder = Folder::new();
+    for (name, pitch) in [("main", 300), ("told", 500), ("german", 700)] {
+        write_fragments(&folder, name, 1, &format!("sine={pitch}:r=48000"));
+    }
+    let video = adaptation_set("main", "video", "", "");
+    let audio = |name: &str, language: &str, role: &str| {
+        let set = adaptation_set(name, "audio", &format!(r#"lang="{language}""#), role);
+        set.replace(&format!(r#"id="{name}""#), r#"id="a""#)
+    };
+    let (main, told) = (r#"<Role value="main"/>"#, r#"<Role value="commentary"/>"#);
+    let periods = [
+        [
+            audio("told", "en", told),
+            audio("main", "en", ""),
+            audio("german", "de", ""),
+        ],
+        [
+            audio("german", "ger", main),
+            audio("main", "en-GB", main),
+            audio("told", "eng", told),
+        ],
+        [
+            audio("told", "fr", told),
+            audio("main", "fr", main),
+            String::new(),
+        ],
+    ];
+    let periods =
+        periods.map(|it| format!(r#"<Period duration="PT1S">{video}{}</Period>"#, it.concat()));
+    folder.write("a.mpd", format!("<MPD>{}</MPD>", periods.concat()));
+    assert_eq!(heard(&folder, "a.mpd"), [300, 300, 300]);
+    for (track, expected) in [(0, [500, 500, 500]), (2, [700, 700, 300])] {
+        folder.steps(&format!(
+            r#"Do(SelectTrack(Audio, {track})), WaitFor("playback:ended")"#
+        ));
+        assert_eq!(heard(&folder, "a.mpd --input steps.ron"), expected);
+    }
+}
+
+#[test]
+fn only_an_attribute_that_is_used_can_get_a_manifest_refused() {
+    let folder = Folder::new();
+    write_fragments(&folder, "m", 1, RISING);
+    let unused = r#"segmentAlignment="2" startWithSAP="x" maxPlayoutRate="" id="one" x:y="&""#;
+    let set = adaptation_set(
+        "m",
+        "video",
+        unused,
+        "<Resync dT='-1'/><Unknown><Period/></Unknown>",
+    );
+    let manifest = format!(
+        r#"<d:MPD minBufferTime="?" publishTime="now"><Period duration="P0Y0M0DT0H0M1.0S">{set}</Period></d:MPD>"#
+    );
+    folder.write("a.mpd", &manifest);
+    assert_eq!(folder.kinomat("run a.mpd").succeeded().frames().len(), 25);
+    folder.write(
+        "a.mpd",
+        manifest.replace(r#"duration="1""#, r#"duration="one""#),
+    );
+    (folder.kinomat("run a.mpd")).failed_with(
+        2,
+        &[
+            "a.mpd",
+            r#""one" is no valid `duration` of a `SegmentTemplate`"#,
+        ],
+    );
 }

@@ -1,4 +1,4 @@
-//! What servers expect of a client: cookies, logins, patience, encoded names and keys.
+//! What servers expect of a client: cookies, logins, patience, compression and care.
 
 use std::{
     fs,
@@ -6,7 +6,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{HLS, write_clip};
+use kinomat::prelude::*;
+
+use super::{HLS, Viewer, write_clip};
 use crate::support::{Answer, Folder, Server};
 
 /// `film.m3u8`, of the two segments `film0.ts` and `film1.ts`.
@@ -119,4 +121,59 @@ fn the_names_in_a_project_are_encoded_for_its_server() {
     );
     assert_plays(&folder, &server.url("scene.ron"));
     assert!(server.count("take%232%3F.mp4?v=1") > 0);
+}
+
+#[test]
+fn files_arrive_whole_from_a_server_that_compresses_even_ranges() {
+    let (folder, server) = served("");
+    write_clip(&folder, 2, "", "clip.mp4");
+    folder.scene("");
+    let root = folder.path("");
+    server.answer(move |request| {
+        let mut gzip = std::process::Command::new("gzip");
+        let packed = gzip
+            .arg("-c")
+            .arg(root.join(&request.path))
+            .output()
+            .unwrap()
+            .stdout;
+        Answer::Instead(packed, "Content-Encoding: gzip")
+    });
+    for name in ["clip.mp4", "scene.ron", "film.m3u8"] {
+        assert_plays(&folder, &server.url(name));
+    }
+    server.answer(|_| Answer::Instead(vec![7; 99], "Content-Encoding: br"));
+    (folder.kinomat(&format!("run {}", server.url("clip.mp4"))))
+        .failed_with(2, &["clip.mp4", "compressed it as `br`"]);
+}
+
+#[test]
+fn a_file_that_is_replaced_is_not_mixed_with_its_old_parts() {
+    let (folder, server) = served("");
+    write_clip(
+        &folder,
+        2,
+        "-b:v 8M -maxrate 8M -bufsize 1M -nal-hrd cbr",
+        "clip.mp4",
+    );
+    let bytes = fs::read(folder.path("clip.mp4")).unwrap();
+    for marks in [
+        ["ETag: \"old\"", "ETag: \"new\""],
+        [
+            "Last-Modified: Sat, 03 Feb 2001 04:05:06 GMT",
+            "Last-Modified: Sun, 04 Feb 2001 04:05:06 GMT",
+        ],
+    ] {
+        let bytes = bytes.clone();
+        // Its index is at its end, which takes a second request.
+        server.answer(move |request| {
+            Answer::Instead(
+                bytes.clone(),
+                marks[usize::from(!request.head.contains("bytes=0-"))],
+            )
+        });
+        server.throttle(Some(1000));
+        Viewer::of_player(VideoPlayer::new(server.url("clip.mp4")), |_| {})
+            .fails_with("network", &["clip.mp4", "it changed on the server"]);
+    }
 }

@@ -20,6 +20,8 @@ pub enum Answer {
     Body(Vec<u8>),
     /// A status, one header, and a body.
     Headed(u16, &'static str, Vec<u8>),
+    /// These bytes in place of the file, by range if that is asked for, with one more header.
+    Instead(Vec<u8>, &'static str),
     NotHttp,
     Redirect(String),
     /// Hangs up after so many bytes of the body.
@@ -158,6 +160,7 @@ impl Connection<'_> {
         drop(state);
 
         let file = fs::read(self.root.join(request.path.split('?').next().unwrap()));
+        let mut more = String::new();
         let (answer, file) = match (rule(&request), file) {
             (Answer::Status(status), _) => return self.head(status, "Content-Length: 0\r\n"),
             (Answer::Redirect(to), _) => {
@@ -171,6 +174,10 @@ impl Connection<'_> {
                 return self.send(&body);
             }
             (Answer::NotHttp, _) => return self.stream.write_all(b"\x01\x02 hello\r\n\r\n"),
+            (Answer::Instead(bytes, header), _) => {
+                more = format!("{header}\r\n");
+                (Answer::File, bytes)
+            }
             (Answer::Body(body), _) => (Answer::WithoutRanges, body),
             (_, Err(_)) => return self.head(404, "Content-Length: 0\r\n"),
             (answer, Ok(file)) => (answer, file),
@@ -179,7 +186,7 @@ impl Connection<'_> {
         match (&answer, range_in(&request.head, length)) {
             (Answer::WithoutLength, _) => self.head(200, "")?,
             (Answer::WithoutRanges, _) | (_, None) => {
-                self.head(200, &format!("Content-Length: {length}\r\n"))?
+                self.head(200, &format!("{more}Content-Length: {length}\r\n"))?
             }
             (_, Some((start, end))) if start >= end => {
                 return self.head(416, "Content-Length: 0\r\n");
@@ -187,7 +194,7 @@ impl Connection<'_> {
             (_, Some((start, end))) => {
                 body = &file[start..end];
                 let (last, count) = (end - 1, body.len());
-                self.head(206, &format!("Content-Range: bytes {start}-{last}/{length}\r\nContent-Length: {count}\r\n"))?;
+                self.head(206, &format!("{more}Content-Range: bytes {start}-{last}/{length}\r\nContent-Length: {count}\r\n"))?;
             }
         }
         match answer {

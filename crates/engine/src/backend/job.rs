@@ -49,6 +49,19 @@ impl<T: Send + 'static> Job<T> {
     }
 }
 
+/// Does `work` for each item through [`Backend::run_side_by_side`], and keeps their order.
+pub(crate) fn map_side_by_side<T: Sync, R: Send>(
+    backend: &dyn Backend,
+    items: &[T],
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    let (mut results, work) = (Vec::from_iter(items.iter().map(|_| None)), &work);
+    let tasks = (items.iter().zip(&mut results))
+        .map(|(item, result)| Box::new(move || *result = Some(work(item))) as _);
+    backend.run_side_by_side(tasks.collect());
+    results.into_iter().flatten().collect()
+}
+
 /// Cancels some work by being dropped.
 #[derive(Default)]
 pub struct CancelOnDrop(Arc<()>);

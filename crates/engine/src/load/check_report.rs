@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use kinomat_format::document::{
-    Content, Diagnostics, Location, MAX_SCENE_BYTES, Project, parse_project,
+    Content, Diagnostics, Location, MAX_SCENE_BYTES, Project, find_wrong_case, parse_project,
 };
 
 use super::{
@@ -35,7 +35,10 @@ impl CheckReport {
                 LoadError::unreadable(&*services.backend, location, &error).message
             })?;
             match parse_project(&location.to_string(), &bytes) {
-                Ok(parsed) => project = Some(parsed),
+                Ok(parsed) => {
+                    find_wrong_case(&parsed, location, &mut check_report.warnings);
+                    project = Some(parsed);
+                }
                 Err(errors) => {
                     return Ok(Self {
                         errors,

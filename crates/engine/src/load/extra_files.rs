@@ -1,6 +1,6 @@
 //! Loads or looks for the files of a project other than its videos.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use kinomat_format::document::{
     Action, Contents, Diagnostic, Diagnostics, Location, MarkerShape, Project, Widget, io_reason,
@@ -8,7 +8,7 @@ use kinomat_format::document::{
 };
 
 use crate::{
-    backend::{Backend, SoundEffect, StillImage},
+    backend::{Backend, SoundEffect, StillImage, map_side_by_side},
     parts::Files,
     playback::Media,
 };
@@ -60,6 +60,7 @@ pub fn preload(
     location: &Location,
     errors: &mut Diagnostics,
 ) -> Files {
+    prefetch(backend, contents, location);
     let mut files = Files::default();
     for widget in &contents.widgets {
         let (name, loaded) = match widget {
@@ -89,4 +90,32 @@ pub fn preload(
         }
     }
     files
+}
+
+/// Fetches the images and sounds on a server side by side, so that loading finds them in the cache.
+fn prefetch(backend: &dyn Backend, contents: &Contents, location: &Location) {
+    const LARGEST: u64 = 16 << 20;
+
+    let images = contents.widgets.iter().filter_map(|widget| match widget {
+        Widget::Image(name, _) => Some(&**name),
+        _ => None,
+    });
+    let sounds = contents
+        .actions
+        .iter()
+        .filter_map(|it| match it.item.action {
+            Action::PlaySound(name, _) => Some(&**name),
+            _ => None,
+        });
+    let names = BTreeSet::<&str>::from_iter(images.chain(sounds).filter(|it| !it.contains("{{")));
+    let remote = Vec::from_iter(
+        names
+            .iter()
+            .map(|name| location.sibling(name))
+            .filter(Location::is_remote),
+    );
+    if remote.len() > 1 {
+        // Loading reports what goes wrong.
+        map_side_by_side(backend, &remote, |file| drop(file.read(LARGEST)));
+    }
 }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use bevy_utils::default;
 use kinomat_format::document::{
-    Content, FileStamps, Location, MAX_SCENE_BYTES, Project, pack, parse_project, read_m3u, stamp,
+    Content, FileStamps, Location, MAX_SCENE_BYTES, Project,
+    pack::{self, PackError},
+    parse_project, read_m3u, stamp,
 };
 
 use super::{
@@ -157,12 +159,18 @@ impl SourceOpener {
             None => None,
             Some(Content::Playlist) => return list(&*backend, &file),
             Some(Content::Scene) => Some(file.clone()),
-            _ => pack::open(&file).unwrap_or_else(|damage| {
-                let message = format!("{damage}; it plays as a plain video");
-                self.events
-                    .push(PlayerError::with(ErrorKind::Scene, message, false));
-                None
-            }),
+            _ => match pack::open(&file) {
+                Ok(scene) => scene,
+                Err(PackError::Unreadable(_, error)) => {
+                    return Err(LoadError::unreadable(&*backend, &file, &error));
+                }
+                Err(damage) => {
+                    let message = format!("{damage}; it plays as a plain video");
+                    self.events
+                        .push(PlayerError::with(ErrorKind::Scene, message, false));
+                    None
+                }
+            },
         };
         let asset = asset.filter(|_| scene.as_ref() == Some(&file));
         let project = scene

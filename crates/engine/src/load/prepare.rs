@@ -81,8 +81,13 @@ impl PreparedProject {
             main,
             ..
         } = &self.loaded;
+        // A scene file decides itself where its film begins, whatever a stream's manifest asks for.
+        let start = match self.is_scene_file && !main.is_live() {
+            true => MediaTime::ZERO,
+            false => main.opening(),
+        };
         first_scene.map_or_else(
-            || Destination::starting_from(main, main.opening()),
+            || Destination::starting_from(main, start),
             |scene| spans[scene].opening(),
         )
     }

@@ -8,7 +8,7 @@ use kinomat_format::{
 };
 
 use crate::{
-    backend::{Backend, MediaError},
+    backend::{Backend, MediaError, map_side_by_side},
     playback::{Clock, Media, Source, VideoPlayer, events::ErrorKind},
 };
 
@@ -64,19 +64,33 @@ impl Videos {
             .filter_map(|(name, listed)| Some((name?, location.sibling(name?), listed)))
             .collect();
 
-        let mut given = locate(given, location);
-        let mut tried = Vec::<(&Location, Result<_, _>)>::new();
-        for (name, file, _) in &uses {
-            if !tried.iter().any(|(it, _)| *it == file) {
-                let listed: Vec<_> = (uses.iter().filter(|(_, it, _)| it == file))
-                    .flat_map(|(.., listed)| *listed)
-                    .map(|it| (location.sibling(&it.file), it))
-                    .collect();
-                // The main video comes first, and takes the subtitles that were given.
-                let opened = self.open_one(backend, file, &std::mem::take(&mut given), &listed);
-                tried.push((file, opened));
+        let mut files = Vec::<&Location>::new();
+        for (_, file, _) in &uses {
+            if !files.contains(&file) {
+                files.push(file);
             }
-            if let Some((_, opened)) = tried.iter().find(|(it, _)| *it == file) {
+        }
+        let given = locate(given, location);
+        let open = |&file: &&Location| {
+            let listed: Vec<_> = (uses.iter().filter(|(_, it, _)| it == file))
+                .flat_map(|(.., listed)| *listed)
+                .map(|it| (location.sibling(&it.file), it))
+                .collect();
+            // The main video comes first, and takes the subtitles that were given.
+            let given = if file == files[0] { &given[..] } else { &[] };
+            let mut own = Self::default();
+            (own.open_one(backend, file, given, &listed), own)
+        };
+        let mut outcomes = match files.iter().any(|it| it.is_remote()) {
+            true => map_side_by_side(backend, &files, open),
+            false => files.iter().map(open).collect(),
+        };
+        for (name, file, _) in &uses {
+            if let Some(((opened, own), _)) =
+                outcomes.iter_mut().zip(&files).find(|(_, it)| **it == file)
+            {
+                self.error_kind = self.error_kind.or(own.error_kind);
+                self.errors.append(std::mem::take(&mut own.errors));
                 self.add(name, opened.clone());
             }
         }

@@ -2,6 +2,7 @@
 //!
 //! `docs/packs.md` describes the box.
 
+mod blocks;
 mod boxes;
 mod gather;
 mod index;
@@ -16,29 +17,45 @@ use std::{
 };
 
 use self::{
+    blocks::CheckedFile,
     boxes::{Boxes, Kind, TopBox},
-    index::Index,
+    index::{Entry, Index},
     section::Section,
 };
 pub use self::{
     gather::Bundle,
     write::{is_mp4, write},
 };
-use super::{Diagnostic, Location, ReadSeek, Store, io_reason};
+use super::{Location, ReadSeek, Store, io_reason};
 
 const VERSION: u32 = 1;
 /// Of all files but the main video.
 const MAX_CONTENT_BYTES: u64 = 2 << 30;
 const MAX_INDEX_BYTES: u32 = 16 << 20;
+/// A box of up to this size is fetched and checked whole, which takes no further request.
+const SMALL_BOX: u64 = 512 << 10;
 
-/// The scene file inside a pack, or nothing if the file has no box or cannot be read at all.
-///
-/// It blocks while the box is checked against its checksum.
-pub fn open(location: &Location) -> Result<Option<Location>, Diagnostic> {
-    Ok(Pack::read(location)?.map(|pack| pack.file(&pack.index.scene)))
+/// Why the project in a file cannot be had. The messages name the file.
+#[derive(Debug, thiserror::Error)]
+pub enum PackError {
+    /// The box is damaged, or is of a kind that this version cannot read. The video may still play.
+    #[error("{0}")]
+    Unusable(String),
+    /// The disk or the server failed, which says nothing about the file.
+    #[error("{0}: {reason}", reason = io_reason(.1))]
+    Unreadable(String, io::Error),
 }
 
-/// A pack whose box is sound.
+/// The scene file inside a pack, or nothing if the file has no box or cannot be opened at all.
+///
+/// It blocks while the box is checked against its checksum. Of a pack on a server only the index
+/// and the scene file are, and each other file as it is read.
+pub fn open(location: &Location) -> Result<Option<Location>, PackError> {
+    let pack = Pack::read_checking(location, !location.is_remote())?;
+    Ok(pack.map(|pack| pack.file(&pack.index.scene)))
+}
+
+/// A pack whose index has been read.
 pub struct Pack {
     location: Location,
     name: String,
@@ -49,38 +66,55 @@ pub struct Pack {
     video_length: u64,
     checksum: [u8; 32],
     checksum_at: u64,
+    /// Whether all of the box has been checked.
+    is_checked: bool,
 }
 
 impl Pack {
-    pub fn read(location: &Location) -> Result<Option<Arc<Self>>, Diagnostic> {
+    /// Checks all of the box. Blocks.
+    pub fn read(location: &Location) -> Result<Option<Arc<Self>>, PackError> {
+        Self::read_checking(location, true)
+    }
+
+    fn read_checking(
+        location: &Location,
+        checks_all: bool,
+    ) -> Result<Option<Arc<Self>>, PackError> {
         let Ok(mut file) = location.open() else {
             return Ok(None);
         };
         // To get past a film in fragments, all of it would have to be fetched.
         let is_in_reach = |it: &TopBox| it.name != *b"moof" || !location.is_remote();
-        let mut boxes = Boxes::of(&mut *file).take_while(is_in_reach);
-        let Some(own) = boxes.find(|it| it.kind != Kind::Other) else {
-            return Ok(None);
+        let mut boxes = Boxes::of(&mut *file);
+        let own = (boxes.by_ref().take_while(is_in_reach)).find(|it| it.kind != Kind::Other);
+        let pack = match (own, boxes.error) {
+            (Some(own), _) => Self::verify(location, &mut *file, &own, checks_all),
+            (None, Some(error)) if location.is_remote() => Err(error),
+            // Where a disk cannot be read, the decoder plays past the damage.
+            (None, _) => return Ok(None),
         };
-        match Self::verify(location, &mut *file, &own) {
-            Ok(pack) => Ok(Some(Arc::new(pack))),
-            Err(error) if error.kind() == ErrorKind::Unsupported => {
-                Err(Diagnostic::new(format!("{location}: {error}")))
-            }
-            Err(error) => Err(Diagnostic::new(format!(
-                "{location}: the project in it is damaged: {}",
-                io_reason(&error)
-            ))),
-        }
+        pack.map(|it| Some(Arc::new(it)))
+            .map_err(|error| match error.kind() {
+                ErrorKind::Unsupported => PackError::Unusable(format!("{location}: {error}")),
+                ErrorKind::InvalidData | ErrorKind::UnexpectedEof => PackError::Unusable(format!(
+                    "{location}: the project in it is damaged: {error}"
+                )),
+                _ => PackError::Unreadable(location.to_string(), error),
+            })
     }
 
-    fn verify(location: &Location, file: &mut dyn ReadSeek, own: &TopBox) -> io::Result<Self> {
+    fn verify(
+        location: &Location,
+        file: &mut dyn ReadSeek,
+        own: &TopBox,
+        checks_all: bool,
+    ) -> io::Result<Self> {
         let file_length = file.seek(SeekFrom::End(0))?;
         if own.kind == Kind::Garbled {
-            return Err(io::Error::other("the name of its box is garbled"));
+            return Err(damage("the name of its box is garbled"));
         }
         if own.end > file_length {
-            return Err(io::Error::other("the file ends early"));
+            return Err(damage("the file ends early"));
         }
         file.seek(SeekFrom::Start(own.body))?;
         let version = u32::from_be_bytes(next(file)?);
@@ -98,10 +132,16 @@ impl Pack {
         if length > MAX_CONTENT_BYTES + u64::from(MAX_INDEX_BYTES) + 4 {
             return Err(io::Error::new(ErrorKind::Unsupported, too_large(length)));
         }
-        let mut hasher = blake3::Hasher::new();
-        hasher.update_reader((&mut *file).take(length))?;
-        if version != VERSION || hasher.finalize() != checksum {
-            return Err(io::Error::other("its checksum does not match"));
+        let mismatch = || damage("its checksum does not match");
+        let is_checked = checks_all || length <= SMALL_BOX;
+        if version != VERSION
+            || is_checked
+                && blake3::Hasher::new()
+                    .update_reader((&mut *file).take(length))?
+                    .finalize()
+                    != checksum
+        {
+            return Err(mismatch());
         }
 
         file.seek(SeekFrom::Start(covered.start))?;
@@ -110,7 +150,7 @@ impl Pack {
         (&mut *file)
             .take(index_length.into())
             .read_to_end(&mut json)?;
-        let index = Index::parse(&json).map_err(io::Error::other)?;
+        let index = Index::parse(&json).map_err(damage)?;
         let mut end = file.stream_position()?;
         let extents = Vec::from_iter(index.files.iter().map(|entry| {
             let start = end;
@@ -118,9 +158,9 @@ impl Pack {
             start..end
         }));
         if end != own.end {
-            return Err(io::Error::other("its files do not fill its box"));
+            return Err(damage("its files do not fill its box"));
         }
-        Ok(Self {
+        let pack = Self {
             location: location.clone(),
             name: location.to_string(),
             index,
@@ -132,26 +172,42 @@ impl Pack {
             },
             checksum,
             checksum_at,
-        })
+            is_checked,
+        };
+        if !is_checked {
+            let scene = Store::open(&pack, pack.index.scene.as_ref())?;
+            io::copy(&mut scene.take(super::MAX_SCENE_BYTES), &mut io::sink()).map_err(
+                |error| {
+                    if error.kind() == ErrorKind::InvalidData {
+                        mismatch()
+                    } else {
+                        error
+                    }
+                },
+            )?;
+        }
+        Ok(pack)
     }
 
     fn file(self: &Arc<Self>, path: &str) -> Location {
         Location::stored(self.clone(), path)
     }
 
-    /// As on disk, a name may differ in case if only one file is then meant.
-    fn extent_of(&self, path: &Path) -> Option<Range<u64>> {
-        let videos = self.index.video.paths.iter();
-        let all = (videos.map(|name| (name, 0..self.video_length))).chain(
-            (self.index.files.iter().map(|entry| &entry.path)).zip(self.extents.iter().cloned()),
-        );
+    /// Where a file lies, and its entry unless it is the main video. As on disk, a name may differ
+    /// in case if only one file is then meant.
+    fn find(&self, path: &Path) -> Option<(Range<u64>, Option<&Entry>)> {
+        let videos =
+            (self.index.video.paths.iter()).map(|name| (name, (0..self.video_length, None)));
+        let files = (self.index.files.iter().zip(&self.extents))
+            .map(|(entry, extent)| (&entry.path, (extent.clone(), Some(entry))));
+        let all = videos.chain(files);
         let exact = all.clone().find(|(name, _)| Path::new(name) == path);
         let found = exact.or_else(|| {
             let wanted = folded(path);
             let mut alike = all.filter(|(name, _)| folded(name.as_ref()) == wanted);
             alike.next().filter(|_| alike.next().is_none())
         });
-        found.map(|(_, extent)| extent)
+        found.map(|(_, place)| place)
     }
 }
 
@@ -165,13 +221,24 @@ impl Store for Pack {
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
-        let extent = self.extent_of(path).ok_or(ErrorKind::NotFound)?;
+        let (extent, entry) = self.find(path).ok_or(ErrorKind::NotFound)?;
         let mut file = self.location.open()?;
         file.seek(SeekFrom::Start(self.checksum_at))?;
-        if next(&mut *file).ok() != Some(self.checksum) {
-            return Err(io::Error::other("the pack has changed since it was opened"));
+        match next(&mut *file) {
+            Ok(checksum) if checksum == self.checksum => {}
+            Err(error) if error.kind() != ErrorKind::UnexpectedEof => return Err(error),
+            _ => return Err(io::Error::other("the pack has changed since it was opened")),
         }
-        Ok(Box::new(Section::new(file, extent)?))
+        let section = Section::new(file, extent)?;
+        Ok(
+            match entry
+                .and_then(|it| it.blocks.clone())
+                .filter(|_| !self.is_checked)
+            {
+                Some(checksums) => Box::new(CheckedFile::new(section, checksums)),
+                None => Box::new(section),
+            },
+        )
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<String>> {
@@ -185,6 +252,10 @@ impl Store for Pack {
             false => Ok(names),
         }
     }
+}
+
+fn damage(reason: impl Into<String>) -> io::Error {
+    io::Error::new(ErrorKind::InvalidData, reason.into())
 }
 
 fn folded(path: &Path) -> std::path::PathBuf {

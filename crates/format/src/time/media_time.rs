@@ -25,6 +25,9 @@ impl MediaTime {
     #[doc(hidden)]
     pub const TICK: Self = Self(1);
 
+    #[doc(hidden)]
+    pub const MIN: Self = Self(-i64::MAX);
+
     /// The time nearest to a number of seconds.
     pub fn from_secs_f64(seconds: f64) -> Self {
         Self((seconds * TICKS_PER_SECOND as f64).round() as i64)

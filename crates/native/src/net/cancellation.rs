@@ -14,11 +14,22 @@ use super::Cause;
 use crate::sync::Monitor;
 
 /// How often whatever waits asks whether it should give up.
-pub(super) const POLL: Duration = Duration::from_millis(20);
+pub const POLL: Duration = Duration::from_millis(20);
 
 thread_local! {
     static GIVE_UP: RefCell<Option<Rc<dyn Fn() -> bool>>> = const { RefCell::new(None) };
-    static IS_BACKGROUND: Cell<bool> = const { Cell::new(false) };
+    static FETCH_MODE: Cell<FetchMode> = const { Cell::new(FetchMode::ReadAhead) };
+}
+
+/// How the remote files that a thread opens are fetched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FetchMode {
+    /// By each file's own thread, which keeps ahead of its readers.
+    ReadAhead,
+    /// The same, but only with bandwidth to spare.
+    Background,
+    /// By the reader itself and little at a time, so that many can read at once, even in one file.
+    Direct,
 }
 
 /// From now on this thread's reads fail rather than wait, whenever `condition` holds.
@@ -26,13 +37,27 @@ pub fn give_up_when(condition: impl Fn() -> bool + 'static) {
     GIVE_UP.set(Some(Rc::new(condition)));
 }
 
-/// The files that this thread opens from now on are only fetched with bandwidth to spare.
-pub fn run_in_background() {
-    IS_BACKGROUND.set(true);
+/// Runs `work` with reads that also give up once `limit` has passed.
+pub(super) fn within<T>(limit: Duration, work: impl FnOnce() -> T) -> T {
+    let (outer, start) = (GIVE_UP.take(), Instant::now());
+    let inherited = outer.clone();
+    give_up_when(move || start.elapsed() > limit || inherited.as_ref().is_some_and(|it| it()));
+    let result = work();
+    GIVE_UP.set(outer);
+    result
 }
 
-pub(super) fn is_background() -> bool {
-    IS_BACKGROUND.get()
+/// The files that this thread opens from now on are only fetched with bandwidth to spare.
+pub fn run_in_background() {
+    set_fetch_mode(FetchMode::Background);
+}
+
+pub fn set_fetch_mode(mode: FetchMode) {
+    FETCH_MODE.set(mode);
+}
+
+pub(super) fn fetch_mode() -> FetchMode {
+    FETCH_MODE.get()
 }
 
 pub fn is_given_up() -> bool {

@@ -30,6 +30,9 @@ pub enum Cause {
     /// It is not allowed, is past a limit, or needs what Kinomat lacks.
     #[error("{0}")]
     Refused(String),
+    /// The manifest says that the segment holds no media.
+    #[error("it has only gaps")]
+    Gap,
     #[error("it is no longer needed")]
     Cancelled,
 }
@@ -67,6 +70,7 @@ impl NetError {
         let inner = error.get_ref().and_then(|it| it.downcast_ref::<Cause>());
         let cause = inner.cloned().unwrap_or_else(|| match error.kind() {
             io::ErrorKind::FileTooLarge => Cause::Refused(io_reason(error)),
+            io::ErrorKind::InvalidData => Cause::Damaged(io_reason(error)),
             _ => Cause::Missing(io_reason(error)),
         });
         cause.at(location)
@@ -135,7 +139,7 @@ impl From<NetError> for MediaError {
     fn from(error: NetError) -> Self {
         let kind = match error.cause {
             _ if error.is_missing() => MediaErrorKind::NotFound,
-            Cause::Damaged(_) => MediaErrorKind::Decode,
+            Cause::Damaged(_) | Cause::Gap => MediaErrorKind::Decode,
             Cause::Refused(_) => MediaErrorKind::Unsupported,
             _ => MediaErrorKind::Network,
         };

@@ -1,6 +1,7 @@
 //! A file on a server, which any number of readers read and seek in through the cache.
 
 mod download;
+mod request;
 
 use std::{
     collections::HashMap,
@@ -12,11 +13,19 @@ use std::{
 
 use kinomat_format::document::Location;
 
-use super::{Cause, NetError, Session, cache::Blob, cancellation};
+use super::{
+    Cause, NetError, Session,
+    cache::Blob,
+    cancellation::{self, FetchMode},
+    response::Version,
+};
 use crate::sync::{self, Monitor};
 
 /// Opening a source reads it several times over, and each should not sit through the retries.
 const FAILURE_STANDS: Duration = Duration::from_secs(2);
+/// Enough for the header of most files, and little enough not to crowd out the first picture.
+const FIRST_DIRECT_BYTES: u64 = 128 << 10;
+const MOST_DIRECT_BYTES: u64 = 2 << 20;
 
 pub struct RemoteFile {
     url: String,
@@ -46,6 +55,7 @@ struct Facts {
     length: Option<u64>,
     has_ranges: bool,
     media_type: String,
+    version: Version,
 }
 
 #[derive(Clone, Copy)]
@@ -77,16 +87,17 @@ impl RemoteFile {
     }
 
     /// Blocks until the server has answered.
-    pub(super) fn open(self: Arc<Self>, is_background: bool) -> Result<FileReader, NetError> {
+    pub(super) fn open(self: Arc<Self>, mode: FetchMode) -> Result<FileReader, NetError> {
         let id = self.state.update(|state| {
             state.last_reader += 1;
             state.last_reader
         });
-        let reader = FileReader {
+        let mut reader = FileReader {
             file: self,
             id,
             position: 0,
-            is_background,
+            is_background: mode == FetchMode::Background,
+            direct_bytes: (mode == FetchMode::Direct).then_some(FIRST_DIRECT_BYTES),
         };
         if reader.file.state.lock().facts.is_none() {
             reader.wait()?;
@@ -127,9 +138,30 @@ pub(super) struct FileReader {
     id: u64,
     position: u64,
     is_background: bool,
+    /// How much it asks for next, while it makes its own requests.
+    direct_bytes: Option<u64>,
 }
 
 impl FileReader {
+    /// Returns whether a request of its own has brought the next byte. If not, the file's thread
+    /// takes over, which retries and reports errors.
+    fn fetch_directly(&mut self) -> bool {
+        let has_ranges = self
+            .file
+            .state
+            .lock()
+            .facts
+            .as_ref()
+            .is_none_or(|it| it.has_ranges);
+        let Some(bytes) = self.direct_bytes.take().filter(|_| has_ranges) else {
+            return false;
+        };
+        self.file.fetch_part(self.position, bytes);
+        let has_byte = self.file.blob.first_missing(self.position) > self.position;
+        self.direct_bytes = has_byte.then_some((bytes * 4).min(MOST_DIRECT_BYTES));
+        has_byte
+    }
+
     fn announce(&self, is_waiting: bool) {
         let place = Place {
             position: self.position,
@@ -150,7 +182,10 @@ impl FileReader {
     }
 
     /// Waits for the next byte, or the end. A reader in the background outwaits any failure.
-    fn wait(&self) -> Result<(), NetError> {
+    fn wait(&mut self) -> Result<(), NetError> {
+        if self.fetch_directly() {
+            return Ok(());
+        }
         let file = &self.file;
         let has_byte = |state: &State| {
             state.length().is_some_and(|length| self.position >= length)
@@ -178,7 +213,9 @@ impl Read for FileReader {
                 0 => self.wait()?,
                 count => {
                     self.position += count as u64;
-                    self.announce(false);
+                    if self.direct_bytes.is_none() {
+                        self.announce(false);
+                    }
                     return Ok(count);
                 }
             }

@@ -1,5 +1,6 @@
 //! One request: its headers, its redirects and what the answer says. Retries are the caller's.
 
+mod answer;
 mod memory;
 mod proxy;
 mod transport;
@@ -11,21 +12,25 @@ use std::{
         Arc, OnceLock,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
-    time::{Duration, UNIX_EPOCH},
+    time::Duration,
 };
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use kinomat_engine::backend::Headers;
 use kinomat_format::document::percent_decoded;
 use ureq::{
-    Agent, Body, Error,
-    http::{self, header},
+    Agent, Error,
+    http::header,
     tls::{RootCerts, TlsConfig},
     unversioned::resolver::DefaultResolver,
 };
 use url::{Host, Position, Url};
 
-use self::{memory::Memory, proxy::proxy_for};
+use self::{
+    answer::{Answer, describe, is_compressed_part, text_of},
+    memory::Memory,
+    proxy::proxy_for,
+};
 use super::{Cause, NetError, NetworkSettings, cancellation, response::Response};
 use crate::sync::Monitor;
 
@@ -56,6 +61,7 @@ impl Client {
         let config = Agent::config_builder()
             .tls_config(tls.build())
             .user_agent(concat!("Kinomat/", env!("CARGO_PKG_VERSION")))
+            .accept_encoding("gzip")
             .http_status_as_error(false)
             .max_redirects(0)
             .timeout_resolve(timeout)
@@ -83,13 +89,14 @@ impl Client {
         })
     }
 
-    fn follow(&self, mut url: Url, range: Option<&Range<u64>>) -> Result<Response, Cause> {
+    fn follow(&self, mut url: Url, mut range: Option<&Range<u64>>) -> Result<Response, Cause> {
         for _ in 0..=MOST_REDIRECTS {
             check_scheme(&url)?;
             let answer = self.ask_with_signature(&url, range)?;
             let target = text_of(&answer, header::LOCATION).and_then(|it| url.join(it).ok());
             match (answer.status().as_u16(), target) {
                 (301..=303 | 307 | 308, Some(target)) => url = target,
+                _ if is_compressed_part(&answer) && range.is_some() => range = None,
                 (200..=299, _) => return describe(url, answer, range),
                 (status, _) => return Err(Cause::Status(status)),
             }
@@ -98,11 +105,7 @@ impl Client {
     }
 
     /// A relative reference loses the query of a signed URL, and some servers want it back.
-    fn ask_with_signature(
-        &self,
-        url: &Url,
-        range: Option<&Range<u64>>,
-    ) -> Result<http::Response<Body>, Cause> {
+    fn ask_with_signature(&self, url: &Url, range: Option<&Range<u64>>) -> Result<Answer, Cause> {
         let home = self.home.get_or_init(|| url.clone());
         let is_home = home.origin() == url.origin();
         if !is_home || url.query().is_some() || home.query().is_none() {
@@ -121,12 +124,7 @@ impl Client {
         Ok(answer)
     }
 
-    fn ask(
-        &self,
-        url: &Url,
-        range: Option<&Range<u64>>,
-        is_home: bool,
-    ) -> Result<http::Response<Body>, Cause> {
+    fn ask(&self, url: &Url, range: Option<&Range<u64>>, is_home: bool) -> Result<Answer, Cause> {
         let wait = self.memory.lock().wait_for(url);
         cancellation::sleep(wait)?;
 
@@ -200,52 +198,6 @@ pub(super) fn is_loopback(url: &str) -> bool {
         Some(Host::Ipv6(address)) => address.is_loopback(),
         None => false,
     }
-}
-
-fn text_of(answer: &http::Response<Body>, name: header::HeaderName) -> Option<&str> {
-    str::from_utf8(answer.headers().get(name)?.as_bytes()).ok()
-}
-
-fn describe(
-    url: Url,
-    answer: http::Response<Body>,
-    asked: Option<&Range<u64>>,
-) -> Result<Response, Cause> {
-    let is_partial = answer.status() == http::StatusCode::PARTIAL_CONTENT;
-    let (position, end, length) = if is_partial {
-        let start = asked.map_or(0, |range| range.start);
-        let sent = text_of(&answer, header::CONTENT_RANGE).and_then(content_range);
-        let (range, length) = (sent.filter(|(range, _)| range.contains(&start)))
-            .ok_or_else(|| Cause::Protocol("the server sent the wrong part of it".into()))?;
-        (range.start, Some(range.end), length)
-    } else {
-        let length = answer.body().content_length();
-        (0, length, length)
-    };
-    let date = text_of(&answer, header::DATE).and_then(|date| {
-        let date = chrono::DateTime::parse_from_rfc2822(date).ok()?;
-        let age = text_of(&answer, header::AGE).and_then(|age| age.parse::<u32>().ok());
-        let seconds = u64::try_from(date.timestamp()).ok()? + u64::from(age.unwrap_or(0));
-        UNIX_EPOCH.checked_add(Duration::from_secs(seconds))
-    });
-    Ok(Response {
-        url: url.into(),
-        position,
-        end,
-        length,
-        is_partial,
-        media_type: answer.body().mime_type().unwrap_or_default().into(),
-        date,
-        body: Box::new(answer.into_body().into_reader()),
-    })
-}
-
-/// Reads `bytes 0-99/1234` or `bytes 0-99/*`.
-fn content_range(text: &str) -> Option<(Range<u64>, Option<u64>)> {
-    let (range, length) = text.split_once([' ', '='])?.1.split_once('/')?;
-    let (first, last) = range.trim().split_once('-')?;
-    let end = last.parse::<u64>().ok()?.checked_add(1)?;
-    Some((first.parse().ok()?..end, length.trim().parse().ok()))
 }
 
 /// The library's own words are avoided where they may repeat the URL or a header.

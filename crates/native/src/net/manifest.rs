@@ -1,6 +1,9 @@
 //! What HLS and DASH have in common: renditions, each of which is a list of segments.
 
 #[cfg(feature = "net")]
+mod address;
+mod codecs;
+#[cfg(feature = "net")]
 mod dash;
 #[cfg(feature = "net")]
 mod hls;
@@ -14,6 +17,7 @@ use kinomat_format::{
     time::MediaTime,
 };
 
+pub use self::codecs::HasDecoder;
 use super::{Cause, NetError, Session};
 
 const MAX_BYTES: u64 = 16 << 20;
@@ -37,6 +41,8 @@ pub(super) struct Manifest {
 pub struct Rendition {
     /// What its catalogue knows it by. Nothing for sound that lies within the levels.
     pub(super) address: Option<String>,
+    /// The addresses of copies of it, for when that one fails.
+    pub(super) backups: Vec<String>,
     pub(super) kind: Kind,
     /// Bits a second.
     pub bandwidth: u64,
@@ -45,11 +51,13 @@ pub struct Rendition {
     pub codecs: String,
     pub language: Option<String>,
     pub name: Option<String>,
+    /// What it is for, such as `commentary`. Empty for the main content.
+    pub(super) role: String,
     pub is_default: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Kind {
+pub enum Kind {
     #[default]
     Video,
     Audio,
@@ -58,8 +66,16 @@ pub(super) enum Kind {
 
 /// Lists the segments of a manifest's renditions.
 pub(super) trait Catalogue: Send + Sync {
-    /// As they are now. Blocks.
-    fn list(&self, rendition: &Rendition, session: &Session) -> Result<Listing, NetError>;
+    /// From how many places a rendition can be had: its first, and its backups.
+    fn source_count(&self, rendition: &Rendition) -> usize;
+
+    /// The segments as one of those sources has them now. Blocks.
+    fn list(
+        &self,
+        rendition: &Rendition,
+        source: usize,
+        session: &Session,
+    ) -> Result<Listing, NetError>;
 }
 
 #[derive(Clone, Default)]
@@ -74,11 +90,18 @@ pub(super) struct Listing {
     pub pace: MediaTime,
     /// How far behind the newest segment the manifest wants a player to be.
     pub delay: Option<MediaTime>,
+    /// Where the manifest wants playback to begin.
+    pub start: Option<MediaTime>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Segment {
+    /// Its number, which means something only within one playlist.
     pub(super) sequence: u64,
+    /// The time of day at its start, in seconds since 1970.
+    pub(super) date: Option<f64>,
+    /// Whether the manifest says that it holds no media and is not to be fetched.
+    pub(super) is_gap: bool,
     /// As the manifest has it, which may be a little off the timestamps inside.
     pub time: Range<MediaTime>,
     pub(super) media: Part,
@@ -108,6 +131,23 @@ pub(super) struct Link {
     pub reference: String,
 }
 
+impl Rendition {
+    /// Whether its segments hold a kind of track, if the manifest says.
+    pub fn holds(&self, kind: Kind) -> Option<bool> {
+        match kind {
+            Kind::Video if self.size.is_some() => Some(true),
+            _ => codecs::holds(&self.codecs, kind),
+        }
+    }
+}
+
+impl Segment {
+    /// Whether its tracks are described in a separate header.
+    pub fn has_header(&self) -> bool {
+        self.init.is_some()
+    }
+}
+
 impl Link {
     pub fn new(base: &Arc<Location>, reference: impl Into<String>) -> Self {
         Self {
@@ -134,6 +174,26 @@ impl Listing {
         Some(self.segments.first()?.time.start..self.segments.last()?.time.end)
     }
 
+    /// When the gaps that follow each other from `time` on end.
+    pub fn end_of_gap(&self, time: MediaTime) -> MediaTime {
+        let later = self.segments.iter().skip_while(|it| it.time.end <= time);
+        later
+            .take_while(|it| it.is_gap)
+            .last()
+            .map_or(time, |it| it.time.end)
+    }
+
+    /// The segments of each epoch.
+    pub fn epochs(&self) -> impl DoubleEndedIterator<Item = &[Segment]> {
+        self.segments.chunk_by(|a, b| a.epoch == b.epoch)
+    }
+
+    pub fn shift(&mut self, by: MediaTime) {
+        for segment in &mut self.segments {
+            segment.time = segment.time.start + by..segment.time.end + by;
+        }
+    }
+
     /// The first segment that ends after `time`.
     pub fn segment_at(&self, time: MediaTime) -> Option<&Segment> {
         (self.segments).get(self.segments.partition_point(|it| it.time.end <= time))
@@ -142,9 +202,13 @@ impl Listing {
 
 impl Manifest {
     /// Blocks.
-    pub fn read(location: &Location, content: Content) -> Result<Self, NetError> {
+    pub fn read(
+        location: &Location,
+        content: Content,
+        has_decoder: HasDecoder,
+    ) -> Result<Self, NetError> {
         let bytes = (location.read(MAX_BYTES)).map_err(|it| NetError::of_io(location, &it))?;
-        let manifest = parse(location, content, &decode_text(&bytes));
+        let manifest = parse(location, content, &decode_text(&bytes), has_decoder);
         let manifest = manifest.map_err(|cause| cause.at(location))?;
         match manifest.levels.len() + manifest.audio.len() + manifest.subtitles.len() {
             _ if manifest.levels.is_empty() => {
@@ -157,21 +221,30 @@ impl Manifest {
 }
 
 #[cfg(feature = "net")]
-fn parse(location: &Location, content: Content, text: &str) -> Result<Manifest, Cause> {
+fn parse(
+    location: &Location,
+    content: Content,
+    text: &str,
+    has_decoder: HasDecoder,
+) -> Result<Manifest, Cause> {
     match content {
-        Content::Dash => dash::parse(location, text),
-        _ => hls::parse(location, text),
+        Content::Dash => dash::parse(location, text, has_decoder),
+        _ => hls::parse(location, text, has_decoder),
     }
 }
 
 #[cfg(not(feature = "net"))]
-fn parse(_: &Location, _: Content, _: &str) -> Result<Manifest, Cause> {
+fn parse(_: &Location, _: Content, _: &str, _: HasDecoder) -> Result<Manifest, Cause> {
     Err(super::offline::left_out())
 }
 
-/// The text of a manifest as it is now. Whoever asks also retries.
-fn reload(location: &Location, session: &Session) -> Result<String, NetError> {
-    Ok(decode_text(&session.fetch(location, MAX_BYTES, 0)?))
+/// Reads an ISO 8601 date as seconds since 1970. One without a time zone is in UTC.
+#[cfg(feature = "net")]
+fn parse_date(text: &str) -> Option<f64> {
+    let text = text.trim().to_ascii_uppercase();
+    let with_zone = |text: &str| chrono::DateTime::parse_from_str(text, "%Y-%m-%dT%H:%M:%S%.f%#z");
+    let date = with_zone(&text).or_else(|_| with_zone(&format!("{text}Z")));
+    Some(date.ok()?.timestamp_micros() as f64 / 1e6)
 }
 
 fn too_many(things: &str, limit: usize) -> Cause {
@@ -196,17 +269,6 @@ fn drm_name(identifier: &str) -> Option<&'static str> {
         ("streamingkeydelivery", "FairPlay"),
     ];
     (marks.into_iter()).find_map(|(mark, name)| identifier.contains(mark).then_some(name))
-}
-
-/// The first four letters of the video codec in a list such as `mp4a.40.2,avc1.64001f`.
-fn video_codec(codecs: &str) -> Option<&str> {
-    const VIDEO: [&str; 11] = [
-        "avc1", "avc3", "hvc1", "hev1", "dvh1", "dvhe", "av01", "vp09", "vp9", "vp8", "mp4v",
-    ];
-    let mut names = codecs
-        .split(',')
-        .filter_map(|it| it.trim().split('.').next());
-    names.find(|name| VIDEO.iter().any(|it| it.eq_ignore_ascii_case(name)))
 }
 
 fn size_of(width: u64, height: u64) -> Option<(u32, u32)> {

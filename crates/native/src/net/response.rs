@@ -1,4 +1,4 @@
-use std::{io::Read, time::SystemTime};
+use std::{io::Read, ops::Range};
 
 use super::{Cause, NetError, cancellation};
 
@@ -14,9 +14,34 @@ pub(super) struct Response {
     pub length: Option<u64>,
     pub is_partial: bool,
     pub media_type: String,
-    /// The server's clock.
-    pub date: Option<SystemTime>,
+    /// The bounds of the server's clock, in seconds since 1970. A cache may send its own date, or
+    /// the date of what it holds and the age of that.
+    pub date: Option<Range<f64>>,
+    pub version: Version,
     pub body: Box<dyn Read + Send>,
+}
+
+/// What tells one version of a file from another.
+#[derive(Clone, Default)]
+pub(super) struct Version {
+    /// The server that gave the marks below. Those of two servers cannot be compared.
+    pub server: String,
+    pub etag: Option<String>,
+    pub last_modified: Option<String>,
+    pub length: Option<u64>,
+}
+
+impl Version {
+    /// Whether bytes of the two must not be put together.
+    pub fn differs_from(&self, other: &Self) -> bool {
+        fn differ<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> Option<bool> {
+            Some(a.as_ref()? != b.as_ref()?)
+        }
+        let by_marks =
+            differ(&self.etag, &other.etag).or(differ(&self.last_modified, &other.last_modified));
+        differ(&self.length, &other.length) == Some(true)
+            || self.server == other.server && by_marks == Some(true)
+    }
 }
 
 impl Response {

@@ -17,7 +17,7 @@ use kinomat_format::document::{Location, ReadSeek, Web, redacted};
 use super::{
     Cause, NetError, NetworkSettings, RemoteFile,
     cache::Cache,
-    cancellation,
+    cancellation::{self, FetchMode},
     http::{self, Client},
     meter::Meter,
     response::Response,
@@ -185,8 +185,10 @@ impl Session {
     }
 
     /// The time of day by the server's clock, which is what a live stream goes by.
-    pub(super) fn seconds_since_1970(&self) -> f64 {
-        seconds_since_1970(SystemTime::now()) + self.known.lock().skew
+    ///
+    /// `skew` is how far that clock is ahead, if that is known better than from the `Date` header.
+    pub(super) fn seconds_since_1970(&self, skew: Option<f64>) -> f64 {
+        seconds_since_1970(SystemTime::now()) + skew.unwrap_or_else(|| self.known.lock().skew)
     }
 
     pub(super) fn get(&self, url: &str, range: Option<Range<u64>>) -> Result<Response, NetError> {
@@ -200,11 +202,19 @@ impl Session {
         let mut known = self.known.lock();
         if response.url == url {
             known.moved.remove(url);
-        } else if known.moved.len() < MOST_REMEMBERED || is_manifest(&response) {
+        } else if known.moved.len() < MOST_REMEMBERED
+            || known.moved.contains_key(url)
+            || is_manifest(&response)
+        {
             known.moved.insert(url.into(), response.url.clone());
         }
-        if let Some(date) = response.date.filter(|_| known.files.contains_key(url)) {
-            let skew = seconds_since_1970(date) - seconds_since_1970(SystemTime::now());
+        if let Some(date) = response
+            .date
+            .as_ref()
+            .filter(|_| known.files.contains_key(url))
+        {
+            let now = seconds_since_1970(SystemTime::now());
+            let skew = now.clamp(date.start, date.end) - now;
             known.skew = if skew.abs() < LEAST_SKEW { 0.0 } else { skew };
         }
         Ok(response)
@@ -217,7 +227,7 @@ fn is_manifest(response: &Response) -> bool {
     ["m3u", "m3u8", "mpd"].contains(&extension)
 }
 
-fn seconds_since_1970(time: SystemTime) -> f64 {
+pub(super) fn seconds_since_1970(time: SystemTime) -> f64 {
     let since = time.duration_since(SystemTime::UNIX_EPOCH);
     since.unwrap_or_default().as_secs_f64()
 }
@@ -235,8 +245,11 @@ impl Web for Session {
     }
 
     fn open(&self, url: &str) -> io::Result<Box<dyn ReadSeek>> {
-        let is_background = cancellation::is_background() && !self.is_exact;
-        Ok(Box::new(self.file(url).open(is_background)?))
+        let mode = match cancellation::fetch_mode() {
+            FetchMode::Background if self.is_exact => FetchMode::ReadAhead,
+            mode => mode,
+        };
+        Ok(Box::new(self.file(url).open(mode)?))
     }
 
     fn exists(&self, url: &str) -> bool {

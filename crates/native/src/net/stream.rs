@@ -6,12 +6,16 @@
 //! is no more than two pieces in a row that differ.
 
 mod adapt;
+mod align;
 mod cipher;
 mod cursor;
+mod download;
+mod failover;
 mod fetch;
 mod lane;
 mod piece;
 mod plan;
+mod sample;
 mod timeline;
 
 use std::{
@@ -29,7 +33,7 @@ use kinomat_format::{
 use self::{cursor::Demand, lane::Lane};
 use super::{
     NetError, Playhead, QualityLevel, Rendition, Segment, Session,
-    manifest::{Catalogue, Manifest},
+    manifest::{Catalogue, HasDecoder, Manifest},
 };
 use crate::sync::Monitor;
 
@@ -105,11 +109,15 @@ impl State {
 
 impl Stream {
     /// Blocks for the manifest.
-    pub fn open(location: &Location, content: Content) -> Result<Self, NetError> {
+    pub fn open(
+        location: &Location,
+        content: Content,
+        has_decoder: HasDecoder,
+    ) -> Result<Self, NetError> {
         let session =
             Session::of(location).unwrap_or_else(|| Session::new(Default::default(), true));
         let location = location.clone().with_web(session.clone());
-        let manifest = Manifest::read(&location, content)?;
+        let manifest = Manifest::read(&location, content, has_decoder)?;
         let separate = manifest.audio.iter().filter(|it| it.address.is_some());
         let sound = separate.map(|it| it.bandwidth).max().unwrap_or(0);
         let levels = Vec::from_iter(manifest.levels.iter().map(|it| {
@@ -130,8 +138,17 @@ impl Stream {
             }))
         };
         let (audio, subtitles) = (with_lanes(manifest.audio), with_lanes(manifest.subtitles));
+        let source_counts = |lane: &Vec<Rendition>| {
+            lane.iter()
+                .map(|it| manifest.catalogue.source_count(it))
+                .collect()
+        };
         let state = State {
-            lanes: renditions.iter().map(|it| Lane::new(it.len())).collect(),
+            lanes: renditions
+                .iter()
+                .map(source_counts)
+                .map(Lane::new)
+                .collect(),
             ..Default::default()
         };
         Ok(Self {
@@ -187,14 +204,48 @@ impl Stream {
         (state.leading_lane().extent.as_ref())?.live_point(&self.shared.session.settings)
     }
 
-    /// The segment of the main lane with which an epoch begins, if it is listed.
+    /// Where the manifest wants playback to begin, if it says.
+    pub fn start_point(&self) -> Option<MediaTime> {
+        let start = self
+            .shared
+            .state
+            .lock()
+            .leading_lane()
+            .extent
+            .as_ref()?
+            .start?;
+        Some(self.live_point().map_or(start, |it| it.min(start)))
+    }
+
+    /// Whether the times of a rendition's segments have yet to be checked against timestamps.
+    pub fn is_estimate(&self, lane: usize, level: usize) -> bool {
+        let state = self.shared.state.lock();
+        state.lanes[lane].listings[level]
+            .as_ref()
+            .is_some_and(|it| it.is_estimate)
+    }
+
+    /// Ends that check, with how far the segments must be moved, if at all. Pieces that were found
+    /// before a move have the wrong time.
+    pub fn confirm_times(&self, lane: usize, level: usize, error: Option<MediaTime>) {
+        self.shared.state.update(|state| {
+            // Of two readers, only the first moves them.
+            let listed = state.lanes[lane].listings[level].as_mut();
+            let was_estimate = listed.is_some_and(|it| std::mem::take(&mut it.is_estimate));
+            if let Some(by) = error.filter(|_| was_estimate) {
+                state.move_listing(lane, level, by);
+            }
+        });
+    }
+
+    /// The first segment of the main lane that holds some of an epoch, if it is listed.
     pub fn start_of_epoch(&self, epoch: u64) -> Option<Segment> {
         let state = self.shared.state.lock();
         let listing = &state.lanes[MAIN_LANE].newest_listing()?.listing;
         listing
             .segments
             .iter()
-            .find(|it| it.epoch == epoch)
+            .find(|it| it.epoch == epoch && !it.is_gap)
             .cloned()
     }
 

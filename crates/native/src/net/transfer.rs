@@ -7,7 +7,11 @@ use std::{
 
 use kinomat_format::document::{Location, ReadSeek};
 
-use super::{Cause, NetError, Session, cancellation, error::back_off, response::Response};
+use super::{
+    Cause, NetError, Session, cancellation,
+    error::back_off,
+    response::{Response, Version},
+};
 
 pub(super) const CHUNK: usize = 64 << 10;
 
@@ -18,6 +22,8 @@ pub(super) struct Transfer<'a> {
     left: Range<u64>,
     retries: u32,
     source: Option<Source>,
+    /// That of the bytes that have been read.
+    version: Option<Version>,
 }
 
 enum Source {
@@ -39,6 +45,7 @@ impl<'a> Transfer<'a> {
             left: range.unwrap_or(0..u64::MAX),
             retries,
             source: None,
+            version: None,
         }
     }
 
@@ -133,6 +140,15 @@ impl<'a> Transfer<'a> {
         };
         let range = Some(self.left.clone()).filter(|it| *it != (0..u64::MAX));
         let response = self.session.get(url, range)?;
+        // Asking for all of it again may work, so this is an error that may pass.
+        if self
+            .version
+            .as_ref()
+            .is_some_and(|it| it.differs_from(&response.version))
+        {
+            return Err(Cause::Connection("it changed on the server".into()).at(self.location));
+        }
+        self.version = Some(response.version.clone());
         self.left.end = self.left.end.min(response.length.unwrap_or(u64::MAX));
         Ok(Source::Remote(response))
     }

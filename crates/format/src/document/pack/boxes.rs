@@ -1,6 +1,6 @@
 //! The top-level boxes of an MP4 file.
 
-use std::io::{Read, SeekFrom};
+use std::io::{self, Read, SeekFrom};
 
 use crate::document::ReadSeek;
 
@@ -36,6 +36,8 @@ pub(super) struct Boxes<'a> {
     length: u64,
     at: u64,
     count: usize,
+    /// Why it has ended early, if the file could not be read.
+    pub error: Option<io::Error>,
 }
 
 impl<'a> Boxes<'a> {
@@ -45,6 +47,7 @@ impl<'a> Boxes<'a> {
             file,
             at: 0,
             count: 0,
+            error: None,
         }
     }
 }
@@ -57,8 +60,9 @@ impl Iterator for Boxes<'_> {
         if start >= self.length || self.count == MOST_BOXES {
             return None;
         }
-        self.file.seek(SeekFrom::Start(start)).ok()?;
-        (&mut *self.file).take(32).read_to_end(&mut header).ok()?;
+        let read = (self.file.seek(SeekFrom::Start(start)))
+            .and_then(|_| (&mut *self.file).take(32).read_to_end(&mut header));
+        read.map_err(|error| self.error = Some(error)).ok()?;
         let (size, rest) = header.split_first_chunk()?;
         let (&name, rest) = rest.split_first_chunk::<4>()?;
         if start == 0 && name != *b"ftyp" {

@@ -14,6 +14,9 @@ pub(super) struct Index {
     pub video: Video,
     /// In the order in which their bytes follow the index.
     pub files: Vec<Entry>,
+    /// [Of the other fields](Self::digest). Older packs have none.
+    #[serde(default)]
+    pub blake3: Option<String>,
 }
 
 /// The main video, which is the MP4 file around the box.
@@ -31,6 +34,9 @@ pub(super) struct Video {
 pub(super) struct Entry {
     pub path: String,
     pub size: u64,
+    /// The [checksums](super::blocks) of its blocks. Older packs have none.
+    #[serde(default)]
+    pub blocks: Option<String>,
 }
 
 impl Index {
@@ -38,6 +44,13 @@ impl Index {
     pub fn parse(json: &[u8]) -> Result<Self, String> {
         let index: Self =
             serde_json::from_slice(json).map_err(|error| format!("in its index, {error}"))?;
+        if index
+            .blake3
+            .as_ref()
+            .is_some_and(|it| *it != index.digest())
+        {
+            return Err("the checksum of its index does not match".into());
+        }
         let mut seen = HashSet::new();
         for path in index.paths() {
             if !stays_inside(path) {
@@ -55,6 +68,23 @@ impl Index {
             return Err("its scene file or its video is missing".into());
         }
         Ok(index)
+    }
+
+    /// The hash of what a player goes by, each value on a line of its own.
+    pub fn digest(&self) -> String {
+        let files = (self.files.iter()).flat_map(|it| {
+            [
+                it.path.clone(),
+                it.size.to_string(),
+                it.blocks.clone().unwrap_or_default(),
+            ]
+        });
+        let values = [&self.scene]
+            .into_iter()
+            .chain(&self.video.paths)
+            .cloned()
+            .chain(files);
+        blake3::hash(Vec::from_iter(values).join("\n").as_bytes()).to_string()
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &str> {

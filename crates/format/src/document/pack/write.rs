@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{
-    Bundle, MAX_CONTENT_BYTES, MAX_INDEX_BYTES, Pack, VERSION,
+    Bundle, MAX_CONTENT_BYTES, MAX_INDEX_BYTES, Pack, VERSION, blocks,
     boxes::{Boxes, Kind, SIGNATURE, TopBox},
     index::{Entry, Index, Video},
     too_large,
@@ -39,11 +39,13 @@ fn boxes_to_keep(file: &mut dyn ReadSeek) -> Option<Vec<TopBox>> {
 pub fn write(bundle: &Bundle, video: &Location, out: &mut (impl Write + Seek)) -> io::Result<()> {
     let files = bundle.entries()?;
     let video = copy_video(video, bundle.video_paths.clone(), out)?;
-    let index = Index {
+    let mut index = Index {
         scene: bundle.scene.clone(),
         video,
         files,
+        blake3: None,
     };
+    index.blake3 = Some(index.digest());
     let json = serde_json::to_vec(&index)?;
     Index::parse(&json).map_err(io::Error::other)?;
     let json_length = (u32::try_from(json.len()).ok())
@@ -119,16 +121,23 @@ impl Bundle {
             Ok(Entry {
                 path: path.clone(),
                 size: open(location)?.seek(SeekFrom::End(0))?,
+                blocks: None,
             })
         };
-        let entries: Vec<_> = self.files.iter().map(entry).collect::<io::Result<_>>()?;
+        let mut entries: Vec<_> = self.files.iter().map(entry).collect::<io::Result<_>>()?;
         let total = entries.iter().map(|entry| entry.size).sum();
-        match entries.iter().max_by_key(|entry| entry.size) {
-            Some(Entry { path, .. }) if total > MAX_CONTENT_BYTES => Err(io::Error::other(
-                format!("{}; the largest is {path}", too_large(total)),
-            )),
-            _ => Ok(entries),
+        if let Some(Entry { path, .. }) = entries.iter().max_by_key(|entry| entry.size)
+            && total > MAX_CONTENT_BYTES
+        {
+            return Err(io::Error::other(format!(
+                "{}; the largest is {path}",
+                too_large(total)
+            )));
         }
+        for (entry, location) in entries.iter_mut().zip(self.files.values()) {
+            entry.blocks = Some(blocks::checksums(&mut open(location)?)?);
+        }
+        Ok(entries)
     }
 }
 
@@ -138,6 +147,7 @@ impl Pack {
             scene,
             video,
             files,
+            ..
         } = &self.index;
         let files = files
             .iter()

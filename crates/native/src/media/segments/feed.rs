@@ -176,7 +176,13 @@ impl Feed {
                             }
                         }
                         Ok(Next::Segment)
-                            if shape_of(&self.packets, self.is_video).as_ref() == Some(shape) => {}
+                            if shape_of(&self.packets, self.is_video).as_ref() == Some(shape) =>
+                        {
+                            // A live period is given its end only when the next is announced.
+                            if let Some((open, _)) = self.packets.current() {
+                                bounds.end = open.segment().bounds.end;
+                            }
+                        }
                         // Kept behind the decoder's last frames, it would outlive the seek that
                         // caused it, and fail playback from there.
                         Err(_) if cancellation::is_given_up() => {

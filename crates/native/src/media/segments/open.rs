@@ -1,6 +1,6 @@
 //! One segment, as FFmpeg reads it while it arrives.
 
-use std::{collections::VecDeque, io::Read};
+use std::{collections::VecDeque, io::Read, ops::Range};
 
 use ffmpeg_next::{
     Dictionary, Packet,
@@ -14,6 +14,7 @@ use kinomat_format::time::MediaTime;
 
 use crate::{
     media::{
+        decoder::find_codec,
         demux::read_packet,
         raw,
         watch::{Watch, Watched},
@@ -30,8 +31,8 @@ pub(super) enum Stop {
     End,
     /// The rest of the segment will not come, and it has to be asked for again.
     Broken,
-    /// No level has the segment that lasts until then.
-    Lost(MediaTime, NetError),
+    /// No level has the segment of that time.
+    Lost(Range<MediaTime>, NetError),
     Failed(NetError),
 }
 
@@ -56,7 +57,7 @@ impl OpenSegment {
         loop {
             let reader = match ask(cursor).map_err(Stop::Failed)? {
                 Found::Piece(reader) => reader,
-                Found::Lost { until, error } => return Err(Stop::Lost(until, error)),
+                Found::Lost { time, error } => return Err(Stop::Lost(time, error)),
                 Found::End => return Err(Stop::End),
             };
             let watch = Watch::default();
@@ -65,13 +66,21 @@ impl OpenSegment {
                     return Err(Stop::Failed(Cause::Cancelled.at(reader.location())));
                 }
                 _ if watch.has_failed() => {}
-                Some(open) => return Ok(open),
+                Some(open) => {
+                    let video = open
+                        .stream_of(Type::Video, 0)
+                        .and_then(|it| open.input.stream(it));
+                    let is_fit = video.as_ref().is_some_and(|it| find_codec(it).is_some());
+                    if is_fit || !cursor.pass_over(&reader, video.is_some()) {
+                        return Ok(open);
+                    }
+                }
                 None => cursor.reject(&reader, "it is not a media segment"),
             }
         }
     }
 
-    fn open(reader: PieceReader, watch: Watch) -> Option<Self> {
+    pub fn open(reader: PieceReader, watch: Watch) -> Option<Self> {
         raw::init();
         let mut options = Dictionary::new();
         options.set("protocol_whitelist", "none");
@@ -154,6 +163,11 @@ impl OpenSegment {
             .stream(stream)
             .map_or((0, 1).into(), |it| it.time_base());
         MediaTime::from_units(ticks, unit.0.into(), unit.1.into())
+    }
+
+    /// How much later than its manifest says it begins, if `offset` is added to its timestamps.
+    pub fn error_with(&self, offset: MediaTime) -> MediaTime {
+        self.near_segment(self.first + offset) - self.segment().time.start
     }
 
     /// A time on the stream's timeline, however often the timestamp behind it has wrapped round.

@@ -5,14 +5,12 @@ use std::collections::VecDeque;
 use ffmpeg_next::{Packet, Stream, media::Type, packet::Flags};
 use kinomat_format::time::MediaTime;
 
-use super::{OpenSegment, ROUNDING, Segmented, Stop};
+use super::{OpenSegment, ROUNDING, Segmented, Stop, losses::Losses};
 use crate::{
     media::{raw, track::Clock},
     net::{Cursor, Found, NetError},
 };
 
-/// How many segments in a row are skipped before the stream counts as gone.
-const MOST_LOST: usize = 2;
 /// How many segments a seek goes back in search of a keyframe.
 const MOST_RETREATS: usize = 8;
 
@@ -34,7 +32,7 @@ pub(super) struct Packets {
     next_start: MediaTime,
     /// What a seek has read ahead.
     ahead: VecDeque<Packet>,
-    lost: usize,
+    losses: Losses,
 }
 
 struct Current {
@@ -56,7 +54,7 @@ impl Packets {
             current: None,
             next_start: MediaTime::ZERO,
             ahead: VecDeque::new(),
-            lost: 0,
+            losses: Losses::default(),
         }
     }
 
@@ -77,12 +75,13 @@ impl Packets {
         let mut from = (time + ROUNDING)
             .min(window.end - ROUNDING)
             .max(MediaTime::ZERO);
-        (self.lost, self.next_start) = (0, from);
+        (self.losses, self.next_start) = (Losses::default(), from);
         for retreats in 0.. {
-            self.open(source, |cursor| cursor.jump_to(from))?;
-            let Some(start) = self.current.as_ref().map(|it| it.open.segment().time.start) else {
+            let start = self.open(source, |cursor| cursor.jump_to(from))?;
+            // Within a gap the picture before it stays on screen, while the sound is silent.
+            if self.current.is_none() && self.medium != Type::Video {
                 break;
-            };
+            }
             let before = start - ROUNDING - ROUNDING;
             // A run-up for the sound is not worth the wait for another segment.
             let is_worth_it = self.medium == Type::Video
@@ -135,18 +134,20 @@ impl Packets {
         })
     }
 
-    /// There is no current segment afterwards if it is lost, or lacks the track.
+    /// Returns when the segment starts. It is not current afterwards if it is lost, or lacks the
+    /// track.
     fn open(
         &mut self,
         source: &Segmented,
         ask: impl Fn(&mut Cursor) -> Result<Found, NetError>,
-    ) -> Result<(), Stop> {
+    ) -> Result<MediaTime, Stop> {
         self.current = None;
         self.ahead.clear();
         match OpenSegment::find(&mut self.cursor, ask) {
             Ok(open) => {
                 let offset = source.offset_of(&open, self.lane)?;
-                (self.lost, self.next_start) = (0, open.segment().time.end);
+                let time = open.segment().time.clone();
+                (self.losses, self.next_start) = (Losses::default(), time.end);
                 let stream = open.stream_of(self.medium, self.nth);
                 self.current = stream.map(|stream| Current {
                     open,
@@ -154,17 +155,18 @@ impl Packets {
                     offset,
                     due: None,
                 });
+                Ok(time.start)
             }
-            Err(Stop::Lost(until, error)) => {
-                if self.lost == MOST_LOST || error.is_refusal() || until == MediaTime::MAX {
-                    return Err(Stop::Failed(error));
-                }
-                source.stream.note_skipped(error);
-                (self.lost, self.next_start) = (self.lost + 1, until);
+            Err(Stop::Lost(time, error)) => {
+                self.losses
+                    .note(&source.stream, &time, error)
+                    .map_err(Stop::Failed)?;
+                self.next_start = time.end;
+                Ok(time.start)
             }
-            Err(stop) => return Err(stop),
+            Err(Stop::End) => Err(self.losses.at_end().map_or(Stop::End, Stop::Failed)),
+            Err(stop) => Err(stop),
         }
-        Ok(())
     }
 
     /// The track's next packet in this segment.

@@ -1,69 +1,50 @@
-//! What a stream holds, from its manifest and its first segment.
+//! What a stream holds, from its manifest, its first segment and, if need be, a later one.
 
 use std::sync::{Arc, OnceLock};
 
-use ffmpeg_next::media::Type;
+use ffmpeg_next::decoder;
 use kinomat_format::{
     document::{Content, Location},
     time::MediaTime,
 };
 
-use super::{OpenSegment, Segmented, Stop};
+use super::{OpenSegment, Segmented, Stop, contents::Contents, losses::Losses};
 use crate::{
     media::{
         MediaError, MediaErrorKind, MediaInfo, MediaTrack,
         probe::{Probe, frame_rate},
-        track::{DEFAULT_PERIOD, Track},
+        raw,
+        track::Track,
     },
-    net::{MAIN_LANE, Rendition, Stream},
+    net::{Cursor, MAIN_LANE, Rendition, Stream},
 };
-
-/// How many pictures show the frame rate, whatever their order.
-const OPENING_FRAMES: usize = 6;
-/// Frames in so many seconds.
-const USUAL_RATES: [(i64, i64); 8] = [
-    (24, 1),
-    (25, 1),
-    (30, 1),
-    (50, 1),
-    (60, 1),
-    (24_000, 1001),
-    (30_000, 1001),
-    (60_000, 1001),
-];
 
 impl Probe {
     pub(in crate::media) fn of_stream(
         location: &Location,
         content: Content,
     ) -> Result<Self, MediaError> {
-        let stream = Stream::open(location, content)?;
+        raw::init();
+        let stream = Stream::open(location, content, |name| {
+            decoder::find_by_name(name).is_some()
+        })?;
         let default_sound = (stream.audio.iter().position(|(it, _)| it.is_default)).unwrap_or(0);
         let sound_lane = stream.audio.get(default_sound).map(|&(_, lane)| lane);
         let sound = (sound_lane.filter(|&it| it != MAIN_LANE)).map(|it| stream.cursor(it, false));
-        let mut cursor = stream.cursor(MAIN_LANE, true);
+        let mut cursor = stream.cursor(MAIN_LANE, true).without_lookahead();
         cursor.wait_for_listing()?;
-        let start = stream
-            .live_point()
+        let asked = stream.start_point();
+        let start = asked
+            .or(stream.live_point())
             .map_or(MediaTime::ZERO, |it| it + super::ROUNDING);
         // The sound is fetched while the first picture is.
         sound
             .iter()
             .for_each(|it| it.update_prefetch_targets(start));
 
-        let (open, mut probe, period) = loop {
-            let mut open = match OpenSegment::find(&mut cursor, |it| it.jump_to(start)) {
-                Ok(open) => open,
-                Err(Stop::Failed(error) | Stop::Lost(_, error)) => return Err(error.into()),
-                Err(_) => {
-                    return Err(MediaErrorKind::Decode.error(location, "it lists no segments"));
-                }
-            };
-            let probe = Self::from_header(location, &open.input)?;
-            if let Ok(period) = measure_period(&mut open, probe.period()) {
-                break (open, probe, period);
-            }
-        };
+        let (open, first) = first_segment(location, &stream, &mut cursor, start)?;
+        let (opening, has_picture) = (open.segment().time.start, first.probe.info.has_picture);
+        let Contents { mut probe, period } = first.completed(location, &stream, &open);
         let period = finest_period(period, stream.top());
         probe.info.container = stream.format.into();
         probe.info.frame_rate = frame_rate(period);
@@ -89,10 +70,15 @@ impl Probe {
             anchors: Default::default(),
             true_end: OnceLock::new(),
         };
-        source.opening = source.nearest_frame(open.segment().time.start);
-        if let Some(offset) = open.segment().offset.filter(|_| probe.info.has_picture) {
+        source.opening = source.nearest_frame(match asked {
+            Some(asked) => asked.max(opening),
+            // A gap at the start is skipped, unless there is separate sound to play during it.
+            None if sound.is_some() => opening.min(start),
+            None => opening,
+        });
+        if let Some(offset) = open.segment().offset.filter(|_| has_picture) {
             // Reordered pictures start a little late, unless an edit list makes up for it.
-            let lateness = open.first + offset - source.opening;
+            let lateness = open.first + offset - source.nearest_frame(opening);
             let is_slight = lateness.abs() < MediaTime::from_millis(500);
             source.lateness = if is_slight {
                 lateness
@@ -108,35 +94,32 @@ impl Probe {
     }
 }
 
-/// The length of a frame. `stated` is FFmpeg's idea of it, which it has had few frames to form.
-fn measure_period(open: &mut OpenSegment, stated: MediaTime) -> Result<MediaTime, Stop> {
-    let Some(video) = open.stream_of(Type::Video, 0) else {
-        return Ok(DEFAULT_PERIOD);
-    };
-    let mut stamps = Vec::new();
-    while stamps.len() < OPENING_FRAMES
-        && let Some(packet) = open.read()?
-    {
-        stamps.extend(packet.pts().filter(|_| packet.stream() == video));
+/// The first segment from `time` on that can be had, and what it holds. Blocks.
+fn first_segment(
+    location: &Location,
+    stream: &Stream,
+    cursor: &mut Cursor,
+    mut time: MediaTime,
+) -> Result<(OpenSegment, Contents), MediaError> {
+    let mut losses = Losses::default();
+    loop {
+        match OpenSegment::find(cursor, |it| it.jump_to(time)) {
+            Ok(mut open) => {
+                if let Some(contents) = Contents::of(location, &mut open)? {
+                    return Ok((open, contents));
+                }
+            }
+            Err(Stop::Lost(lost, error)) => {
+                losses.note(stream, &lost, error)?;
+                time = lost.end + super::ROUNDING;
+            }
+            Err(Stop::Failed(error)) => return Err(error.into()),
+            Err(Stop::End | Stop::Broken) => {
+                let empty = || MediaErrorKind::Decode.error(location, "it lists no segments");
+                return Err(losses.first().map_or_else(empty, Into::into));
+            }
+        }
     }
-    stamps.sort_unstable();
-    let gaps = stamps
-        .windows(2)
-        .map(|pair| pair[1].saturating_sub(pair[0]));
-    let Some(gap) = gaps
-        .filter(|&it| it > 0)
-        .min()
-        .map(|it| open.length(video, it))
-    else {
-        return Ok(stated);
-    };
-    let usual = USUAL_RATES.map(|(frames, seconds)| MediaTime::from_units(1, seconds, frames));
-    let tick = open.length(video, 1).min(super::ROUNDING);
-    let fitting = [stated]
-        .into_iter()
-        .chain(usual)
-        .find(|&it| (it - gap).abs() < tick);
-    Ok(fitting.unwrap_or(gap).max(MediaTime::from_millis(1)))
 }
 
 /// Low levels often have every other frame, and frames are numbered as the top level has them.

@@ -10,7 +10,7 @@ use kinomat_format::{
 use super::{Cue, Subtitles, file};
 use crate::{
     media::segments::Segmented,
-    net::{Found, PieceReader, cancellation},
+    net::{Cause, Found, PieceReader, cancellation},
 };
 
 const MAX_SEGMENT_BYTES: u64 = 16 << 20;
@@ -50,9 +50,11 @@ pub(super) fn read(source: &Segmented, lane: usize, out: &Subtitles) {
                     );
                 }
             }
-            Ok(Found::Lost { until, error }) => {
-                source.stream.note_skipped(error);
-                known.insert(time, until);
+            Ok(Found::Lost { time: lost, error }) => {
+                if error.cause != Cause::Gap {
+                    source.stream.note_skipped(error);
+                }
+                known.insert(time, lost.end);
             }
             Ok(Found::End) => known.insert(time, MediaTime::MAX),
             Err(_) if reads_all => return,
@@ -73,9 +75,13 @@ fn cues_of(piece: &mut PieceReader, source: &Segmented, lane: usize) -> Option<V
         .map(|(_, cues, _)| cues)
         .unwrap_or_default();
     let mapped = || {
-        let (local, timestamp) = timestamp_map(&text)?;
-        let first = cues.first()?.time.start;
-        Some(source.time_of_timestamp(segment, lane, first - local + timestamp)? - first)
+        let (map, first) = (timestamp_map(&text), cues.first()?.time.clone());
+        let (local, timestamp) = map.unwrap_or_default();
+        let shift =
+            source.time_of_timestamp(segment, lane, first.start - local + timestamp)? - first.start;
+        // Without a map a cue's time is a timestamp, but many encoders mean the time in the film.
+        let is_in_segment = first.start < segment.time.end && first.end > segment.time.start;
+        (map.is_some() || !is_in_segment).then_some(shift)
     };
     let shift = segment.offset.or_else(mapped).unwrap_or_default();
     for cue in &mut cues {

@@ -24,7 +24,9 @@ pub(super) struct SegmentReader {
     /// Whether the preparer is giving its last pictures, and whether the feed goes on after them.
     finishing: Option<bool>,
     /// The next picture, whose start is the end of the frame before it.
-    ahead: Result<Option<(MediaTime, Picture)>, MediaError>,
+    ahead: Result<Option<(MediaTime, Arc<Picture>)>, MediaError>,
+    /// Where a seek has landed in a gap that has no picture before it.
+    gap: Option<MediaTime>,
     last: Option<Frame>,
 }
 
@@ -36,11 +38,23 @@ impl SegmentReader {
             preparer: None,
             finishing: None,
             ahead: Ok(None),
+            gap: None,
             last: None,
         }
     }
 
     fn decode(&mut self) -> Decoded {
+        // The picture after the gap stands in for it.
+        if let (Some(start), Ok(Some((end, picture)))) = (self.gap.take(), &self.ahead) {
+            return Decoded::Frame(Frame {
+                number: self.media.index().number_at(start),
+                start,
+                end: *end,
+                is_last: false,
+                is_placeholder: false,
+                picture: picture.clone(),
+            });
+        }
         let (start, picture) = match &mut self.ahead {
             Ok(ahead) => match ahead.take() {
                 Some(ahead) => ahead,
@@ -60,17 +74,17 @@ impl SegmentReader {
             },
             is_last: matches!(self.ahead, Ok(None)),
             is_placeholder: false,
-            picture: Arc::new(picture),
+            picture,
         })
     }
 
-    fn next_picture(&mut self) -> Result<Option<(MediaTime, Picture)>, MediaError> {
+    fn next_picture(&mut self) -> Result<Option<(MediaTime, Arc<Picture>)>, MediaError> {
         loop {
             if let Some((preparer, level)) = &mut self.preparer
                 && let Some((start, picture)) = preparer.pop()
             {
                 let size = (self.media.info().width, self.media.info().height);
-                return Ok(Some((start, picture.of_level(*level, size))));
+                return Ok(Some((start, Arc::new(picture.of_level(*level, size)))));
             }
             match self.finishing.take() {
                 Some(true) => {
@@ -109,6 +123,10 @@ impl Reader for SegmentReader {
             (self.preparer, self.finishing) = (None, None);
             self.ahead = self.next_picture();
         }
+        let (index, window) = (self.media.index(), self.feed.source().stream.window());
+        let number = index.number_at(time);
+        let is_late = matches!(self.ahead, Ok(Some((start, _))) if index.number_at(start) > number);
+        self.gap = (is_late && time >= window.start).then(|| index.start_of(number));
         Ok(())
     }
 

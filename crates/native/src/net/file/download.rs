@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Facts, RemoteFile, State};
+use super::{RemoteFile, State};
 use crate::net::{
     Cause, NetError, Session, cancellation, error::back_off, response::Response, transfer::CHUNK,
 };
@@ -133,7 +133,11 @@ impl Download {
         let running = session.meter.run();
         let mut response = match kept {
             Some(response) => response,
-            None => self.request(need.position, session)?,
+            None => {
+                let response = self.file.request(need.position, MOST_AT_ONCE, session)?;
+                self.turn_began = Instant::now();
+                response
+            }
         };
         let (file, start) = (&self.file, response.position);
         let count = response.read(chunk)?;
@@ -177,39 +181,6 @@ impl Download {
         });
     }
 
-    fn request(&mut self, position: u64, session: &Session) -> Result<Response, NetError> {
-        let file = &self.file;
-        let end = (file.blob.next_held(position).unwrap_or(u64::MAX))
-            .min(position.saturating_add(MOST_AT_ONCE));
-        let mut response = match session.get(&file.url, Some(position..end)) {
-            Err(error) if error.status() == Some(416) && file.length().is_none() => {
-                nothing_after(position, &file.url)
-            }
-            other => other?,
-        };
-        // A broadcast goes on from where it is now, and not from its start.
-        if response.length.is_none() && file.state.lock().is_endless {
-            response.position = position;
-        }
-        self.turn_began = Instant::now();
-        let facts = Facts {
-            length: response.length,
-            has_ranges: response.is_partial,
-            media_type: response.media_type.clone(),
-        };
-        file.state
-            .update(|state| match (state.length(), facts.length) {
-                (Some(before), Some(now)) if before != now => {
-                    Err(Cause::Protocol("it changed on the server".into()).at_url(&file.url))
-                }
-                (before, now) => {
-                    let length = before.or(now);
-                    state.facts = Some(Facts { length, ..facts });
-                    Ok(response)
-                }
-            })
-    }
-
     /// There is no end to the retries while what is at hand lasts.
     fn fail_or_fall_back(&mut self, error: NetError, session: &Session) {
         if error.cause == Cause::Cancelled {
@@ -234,20 +205,6 @@ impl Download {
 /// Whether a body that has got to `position` is the best way to `wanted`.
 fn leads_to(position: u64, has_ranges: bool, wanted: u64) -> bool {
     (wanted.checked_sub(position)).is_some_and(|way| way <= SHORT_WAY || !has_ranges)
-}
-
-/// What a refused range says of a file whose length was unknown.
-fn nothing_after(length: u64, url: &str) -> Response {
-    Response {
-        url: url.into(),
-        position: length,
-        end: Some(length),
-        length: Some(length),
-        is_partial: true,
-        media_type: String::new(),
-        date: None,
-        body: Box::new(std::io::empty()),
-    }
 }
 
 fn needs(file: &RemoteFile, state: &State, session: &Session) -> Vec<Need> {

@@ -1,50 +1,63 @@
 //! HLS: a master playlist names the renditions, and a media playlist lists the segments of one.
 
+mod master;
 mod tidy;
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use kinomat_format::{document::Location, time::MediaTime};
 use m3u8_rs::{
-    AlternativeMediaType, ByteRange, ExtTag, Key, KeyMethod, MasterPlaylist, MediaPlaylist,
-    MediaPlaylistType, Playlist, VariantStream,
+    ByteRange, ExtTag, Key, KeyMethod, MediaPlaylist, MediaPlaylistType, Playlist, Start,
 };
 
 use super::{
-    Catalogue, Kind, Link, Listing, MAX_SEGMENTS, Manifest, Part, Rendition, Segment, drm_name,
-    protected_by, reload, size_of, too_many, video_codec,
+    Catalogue, HasDecoder, Link, Listing, MAX_SEGMENTS, Manifest, Part, Rendition, Segment,
+    address::Address, drm_name, protected_by, too_many,
 };
 use crate::{
     net::{Cause, NetError, Session},
     sync::Monitor,
 };
 
+/// The parser does not know this tag, and hands it on by this name.
+const GAP: &str = "X-GAP";
+
 struct Playlists {
-    base: Arc<Location>,
+    /// That of the playlist that was opened.
+    address: Arc<Address>,
+    /// Those of the media playlists, by the master playlist's references to them.
+    media: Monitor<HashMap<String, Arc<Address>>>,
+    /// The master playlist's `EXT-X-START`.
+    start: Option<Start>,
     /// If there is no master playlist, what the one playlist held when it was opened.
     first: Monitor<Option<Listing>>,
 }
 
-pub(super) fn parse(location: &Location, text: &str) -> Result<Manifest, Cause> {
-    let base = Arc::new(location.clone());
+pub(super) fn parse(
+    location: &Location,
+    text: &str,
+    has_decoder: HasDecoder,
+) -> Result<Manifest, Cause> {
+    let (address, playlist) = (Address::new(location.clone()), playlist_in(text)?);
+    let (start, first) = match &playlist {
+        Playlist::MasterPlaylist(master) => (master.start.clone(), None),
+        Playlist::MediaPlaylist(media) => (None, Some(list(&address.current(), media, None)?)),
+    };
     let mut manifest = Manifest {
         format: "hls",
-        levels: Vec::new(),
+        levels: vec![Rendition::default()],
         sound_only: None,
         audio: Vec::new(),
         subtitles: Vec::new(),
         catalogue: Box::new(Playlists {
-            base: base.clone(),
-            first: Monitor::default(),
+            address: Arc::new(address),
+            media: Monitor::default(),
+            start,
+            first: Monitor::new(first),
         }),
     };
-    match playlist_in(text)? {
-        Playlist::MasterPlaylist(master) => describe(&master, &mut manifest),
-        Playlist::MediaPlaylist(media) => {
-            let first = Monitor::new(Some(list(&base, &media)?));
-            manifest.catalogue = Box::new(Playlists { base, first });
-            manifest.levels.push(Rendition::default());
-        }
+    if let Playlist::MasterPlaylist(master) = &playlist {
+        master::describe(master, has_decoder, &mut manifest);
     }
     Ok(manifest)
 }
@@ -58,7 +71,7 @@ fn playlist_in(text: &str) -> Result<Playlist, Cause> {
             (master.unknown_tags.iter()).find(|it| it.tag != "X-MEDIA")
         }
         Playlist::MediaPlaylist(media) => {
-            media.segments.iter().find_map(|it| it.unknown_tags.first())
+            (media.segments.iter().flat_map(|it| &it.unknown_tags)).find(|it| it.tag != GAP)
         }
     };
     match unread {
@@ -67,87 +80,65 @@ fn playlist_in(text: &str) -> Result<Playlist, Cause> {
     }
 }
 
-fn describe(master: &MasterPlaylist, manifest: &mut Manifest) {
-    let codec_of = |it: &VariantStream| video_codec(it.codecs.as_deref()?).map(str::to_lowercase);
-    let is_sound = |it: &&VariantStream| {
-        it.codecs.is_some() && codec_of(it).is_none() && it.resolution.is_none()
-    };
-    let variants = master.variants.iter().filter(|it| !it.uri.is_empty());
-    let (mut sounds, mut videos): (Vec<_>, Vec<_>) = variants.partition(is_sound);
-    if videos.is_empty() {
-        videos = std::mem::take(&mut sounds);
-    }
-    // A ladder is often offered again in other codecs, and again with each kind of sound.
-    let codec = videos.first().and_then(|it| codec_of(it));
-    videos.retain(|it| codec_of(it).is_none() || codec.is_none() || codec_of(it) == codec);
-    videos.sort_by_key(|it| it.bandwidth);
-    let mut seen = std::collections::HashSet::new();
-    videos.retain(|it| seen.insert(&it.uri));
-    manifest.levels = videos.iter().map(|it| level(it)).collect();
-
-    let of_group = |kind: Kind, media_type, group: Option<&String>| {
-        let members = (master.alternatives.iter())
-            .filter(|it| it.media_type == media_type && Some(&it.group_id) == group)
-            .filter(|it| it.uri.is_some() || kind == Kind::Audio);
-        Vec::from_iter(members.map(|it| Rendition {
-            address: it.uri.clone(),
-            kind,
-            language: it.language.clone(),
-            name: Some(it.name.trim().to_owned()).filter(|name| !name.is_empty()),
-            is_default: it.default,
-            ..Default::default()
-        }))
-    };
-    let audio = videos.iter().rev().find_map(|it| it.audio.as_ref());
-    manifest.audio = of_group(Kind::Audio, AlternativeMediaType::Audio, audio);
-    let subtitles = videos.iter().rev().find_map(|it| it.subtitles.as_ref());
-    manifest.subtitles = of_group(Kind::Subtitles, AlternativeMediaType::Subtitles, subtitles);
-    manifest
-        .subtitles
-        .iter_mut()
-        .for_each(|it| it.codecs = "webvtt".into());
-    if manifest.audio.iter().all(|it| it.address.is_none()) {
-        let best = sounds.into_iter().max_by_key(|it| it.bandwidth);
-        manifest.sound_only = best.map(level);
-    }
-}
-
-fn level(variant: &VariantStream) -> Rendition {
-    Rendition {
-        address: Some(variant.uri.clone()),
-        bandwidth: variant.bandwidth,
-        size: variant
-            .resolution
-            .and_then(|it| size_of(it.width, it.height)),
-        frame_rate: variant.frame_rate,
-        codecs: variant.codecs.clone().unwrap_or_default(),
-        ..Default::default()
+impl Playlists {
+    fn address_of(&self, rendition: &Rendition, source: usize) -> Arc<Address> {
+        let Some(reference) = rendition
+            .address
+            .iter()
+            .chain(&rendition.backups)
+            .nth(source)
+        else {
+            return self.address.clone();
+        };
+        let new = || {
+            Arc::new(Address::new(
+                Link::new(&self.address.current(), reference).location(),
+            ))
+        };
+        self.media
+            .lock()
+            .entry(reference.clone())
+            .or_insert_with(new)
+            .clone()
     }
 }
 
 impl Catalogue for Playlists {
-    fn list(&self, rendition: &Rendition, session: &Session) -> Result<Listing, NetError> {
+    fn source_count(&self, rendition: &Rendition) -> usize {
+        1 + rendition.backups.len()
+    }
+
+    fn list(
+        &self,
+        rendition: &Rendition,
+        source: usize,
+        session: &Session,
+    ) -> Result<Listing, NetError> {
         if let Some(first) = self.first.lock().take() {
             return Ok(first);
         }
-        let location = match &rendition.address {
-            Some(address) => Arc::new(Link::new(&self.base, address).location()),
-            None => self.base.clone(),
-        };
-        let listing = playlist_in(&reload(&location, session)?).and_then(|it| match it {
-            Playlist::MediaPlaylist(media) => list(&location, &media),
+        let (location, text) = self.address_of(rendition, source).load(None, session)?;
+        let listing = playlist_in(&text).and_then(|it| match it {
+            Playlist::MediaPlaylist(media) => list(&location, &media, self.start.as_ref()),
             Playlist::MasterPlaylist(_) => Err(Cause::Damaged("it lists no segments".into())),
         });
         listing.map_err(|cause| cause.at(&location))
     }
 }
 
-fn list(base: &Arc<Location>, playlist: &MediaPlaylist) -> Result<Listing, Cause> {
+/// `start` is the master playlist's.
+fn list(
+    base: &Arc<Location>,
+    playlist: &MediaPlaylist,
+    start: Option<&Start>,
+) -> Result<Listing, Cause> {
     if playlist.segments.len() > MAX_SEGMENTS {
         return Err(too_many("segments", MAX_SEGMENTS));
     }
     let (mut key, mut init, mut epoch) = (None, None, playlist.discontinuity_sequence);
     let (mut segments, mut seconds, mut next_byte) = (Vec::new(), 0.0, 0);
+    // The time of day at which the playlist's time 0 lies, by the latest date in it.
+    let mut zero_date = None;
     for (written, sequence) in playlist.segments.iter().zip(playlist.media_sequence..) {
         key = written.key.as_ref().or(key);
         let part = |uri: &str, range: Option<&ByteRange>, from: u64| {
@@ -166,7 +157,14 @@ fn list(base: &Arc<Location>, playlist: &MediaPlaylist) -> Result<Listing, Cause
         let media = part(&written.uri, written.byte_range.as_ref(), next_byte)?;
         next_byte = media.range.as_ref().map_or(0, |it| it.end);
         epoch += u64::from(written.discontinuity);
-        let start = MediaTime::from_secs_f64(seconds);
+        let stated = written
+            .program_date_time
+            .map(|it| it.timestamp_micros() as f64 / 1e6);
+        zero_date = stated.map(|it| it - seconds).or(zero_date);
+        let (start, date) = (
+            MediaTime::from_secs_f64(seconds),
+            zero_date.map(|it| it + seconds),
+        );
         // Going through the digits gives back 4.004, which the parser's type cannot hold.
         seconds += written
             .duration
@@ -175,6 +173,8 @@ fn list(base: &Arc<Location>, playlist: &MediaPlaylist) -> Result<Listing, Cause
             .unwrap_or_default();
         segments.push(Segment {
             sequence,
+            date,
+            is_gap: written.unknown_tags.iter().any(|it| it.tag == GAP),
             time: start..MediaTime::from_secs_f64(seconds),
             media,
             init: init.clone(),
@@ -188,13 +188,36 @@ fn list(base: &Arc<Location>, playlist: &MediaPlaylist) -> Result<Listing, Cause
         count => seconds / count as f64,
     };
     let is_whole = playlist.end_list || playlist.playlist_type == Some(MediaPlaylistType::Vod);
-    Ok(Listing {
+    let mut listing = Listing {
         segments,
         is_live: !is_whole && !is_abandoned(base, pace),
-        is_placed: false,
         pace: MediaTime::from_secs_f64(pace),
-        delay: None,
-    })
+        ..Default::default()
+    };
+    if let Some(start) = start.or(playlist.start.as_ref()) {
+        apply_start(&mut listing, start);
+    }
+    Ok(listing)
+}
+
+/// An offset that is negative counts from the end, which for a live stream keeps moving.
+fn apply_start(listing: &mut Listing, start: &Start) {
+    let (offset, end) = (
+        MediaTime::from_secs_f64(start.time_offset),
+        listing.span().unwrap_or_default().end,
+    );
+    let time = match offset < MediaTime::ZERO {
+        true if listing.is_live => return listing.delay = Some(offset.abs()),
+        true => end + offset,
+        false => offset,
+    };
+    let time = time
+        .min(end - MediaTime::from_millis(10))
+        .max(MediaTime::ZERO);
+    listing.start = match start.precise {
+        Some(true) => Some(time),
+        _ => listing.segment_at(time).map(|it| it.time.start),
+    };
 }
 
 /// A recording on disk that was broken off lacks the tag that ends it.

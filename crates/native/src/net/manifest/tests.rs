@@ -4,9 +4,9 @@ use super::*;
 
 fn listing_of(path: &Path) -> Result<Listing, NetError> {
     let location = Location::file(path);
-    let manifest = Manifest::read(&location, Content::of(&location))?;
+    let manifest = Manifest::read(&location, Content::of(&location), |_| true)?;
     let session = Session::new(Default::default(), true);
-    manifest.catalogue.list(&manifest.levels[0], &session)
+    manifest.catalogue.list(&manifest.levels[0], 0, &session)
 }
 
 /// Each segment as its reference, its bytes and its seconds.

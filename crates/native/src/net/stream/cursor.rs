@@ -1,10 +1,6 @@
 //! A reader's place in a lane.
 
-use std::{
-    ops::Range,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{ops::Range, sync::Arc, time::Duration};
 
 use kinomat_format::time::MediaTime;
 
@@ -13,7 +9,7 @@ use super::{
     lane::{LaneError, SLACK},
     piece::{Completion, Piece, PieceReader},
 };
-use crate::net::{Cause, NetError, cancellation};
+use crate::net::{Cause, Kind, NetError, cancellation};
 
 /// How much is fetched for a reader that is not on screen, such as one at the target of a branch.
 const NEAR: MediaTime = MediaTime::from_millis(4000);
@@ -35,7 +31,7 @@ pub enum Found {
     Piece(PieceReader),
     /// No rendition has this segment.
     Lost {
-        until: MediaTime,
+        time: Range<MediaTime>,
         error: NetError,
     },
     End,
@@ -46,6 +42,8 @@ pub struct Cursor {
     id: u64,
     lane: usize,
     needs_video: bool,
+    /// How much is fetched from the time that it asks for.
+    lookahead: MediaTime,
 }
 
 impl Cursor {
@@ -59,7 +57,14 @@ impl Cursor {
             id,
             lane,
             needs_video,
+            lookahead: NEAR,
         }
+    }
+
+    /// For a look at one segment, which should not have those after it fetched.
+    pub fn without_lookahead(mut self) -> Self {
+        self.lookahead = MediaTime::TICK;
+        self
     }
 
     /// Has what lies at `time` fetched, without waiting for it.
@@ -100,23 +105,68 @@ impl Cursor {
         self.take(end + SLACK, false)
     }
 
-    /// Reports a piece that holds no media, so that another level is tried.
+    /// Reports a piece that holds no media, so that a backup or another level is tried.
     pub fn reject(&self, reader: &PieceReader, reason: &str) {
-        let lane_error = LaneError {
-            level: reader.level(),
-            time: reader.segment().time.clone(),
-            error: Cause::Damaged(reason.into()).at(reader.location()),
-            at: Instant::now(),
-        };
-        reader
-            .piece
-            .progress
-            .update(|it| it.completion = Completion::Void);
-        (self.shared.state).update(|state| state.lanes[self.lane].errors.push(lane_error));
+        let (level, error) = (
+            reader.level(),
+            Cause::Damaged(reason.into()).at(reader.location()),
+        );
+        let failed = LaneError::new(level, reader.segment().time.clone(), error);
+        self.shared.state.update(|state| {
+            // Picture and sound may both be reading it, and only the first may switch the source.
+            let before = (reader.piece.progress)
+                .update(|it| std::mem::replace(&mut it.completion, Completion::Void));
+            let lane = &mut state.lanes[self.lane];
+            if before != Completion::Void {
+                lane.errors
+                    .extend(lane.failover.note(failed, lane.source_counts[level]));
+            }
+        });
+    }
+
+    /// Reports a piece without a picture that can be decoded. If another level may have one, this
+    /// level is left out for the rest of the epoch, and the result is true.
+    ///
+    /// `has_video` is whether it has a picture at all.
+    pub fn pass_over(&self, reader: &PieceReader, has_video: bool) -> bool {
+        let (shared, level, segment) = (&self.shared, reader.level(), reader.segment());
+        let declared = shared.renditions[self.lane][level].holds(Kind::Video);
+        if !self.needs_video || self.lane != super::MAIN_LANE || declared == Some(false) {
+            return false;
+        }
+        shared.state.update(|state| {
+            let lane = &mut state.lanes[self.lane];
+            // A level that claims no picture and has none is the sound alone, as those below it are.
+            let lowest = if has_video || declared.is_some() {
+                0
+            } else {
+                level
+            };
+            let mut others = (lowest..shared.levels.len()).filter(|&it| it != level);
+            if !others.any(|it| lane.error_at(segment.time.start + SLACK, it).is_none()) {
+                return false;
+            }
+            let listed = lane.listings[level]
+                .iter()
+                .flat_map(|it| &it.listing.segments);
+            let mut later = listed.filter(|it| it.time.start >= segment.time.end);
+            let end = later
+                .find(|it| it.epoch != segment.epoch)
+                .map_or(MediaTime::MAX, |it| it.time.start);
+            let time = segment.time.start..end;
+            lane.retain_pieces(|it| it.level != level || !time.contains(&it.segment.time.start));
+            let cause = Cause::Refused("it has no picture that can be decoded".into());
+            lane.errors.push(LaneError {
+                // The epoch of a live stream has no end yet, and its picture may only be paused.
+                is_permanent: !lane.is_live() || has_video || declared.is_none(),
+                ..LaneError::new(level, time, cause.at(reader.location()))
+            });
+            true
+        })
     }
 
     fn take(&mut self, time: MediaTime, has_jumped: bool) -> Result<Found, NetError> {
-        let demand = self.demand(time..time + NEAR, has_jumped, true);
+        let demand = self.demand(time..time + self.lookahead, has_jumped, true);
         let found = self.wait(|state| self.shared.find(state, &demand))?;
         if let Found::Piece(reader) = &found {
             let end = if has_jumped {
@@ -124,7 +174,7 @@ impl Cursor {
             } else {
                 reader.segment().time.end + SLACK + SLACK
             };
-            self.demand(time..end.max(time + NEAR), has_jumped, false);
+            self.demand(time..end.max(time + self.lookahead), has_jumped, false);
         }
         Ok(found)
     }
@@ -229,7 +279,7 @@ impl Shared {
         }
         let loss = lane.loss_at(time, self.usable_levels(demand.lane, demand.needs_video))?;
         Some(Found::Lost {
-            until: loss.time.end,
+            time: loss.time.clone(),
             error: loss.error.clone(),
         })
     }

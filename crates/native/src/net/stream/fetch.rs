@@ -2,38 +2,28 @@
 
 use std::{
     cell::Cell,
-    collections::VecDeque,
+    ops::{ControlFlow, Range},
     rc::Rc,
-    sync::{Arc, OnceLock},
+    sync::Arc,
     time::{Duration, Instant},
 };
 
-use data_url::DataUrl;
 use kinomat_format::time::MediaTime;
 
 use super::{
     MAIN_LANE, Shared, State,
-    cipher::Cipher,
     cursor::FAILURE_STANDS,
-    lane::LaneError,
+    download::Downloader,
+    lane::{ALL_TIME, LaneError},
     piece::{Completion, Piece},
     plan::Job,
-    timeline::{self, Extent, Listed},
+    timeline::Listed,
 };
 use crate::{
-    net::{
-        Cause, NetError, Segment, cancellation,
-        error::back_off,
-        manifest::Part,
-        transfer::{CHUNK, Transfer},
-    },
-    sync::{self, Monitor},
+    net::{Cause, NetError, Segment, cancellation, error::back_off},
+    sync,
 };
 
-const MAX_SEGMENT_BYTES: u64 = 1 << 30;
-const MAX_INIT_BYTES: u64 = 16 << 20;
-/// How many headers and keys are kept.
-const MOST_SMALL_PARTS: usize = 32;
 /// How often the plan is looked at while there is nothing to do, and while a piece arrives.
 const REST: Duration = Duration::from_millis(40);
 /// How long a segment or a listing that is not there is not asked for again.
@@ -44,7 +34,7 @@ pub(super) fn ensure_running(shared: &Arc<Shared>, lane: usize) {
         let fetcher = Fetcher {
             shared: shared.clone(),
             lane,
-            small_parts: VecDeque::new(),
+            downloader: Downloader::new(shared.session.clone()),
             failures: 0,
             awaited_failures: 0,
         };
@@ -55,7 +45,7 @@ pub(super) fn ensure_running(shared: &Arc<Shared>, lane: usize) {
 struct Fetcher {
     shared: Arc<Shared>,
     lane: usize,
-    small_parts: VecDeque<(Part, Arc<[u8]>)>,
+    downloader: Downloader,
     /// Those in a row that may pass.
     failures: u32,
     /// Those of them that a reader has waited through.
@@ -79,11 +69,13 @@ impl Fetcher {
                 _ if wants_probe => self.probe(),
                 Some(Job::List(level)) => {
                     let outcome = self.list(level);
-                    self.conclude(
-                        outcome,
-                        level,
-                        MediaTime::ZERO - MediaTime::MAX..MediaTime::MAX,
-                    );
+                    self.conclude(outcome, level, ALL_TIME);
+                }
+                Some(Job::Fetch(level, segment)) if segment.is_gap => {
+                    let gap = LaneError::new(level, segment.time, Cause::Gap.at(&shared.location));
+                    shared
+                        .state
+                        .update(|state| state.lanes[self.lane].errors.push(gap));
                 }
                 Some(Job::Fetch(level, segment)) => {
                     let time = segment.time.clone();
@@ -120,8 +112,12 @@ impl Fetcher {
             Some(extent) => Duration::from_secs_f64(extent.pace.as_secs_f64()),
             None => FAULT_STANDS,
         };
-        (lane.errors)
-            .retain(|it| it.at.elapsed() < if it.error.may_pass() { pause } else { stands });
+        lane.errors.retain(|it| {
+            it.is_permanent || it.at.elapsed() < if it.error.may_pass() { pause } else { stands }
+        });
+        if let Some(extent) = lane.extent.as_ref().filter(|it| it.is_live) {
+            lane.failover.leave_if_stalled(extent.grown_at, extent.pace);
+        }
 
         let has_died = lane.extent.as_ref().is_some_and(|extent| {
             let wait_policy =
@@ -138,13 +134,8 @@ impl Fetcher {
 
     /// A failure bars that level for a while, so that the next attempt is at another if there is
     /// one. There is no end to the attempts while what is at hand lasts.
-    fn conclude(
-        &mut self,
-        outcome: Result<(), NetError>,
-        level: usize,
-        time: std::ops::Range<MediaTime>,
-    ) {
-        let mut error = match outcome {
+    fn conclude(&mut self, outcome: Result<(), NetError>, level: usize, time: Range<MediaTime>) {
+        let error = match outcome {
             Ok(()) => return,
             Err(error) if error.cause == Cause::Cancelled => return,
             Err(error) => error,
@@ -153,6 +144,14 @@ impl Fetcher {
         let mut state = shared.state.lock();
         let is_awaited = !self.waiting(&state).is_empty();
         let lane = &mut state.lanes[self.lane];
+        let sources = lane.source_counts[level];
+        let Some(mut failed) = lane
+            .failover
+            .note(LaneError::new(level, time, error), sources)
+        else {
+            return;
+        };
+        let (error, time) = (&mut failed.error, &failed.time);
         // A live server may be a moment late with a segment, or be rewriting its listing.
         let is_hiccup = lane.is_live()
             && !matches!(error.cause, Cause::Refused(_))
@@ -172,12 +171,7 @@ impl Fetcher {
         if has_failed || !may_pass {
             shared.session.note_failure(&reported);
         }
-        lane.errors.push(LaneError {
-            level,
-            time,
-            error,
-            at,
-        });
+        lane.errors.push(LaneError { at, ..failed });
         drop(state);
         shared.state.update(|_| {});
         // The first time, another level is tried at once.
@@ -194,42 +188,19 @@ impl Fetcher {
 
     fn list(&mut self, level: usize) -> Result<(), NetError> {
         let (shared, lane) = (&self.shared, self.lane);
-        let mut listing =
-            (shared.catalogue).list(&shared.renditions[lane][level], &shared.session)?;
+        let (rendition, source) = (
+            &shared.renditions[lane][level],
+            shared.state.lock().lanes[lane].source_of(level),
+        );
+        let listing = shared.catalogue.list(rendition, source, &shared.session)?;
         if listing.span().is_none_or(|it| it.is_empty()) && !listing.is_live && lane == MAIN_LANE {
             return Err(Cause::Damaged("it lists no segments".into()).at(&shared.location));
         }
+        // A live manifest may have gained a period with more sources.
+        let sources = shared.catalogue.source_count(rendition);
         shared.state.update(|state| {
-            let own = &state.lanes[lane];
-            let (same, of_lane) = (own.listings[level].as_ref(), own.newest_listing());
-            let has_segments = |it: &&Listed| !it.listing.segments.is_empty();
-            let of_any = || {
-                state
-                    .lanes
-                    .iter()
-                    .find_map(|it| it.newest_listing().filter(has_segments))
-            };
-            if let Some(known) = same.filter(has_segments).or(of_lane).or_else(of_any) {
-                timeline::place(&mut listing, known, same.is_some(), of_lane.is_some());
-            }
-            let own = &mut state.lanes[lane];
-            // The first listing of a film says how long it is.
-            if own.extent.as_ref().is_none_or(|it| it.is_live) {
-                own.extent = Some(Extent::following(own.extent.as_ref(), &listing));
-            }
-            if let Some((last, whole)) = listing.segments.last_mut().zip(own.extent.as_ref())
-                && !whole.is_live
-            {
-                last.time.end = last.time.end.max(whole.span.end);
-            }
-            let before = own.listings[level]
-                .take()
-                .filter(|_| listing.segments.is_empty());
-            let listing = before.map_or(listing, |it| it.listing);
-            own.listings[level] = Some(Listed {
-                listing,
-                read_at: Instant::now(),
-            });
+            state.lanes[lane].source_counts[level] = sources;
+            state.accept_listing(lane, level, source, listing);
         });
         Ok(())
     }
@@ -258,19 +229,18 @@ impl Fetcher {
 
     fn fetch(&mut self, level: usize, segment: Segment) -> Result<(), NetError> {
         let shared = self.shared.clone();
-        let piece = Arc::new(Piece {
-            level,
-            segment,
-            blob: shared.session.cache.blob(),
-            init: OnceLock::new(),
-            progress: Monitor::default(),
-        });
+        let piece = Piece::new(level, segment, &shared.session);
         let _pin = piece.blob.pin();
         shared.state.update(|state| {
             state.lanes[self.lane].add(piece.clone());
             state.lanes[self.lane].level = Some(level);
         });
-        let outcome = self.fill(&piece);
+        let bytes_left = Rc::new(Cell::new(None));
+        self.watch(&piece, bytes_left.clone());
+        let outcome = self.downloader.fill(&piece, |left| {
+            bytes_left.set(left);
+            ControlFlow::Continue(())
+        });
         piece
             .progress
             .update(|progress| match (&outcome, progress.completion) {
@@ -302,46 +272,6 @@ impl Fetcher {
         lane.retain_pieces(|piece| start.is_none_or(|start| piece.segment.time.end > start));
     }
 
-    fn fill(&mut self, piece: &Arc<Piece>) -> Result<(), NetError> {
-        let (shared, bytes_left) = (self.shared.clone(), Rc::new(Cell::new(None)));
-        self.watch(piece, bytes_left.clone());
-        let Segment { media, init, .. } = &piece.segment;
-        if let Some(init) = init {
-            let init = self.small_part(init)?;
-            piece.init.get_or_init(|| init);
-        }
-        let (location, mut cipher) = (media.link.location(), self.cipher_of(media)?);
-        let running = location.is_remote().then(|| shared.session.meter.run());
-        let mut transfer = Transfer::new(&shared.session, &location, media.range.clone(), 0);
-        let (mut chunk, mut length, mut may_resume) = (vec![0; CHUNK], 0, false);
-        loop {
-            let count = match transfer.read(&mut chunk) {
-                // What has arrived is kept, for as long as each attempt adds to it.
-                Err(error) if error.may_pass() && std::mem::take(&mut may_resume) => continue,
-                count => count?,
-            };
-            may_resume = true;
-            running.iter().for_each(|it| it.count(count));
-            bytes_left.set(transfer.bytes_left());
-            let plain = match (&mut cipher, count) {
-                (Some(cipher), 0) => &cipher.finish().map_err(|cause| cause.at(&location))?,
-                (Some(cipher), _) => &cipher.push(&chunk[..count]),
-                (None, _) => &chunk[..count],
-            };
-            (piece.blob.write(length, plain))
-                .map_err(|it| Cause::Refused(format!("it cannot be cached: {it}")).at(&location))?;
-            length += plain.len() as u64;
-            piece.progress.update(|progress| progress.bytes = length);
-            match count {
-                0 => return Ok(()),
-                _ if length > MAX_SEGMENT_BYTES => {
-                    return Err(Cause::too_large(MAX_SEGMENT_BYTES).at(&location));
-                }
-                _ => {}
-            }
-        }
-    }
-
     /// Has the reads for a piece give up as soon as the plan no longer wants it.
     fn watch(&self, piece: &Arc<Piece>, bytes_left: Rc<Cell<Option<u64>>>) {
         let (shared, lane, piece) = (self.shared.clone(), self.lane, piece.clone());
@@ -358,53 +288,6 @@ impl Fetcher {
             }
             verdict.get()
         });
-    }
-
-    /// A header or a key, which many segments share.
-    fn small_part(&mut self, part: &Part) -> Result<Arc<[u8]>, NetError> {
-        if let Some((_, bytes)) = self.small_parts.iter().find(|(known, _)| known == part) {
-            return Ok(bytes.clone());
-        }
-        let (location, cipher) = (part.link.location(), self.cipher_of(part)?);
-        let transfer = Transfer::new(&self.shared.session, &location, part.range.clone(), 0);
-        let mut bytes = transfer.read_to_end(MAX_INIT_BYTES)?;
-        if let Some(mut cipher) = cipher {
-            // A playlist does not show whether its key or its header came first, so it may be
-            // plain.
-            let plain = cipher.push(&bytes);
-            let is_plain = matches!(bytes.get(4..8), Some(b"ftyp" | b"styp" | b"moov"));
-            if !is_plain {
-                bytes = [plain, cipher.finish().map_err(|cause| cause.at(&location))?].concat();
-            }
-        }
-        self.small_parts.truncate(MOST_SMALL_PARTS - 1);
-        self.small_parts.push_front((part.clone(), bytes.into()));
-        Ok(self.small_parts[0].1.clone())
-    }
-
-    fn cipher_of(&mut self, part: &Part) -> Result<Option<Cipher>, NetError> {
-        let Some((link, vector)) = &part.key else {
-            return Ok(None);
-        };
-        // Such an address is the key itself, so a message names the playlist instead.
-        if let Ok(address) = DataUrl::process(&link.reference) {
-            let key = address
-                .decode_to_vec()
-                .ok()
-                .and_then(|(key, _)| key.try_into().ok());
-            let wrong = || Cause::Damaged("the key in it is not of 16 bytes".into()).at(&link.base);
-            return Ok(Some(Cipher::new(key.ok_or_else(wrong)?, *vector)));
-        }
-        let key = self.small_part(&Part {
-            link: link.clone(),
-            range: None,
-            key: None,
-        })?;
-        let wrong = |_| Cause::Damaged("it is not a key of 16 bytes".into()).at(link.location());
-        Ok(Some(Cipher::new(
-            (*key).try_into().map_err(wrong)?,
-            *vector,
-        )))
     }
 }
 

@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, ops::Range, sync::Arc, time::Instant};
 use kinomat_format::time::{MediaTime, TimeRanges};
 
 use super::{
+    failover::Failover,
     piece::{Completion, Piece},
     timeline::{Extent, Listed},
 };
@@ -13,9 +14,15 @@ use crate::net::NetError;
 /// Renditions round the times of their segments differently, by up to this much.
 pub(super) const SLACK: MediaTime = MediaTime::from_millis(2);
 
+/// The time that an error concerns if a rendition cannot even be listed.
+pub(super) const ALL_TIME: Range<MediaTime> = MediaTime::MIN..MediaTime::MAX;
+
 pub(super) struct Lane {
     /// By rendition.
     pub listings: Vec<Option<Listed>>,
+    /// From how many places each rendition can be had.
+    pub source_counts: Vec<usize>,
+    pub failover: Failover,
     pub extent: Option<Extent>,
     /// By start and level.
     pieces: BTreeMap<(MediaTime, usize), Arc<Piece>>,
@@ -35,12 +42,28 @@ pub(super) struct LaneError {
     pub time: Range<MediaTime>,
     pub error: NetError,
     pub at: Instant,
+    /// Whether the rendition is unfit, so that it is no use asking for it again later.
+    pub is_permanent: bool,
+}
+
+impl LaneError {
+    pub fn new(level: usize, time: Range<MediaTime>, error: NetError) -> Self {
+        Self {
+            level,
+            time,
+            error,
+            at: Instant::now(),
+            is_permanent: false,
+        }
+    }
 }
 
 impl Lane {
-    pub fn new(renditions: usize) -> Self {
+    pub fn new(source_counts: Vec<usize>) -> Self {
         Self {
-            listings: std::iter::repeat_with(|| None).take(renditions).collect(),
+            listings: source_counts.iter().map(|_| None).collect(),
+            source_counts,
+            failover: Failover::default(),
             extent: None,
             pieces: BTreeMap::new(),
             longest_piece: MediaTime::ZERO,
@@ -54,6 +77,18 @@ impl Lane {
 
     pub fn is_live(&self) -> bool {
         self.extent.as_ref().is_some_and(|it| it.is_live)
+    }
+
+    /// Which of a rendition's sources is in use.
+    pub fn source_of(&self, level: usize) -> usize {
+        self.failover.source(self.source_counts[level])
+    }
+
+    /// A rendition's listing, unless it is of a source that has been left since.
+    pub fn listing(&self, level: usize) -> Option<&Listed> {
+        self.listings[level]
+            .as_ref()
+            .filter(|it| it.source == self.source_of(level))
     }
 
     pub fn newest_listing(&self) -> Option<&Listed> {
@@ -101,7 +136,9 @@ impl Lane {
     pub fn loss_at(&self, time: MediaTime, levels: Range<usize>) -> Option<&LaneError> {
         let lasting = |level| self.error_at(time, level).filter(|it| !it.error.may_pass());
         let errors: Option<Vec<_>> = levels.map(lasting).collect();
-        errors?.into_iter().min_by_key(|it| (it.time.end, it.at))
+        errors?
+            .into_iter()
+            .min_by_key(|it| (it.time.end, it.is_permanent, it.at))
     }
 
     pub fn held(&self) -> TimeRanges {

@@ -9,7 +9,7 @@ use kinomat_format::document::Location;
 
 use crate::{
     net::{
-        Cause, Segment,
+        Cause, Segment, Session,
         cache::{Blob, Pin},
         cancellation,
     },
@@ -42,6 +42,16 @@ pub(super) enum Completion {
 }
 
 impl Piece {
+    pub fn new(level: usize, segment: Segment, session: &Session) -> Arc<Self> {
+        Arc::new(Self {
+            level,
+            segment,
+            blob: session.cache.blob(),
+            init: OnceLock::new(),
+            progress: Monitor::default(),
+        })
+    }
+
     /// Void also if the cache has let go of any of it.
     pub fn completion(&self) -> Completion {
         let progress = *self.progress.lock();

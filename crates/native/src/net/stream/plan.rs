@@ -210,7 +210,7 @@ impl Shared {
         time: MediaTime,
     ) -> Option<Job> {
         let own = &state.lanes[lane];
-        let Some(listed) = &own.listings[level] else {
+        let Some(listed) = own.listing(level) else {
             return Some(Job::List(level));
         };
         let is_announced = own.extent.as_ref().is_some_and(|it| time < it.span.end);
@@ -219,6 +219,9 @@ impl Shared {
                 let mut segment = segment.clone();
                 // It stands in for whatever this rendition lacks before it.
                 segment.time.start = segment.time.start.min(time);
+                if segment.is_gap {
+                    segment.time.end = listed.listing.end_of_gap(time);
+                }
                 Some(Job::Fetch(level, segment))
             }
             None => (is_announced && listed.is_stale()).then_some(Job::List(level)),

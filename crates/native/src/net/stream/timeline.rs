@@ -1,4 +1,4 @@
-//! Puts each listing on the stream's one timeline, as a live stream slides along it.
+//! Keeps the listings of each lane, and how far the lane reaches as a live stream slides along.
 
 use std::{
     ops::Range,
@@ -7,13 +7,24 @@ use std::{
 
 use kinomat_format::time::MediaTime;
 
+use super::{
+    MAIN_LANE, State,
+    align::{self, Rewind},
+};
 use crate::net::{NetworkSettings, manifest::Listing};
 
 const LEAST_PACE: MediaTime = MediaTime::from_millis(200);
 
 pub(super) struct Listed {
     pub listing: Listing,
+    /// Which of its rendition's sources it came from.
+    pub source: usize,
     pub read_at: Instant,
+    /// When it was first seen to reach as far as it does.
+    pub grown_at: Instant,
+    /// Whether its place on the timeline has yet to be checked against timestamps.
+    pub is_estimate: bool,
+    pub rewind: Option<Rewind>,
 }
 
 /// How far a lane reaches.
@@ -23,6 +34,8 @@ pub(super) struct Extent {
     pub is_live: bool,
     pub pace: MediaTime,
     delay: Option<MediaTime>,
+    /// Where the first listing wanted playback to begin.
+    pub start: Option<MediaTime>,
     pub grown_at: Instant,
 }
 
@@ -46,8 +59,12 @@ impl Extent {
             .unwrap_or_default();
         // One rendition may be a segment behind another.
         let kept = before.filter(|it| listing.is_live && listed.end <= it.span.end);
+        let start = before
+            .filter(|it| !it.span.is_empty())
+            .map_or(listed.start, |it| it.span.start.max(listed.start));
         Self {
-            span: listed.start..kept.map_or(listed.end, |it| it.span.end),
+            span: start..kept.map_or(listed.end, |it| it.span.end),
+            start: before.map_or(listing.start, |it| it.start),
             is_live: listing.is_live,
             pace: listing.pace.max(LEAST_PACE),
             delay: listing.delay,
@@ -68,77 +85,103 @@ impl Extent {
     }
 }
 
-/// Gives a listing that counts from its own first segment the times of one that is `known`:
-/// an earlier one of the same rendition if `is_same`, or else one of another.
-pub(super) fn place(listing: &mut Listing, known: &Listed, is_same: bool, is_same_lane: bool) {
-    let old = &known.listing;
-    if listing.is_placed || listing.segments.is_empty() || old.segments.is_empty() {
-        return;
-    }
-    if !old.is_live && old.segments[0].time.start == MediaTime::ZERO && !is_same {
-        // The levels of a film are cut alike, and each rounds its times in its own way.
-        if is_same_lane && old.segments.len() == listing.segments.len() {
-            for (segment, old) in listing.segments.iter_mut().zip(&old.segments) {
-                if (segment.time.end - old.time.end).abs() < listing.pace.scaled(0.25) {
-                    segment.time = old.time.clone();
+impl State {
+    /// Puts a listing that has just been read on the timeline, in place of the one before it.
+    pub(super) fn accept_listing(
+        &mut self,
+        lane: usize,
+        level: usize,
+        source: usize,
+        mut listing: Listing,
+    ) {
+        let now = Instant::now();
+        let earlier = self.lanes[lane].listings[level].as_mut();
+        let (is_estimate, grown_at) =
+            match earlier.filter(|it| it.source == source && it.listing.span().is_some()) {
+                Some(earlier) => {
+                    if !align::with_earlier(&mut listing, earlier) {
+                        return earlier.read_at = now;
+                    }
+                    let has_grown =
+                        listing.span().map(|it| it.end) > earlier.listing.span().map(|it| it.end);
+                    (
+                        earlier.is_estimate,
+                        if has_grown { now } else { earlier.grown_at },
+                    )
                 }
-            }
+                None => {
+                    let reference = self.reference_for(lane).filter(|_| !listing.is_placed);
+                    (
+                        reference.is_some_and(|(it, is_same_lane)| {
+                            !align::with_other(&mut listing, it, is_same_lane)
+                        }),
+                        now,
+                    )
+                }
+            };
+        let own = &mut self.lanes[lane];
+        // The first listing of a film says how long it is.
+        if own.extent.as_ref().is_none_or(|it| it.is_live) {
+            own.extent = Some(Extent::following(own.extent.as_ref(), &listing));
         }
-        return close_gaps(listing);
+        own.listings[level] = Some(Listed {
+            listing,
+            source,
+            read_at: now,
+            grown_at,
+            is_estimate,
+            rewind: None,
+        });
+        self.stretch_to_end(lane, level);
     }
-    let (shift, epochs) = shift_onto(listing, known, is_same);
-    for segment in &mut listing.segments {
-        segment.time = segment.time.start + shift..segment.time.end + shift;
-        segment.epoch = segment.epoch.wrapping_add(epochs);
-    }
-}
 
-fn close_gaps(listing: &mut Listing) {
-    let mut end = MediaTime::ZERO;
-    for segment in &mut listing.segments {
-        segment.time = end..segment.time.end.max(end);
-        end = segment.time.end;
-    }
-}
-
-/// What to add to the times and to the epochs. Servers often forget to count the epochs that have
-/// left the window, so those too are taken from a segment that both listings have.
-fn shift_onto(listing: &Listing, known: &Listed, is_same: bool) -> (MediaTime, u64) {
-    let (new, old) = (&listing.segments, &known.listing.segments);
-    let (first, last) = (&new[0], &new[new.len() - 1]);
-    let (old_first, old_last) = (&old[0], &old[old.len() - 1]);
-    let by_sequence = match first.sequence.max(old_first.sequence) {
-        common if common <= last.sequence.min(old_last.sequence) => {
-            let new = &new[(common - first.sequence) as usize];
-            let old = &old[(common - old_first.sequence) as usize];
-            Some((
-                old.time.start - new.time.start,
-                old.epoch.wrapping_sub(new.epoch),
-            ))
+    /// Moves a listing to where its timestamps say that it belongs, and drops what was fetched by
+    /// its earlier place.
+    pub(super) fn move_listing(&mut self, lane: usize, level: usize, by: MediaTime) {
+        let Some(mut listed) = self.lanes[lane].listings[level].take() else {
+            return;
+        };
+        listed.listing.shift(by);
+        if let Some((reference, _)) = self.reference_for(lane) {
+            align::match_epochs(&mut listed.listing, &reference.listing);
         }
-        _ => first
-            .sequence
-            .checked_sub(old_last.sequence + 1)
-            .map(|missed| {
-                let start = old_last.time.end + listing.pace.scaled(missed as f64);
-                (start, old_last.epoch.wrapping_sub(first.epoch))
-            }),
-    };
-    let edge = old_last.time.end + known.read_at.elapsed().into();
-    let is_likely = |&(shift, _): &(MediaTime, u64)| match last.time.end + shift - edge {
-        ahead if ahead > listing.pace.scaled(3.0) + known.listing.pace && !is_same => false,
-        ahead if ahead > MediaTime::from_millis(3_600_000) => false,
-        behind => is_same || !listing.is_live || behind.abs() < listing.pace.scaled(4.0),
-    };
-    by_sequence.filter(is_likely).unwrap_or(match is_same {
-        // The encoder has been started again, and counts anew.
-        true => (
-            old_last.time.end,
-            old_last.epoch.wrapping_add(1).wrapping_sub(first.epoch),
-        ),
-        false => (
-            edge - last.time.end,
-            old_last.epoch.wrapping_sub(last.epoch),
-        ),
-    })
+        let own = &mut self.lanes[lane];
+        // The lane's extent came from this listing if it is the only one, or the first with an end.
+        let mut others = own.listings.iter().flatten().peekable();
+        if others.peek().is_none() && lane != MAIN_LANE {
+            own.extent = Some(Extent::following(None, &listed.listing));
+        } else if !listed.listing.is_live && others.all(|it| it.listing.is_live) {
+            own.extent = Some(Extent::following(own.extent.as_ref(), &listed.listing));
+        }
+        own.retain_pieces(|piece| piece.level != level);
+        own.errors.retain(|it| it.level != level || it.is_permanent);
+        own.listings[level] = Some(listed);
+        self.stretch_to_end(lane, level);
+    }
+
+    /// Has the last segment of a film's level stand in for what other levels have after it.
+    fn stretch_to_end(&mut self, lane: usize, level: usize) {
+        let own = &mut self.lanes[lane];
+        let last = own.listings[level]
+            .as_mut()
+            .and_then(|it| it.listing.segments.last_mut());
+        if let Some((last, whole)) = last
+            .zip(own.extent.as_ref())
+            .filter(|(_, whole)| !whole.is_live)
+        {
+            last.time.end = last.time.end.max(whole.span.end);
+        }
+    }
+
+    /// The listing that a lane's next one is lined up with, and whether it is of that lane.
+    fn reference_for(&self, lane: usize) -> Option<(&Listed, bool)> {
+        let best_of = |lane: usize| {
+            let listed = self.lanes[lane].listings.iter().flatten();
+            listed
+                .filter(|it| it.listing.span().is_some())
+                .max_by_key(|it| (it.grown_at, !it.is_estimate))
+        };
+        let mut lanes = [lane].into_iter().chain(0..self.lanes.len());
+        lanes.find_map(|other| Some((best_of(other)?, other == lane)))
+    }
 }

@@ -1,11 +1,16 @@
 //! The segments of one representation in one period, however the manifest addresses them.
 
-use std::{ops::Range, sync::Arc};
+use std::{ops::Range, str::FromStr, sync::Arc};
 
-use dash_mpd_core::{Initialization, Period, SegmentTimeline};
 use kinomat_format::{document::Location, time::MediaTime};
 
-use super::{Offer, extend, index};
+use super::{
+    Offer,
+    base_url::extend,
+    index,
+    slots::{Scale, Slot, Timing},
+    xml::Element,
+};
 use crate::net::{
     Cause, NetError, Session,
     manifest::{Kind, Link, MAX_SEGMENTS, Part, Segment, too_many},
@@ -15,95 +20,137 @@ pub(super) struct Source<'a> {
     pub manifest: &'a Arc<Location>,
     /// All the `BaseURL`s that apply, joined.
     pub base: String,
-    pub period: &'a Period,
+    pub period: &'a Element,
     pub offer: Offer<'a>,
     pub span: Range<MediaTime>,
     /// What the server has now, if the stream is live.
     pub window: Option<Range<MediaTime>>,
+    /// Whether it was live when it was opened.
+    pub was_live: bool,
     /// How many more segments there may be.
     pub room: usize,
 }
 
-/// How a representation counts time.
-#[derive(Clone, Copy)]
-struct Scale {
-    ticks_a_second: u64,
-    /// The timestamp at the start of the period.
-    start: u64,
-}
+/// The elements of one name in a representation, its set and its period. The innermost that has
+/// an attribute or a child decides.
+struct Inherited<'a>(Vec<&'a Element>);
 
-/// A segment's place among those of its period, and its timestamps.
-type Slot = (u64, Range<u64>);
-
-/// The value of the innermost of some elements that has one.
-fn inherited<'a, E, T>(
-    elements: &[&'a Option<E>],
-    field: impl Fn(&'a E) -> Option<T>,
-) -> Option<T> {
-    elements.iter().find_map(|element| field(element.as_ref()?))
-}
-
-impl Source<'_> {
-    pub fn segments(&self, session: &Session) -> Result<Vec<Segment>, NetError> {
-        match self.of_template().or_else(|| self.of_list()) {
-            Some(listed) => listed.map_err(|cause| cause.at(self.manifest)),
-            None => self.of_single_file(session),
-        }
+impl<'a> Inherited<'a> {
+    fn attribute(&self, name: &str) -> Option<&'a str> {
+        self.0.iter().find_map(|it| it.attribute(name))
     }
 
-    fn of_template(&self) -> Option<Result<Vec<Segment>, Cause>> {
-        let Offer { set, own } = self.offer;
-        let all = [
-            &own.SegmentTemplate,
-            &set.SegmentTemplate,
-            &self.period.SegmentTemplate,
-        ];
-        let media = inherited(&all, |it| it.media.as_deref())?;
-        let scale = Scale {
-            ticks_a_second: inherited(&all, |it| it.timescale).unwrap_or(1),
-            start: inherited(&all, |it| it.presentationTimeOffset).unwrap_or(0),
+    fn number<T: FromStr>(&self, name: &str) -> Result<Option<T>, Cause> {
+        let mut values = self.0.iter().filter_map(|it| it.number(name).transpose());
+        values.next().transpose()
+    }
+
+    fn child(&self, name: &'static str) -> Option<&'a Element> {
+        self.0.iter().find_map(|it| it.child(name))
+    }
+
+    fn scale(&self) -> Result<Scale, Cause> {
+        Ok(Scale {
+            ticks_a_second: self.number("timescale")?.unwrap_or(1),
+            start: self.number("presentationTimeOffset")?.unwrap_or(0),
+        })
+    }
+}
+
+impl<'a> Source<'a> {
+    pub fn segments(&self, session: &Session) -> Result<Vec<Segment>, NetError> {
+        let (template, list) = (
+            self.inherited("SegmentTemplate"),
+            self.inherited("SegmentList"),
+        );
+        let listed = match template.attribute("media") {
+            Some(media) => self.of_template(&template, media),
+            None if list.child("SegmentURL").is_some() => self.of_list(&list),
+            None => return self.of_single_file(session),
         };
-        let first = inherited(&all, |it| it.startNumber).unwrap_or(1);
-        let last = inherited(&all, |it| it.endNumber);
-        let init = match inherited(&all, |it| it.initialization.as_deref()) {
+        listed.map_err(|cause| cause.at(self.manifest))
+    }
+
+    fn inherited(&self, name: &'static str) -> Inherited<'a> {
+        let elements = [self.offer.own, self.offer.set, self.period];
+        Inherited(
+            elements
+                .into_iter()
+                .filter_map(|it| it.child(name))
+                .collect(),
+        )
+    }
+
+    fn of_template(&self, template: &Inherited, media: &str) -> Result<Vec<Segment>, Cause> {
+        let scale = template.scale()?;
+        let first = template.number::<u64>("startNumber")?.unwrap_or(1);
+        let last = template.number::<u64>("endNumber")?;
+        let init = match template.attribute("initialization") {
             Some(init) => Some(Arc::new(self.part(&self.fill(init, 0, 0), None))),
-            None => self.init(inherited(&all, |it| it.Initialization.as_ref())),
+            None => self.init(template),
         };
-        let timeline = inherited(&all, |it| it.SegmentTimeline.as_ref());
+        let timing = match template.child("SegmentTimeline") {
+            Some(timeline) => Timing::Timeline(timeline),
+            None => Timing::Even(template.number("duration")?.unwrap_or(0.0)),
+        };
         let count = last.map(|last| last.saturating_add(1).saturating_sub(first));
-        let slots = self.slots(scale, timeline, inherited(&all, |it| it.duration), count);
         let segment = |(place, ticks): Slot| {
             let name = self.fill(media, first.saturating_add(place), ticks.start);
             self.segment(scale, (place, ticks), self.part(&name, None), &init)
         };
-        Some(slots.map(|slots| slots.into_iter().map(segment).collect()))
+        Ok(self
+            .slots(scale, timing, count)?
+            .into_iter()
+            .map(segment)
+            .collect())
     }
 
-    fn of_list(&self) -> Option<Result<Vec<Segment>, Cause>> {
-        let Offer { set, own } = self.offer;
-        let all = [&own.SegmentList, &set.SegmentList, &self.period.SegmentList];
-        let urls = inherited(&all, |it| {
-            Some(&it.segment_urls).filter(|it| !it.is_empty())
-        })?;
-        let timeline = inherited(&all, |it| it.SegmentTimeline.as_ref());
-        let scale = Scale {
-            ticks_a_second: inherited(&all, |it| it.timescale).unwrap_or(1),
-            start: timeline.and_then(|it| it.segments.first()?.t).unwrap_or(0),
-        };
+    fn of_list(&self, list: &Inherited) -> Result<Vec<Segment>, Cause> {
+        let holder = list.0.iter().find(|it| it.child("SegmentURL").is_some());
+        let urls = Vec::from_iter(holder.into_iter().flat_map(|it| it.children("SegmentURL")));
+        let (mut scale, count) = (list.scale()?, urls.len() as u64);
         let whole = (self.span.end - self.span.start).as_secs_f64() * scale.ticks_a_second as f64;
-        let duration = inherited(&all, |it| it.duration).map(|it| it as f64);
-        let duration = duration.unwrap_or(whole / urls.len() as f64);
-        let init = self.init(inherited(&all, |it| it.Initialization.as_ref()));
-        let slots = self.slots(scale, timeline, Some(duration), Some(urls.len() as u64));
+        let timing = match list.child("SegmentTimeline") {
+            Some(timeline) => {
+                // A recording that states no offset is taken to begin with its first segment.
+                if !self.was_live && list.attribute("presentationTimeOffset").is_none() {
+                    let first = timeline.child("S").map(|it| it.number("t")).transpose()?;
+                    scale.start = first.flatten().unwrap_or(0);
+                }
+                Timing::Timeline(timeline)
+            }
+            None => {
+                let duration = list.number("duration")?.unwrap_or(whole / count as f64);
+                // A list that slides says only by its `startNumber` how many segments have left it.
+                let dropped = list
+                    .number::<u64>("startNumber")?
+                    .unwrap_or(1)
+                    .saturating_sub(1);
+                let end = self.window.as_ref().map_or(self.span.end, |it| it.end);
+                let elapsed = (end - self.span.start).as_secs_f64() * scale.ticks_a_second as f64;
+                // It may also number a list that begins with the period, and would then overshoot.
+                let has_slid = (dropped as f64 + count as f64 / 2.0) * duration <= elapsed
+                    && (self.was_live || (count + 1) as f64 * duration < whole);
+                Timing::Listed {
+                    duration,
+                    dropped: if has_slid { dropped } else { 0 },
+                }
+            }
+        };
+        let init = self.init(list);
         let segment = |slot: Slot| {
             let url = urls.get(slot.0 as usize)?;
             let part = self.part(
-                url.media.as_deref().unwrap_or_default(),
-                url.mediaRange.as_deref(),
+                url.attribute("media").unwrap_or_default(),
+                url.attribute("mediaRange"),
             );
             Some(self.segment(scale, slot, part, &init))
         };
-        Some(slots.map(|slots| slots.into_iter().filter_map(segment).collect()))
+        Ok(self
+            .slots(scale, timing, Some(count))?
+            .into_iter()
+            .filter_map(segment)
+            .collect())
     }
 
     /// Its own index cuts it into segments. Without one it is a single segment.
@@ -112,15 +159,11 @@ impl Source<'_> {
             let cause = Cause::Damaged("a representation in it names no media".into());
             return Err(cause.at(self.manifest));
         }
-        let Offer { set, own } = self.offer;
-        let all = [&own.SegmentBase, &set.SegmentBase, &self.period.SegmentBase];
-        let start = MediaTime::from_units(
-            inherited(&all, |it| it.presentationTimeOffset).unwrap_or(0) as i64,
-            1,
-            inherited(&all, |it| it.timescale).unwrap_or(1) as i64,
-        );
+        let base = self.inherited("SegmentBase");
+        let stated = base.scale().map_err(|cause| cause.at(self.manifest))?;
+        let start = stated.length(stated.start);
         let whole = self.part("", None);
-        let range = inherited(&all, |it| byte_range(it.indexRange.as_deref()?));
+        let range = base.attribute("indexRange").and_then(byte_range);
         let found = match self.offer.kind() {
             Some(Kind::Subtitles) => None,
             _ => index::read(&whole.link.location(), range, session)?,
@@ -145,104 +188,18 @@ impl Source<'_> {
             range: Some(range),
             ..whole.clone()
         };
-        let init = self.init(inherited(&all, |it| it.Initialization.as_ref()));
-        let init = init.or_else(|| Some(Arc::new(bytes(0..found.entries.first()?.1.start))));
+        let init =
+            (self.init(&base)).or_else(|| Some(Arc::new(bytes(0..found.entries.first()?.1.start))));
         let entries = found.entries.into_iter().zip(0..);
         let segments = entries.map(|((ticks, range), place)| {
             self.segment(scale, (place, ticks), bytes(range), &init)
         });
-        Ok(segments.filter(|it| !it.time.is_empty()).collect())
+        Ok(segments
+            .filter(|it| !it.time.is_empty() && it.time.start < self.span.end)
+            .collect())
     }
 
-    /// Those that lie within the period, and within the window if there is one.
-    fn slots(
-        &self,
-        scale: Scale,
-        timeline: Option<&SegmentTimeline>,
-        duration: Option<f64>,
-        most: Option<u64>,
-    ) -> Result<Vec<Slot>, Cause> {
-        let ticks = |time: MediaTime| {
-            let within = (time - self.span.start).to_units(1, scale.ticks_a_second as i64);
-            scale.start.saturating_add(within.max(0) as u64)
-        };
-        let from = self
-            .window
-            .as_ref()
-            .map_or(scale.start, |it| ticks(it.start));
-        let now = self
-            .window
-            .as_ref()
-            .map(|it| it.end)
-            .filter(|&now| now < self.span.end);
-        let until = now
-            .or((self.span.end < MediaTime::MAX).then_some(self.span.end))
-            .map(ticks);
-        // A segment of a live stream is only there once all of it has been recorded.
-        let count_until = |start: u64, length: f64, until: u64| {
-            let count = until.saturating_sub(start) as f64 / length;
-            (if now.is_some() {
-                count.floor()
-            } else {
-                (count - 1e-3).ceil()
-            }) as u64
-        };
-        let endless = || Cause::Damaged("it does not say how long it is".into());
-
-        let mut runs = Vec::new();
-        match (timeline, duration) {
-            (Some(SegmentTimeline { segments: entries }), _) => {
-                let mut next = 0;
-                for (place, entry) in entries.iter().enumerate().filter(|(_, it)| it.d > 0) {
-                    let start = entry.t.unwrap_or(next);
-                    let count = match u64::try_from(entry.r.unwrap_or(0)) {
-                        Ok(repeats) => repeats + 1,
-                        Err(_) => {
-                            let end = entries.get(place + 1).and_then(|it| it.t).or(until);
-                            count_until(start, entry.d as f64, end.ok_or_else(endless)?)
-                        }
-                    };
-                    runs.push((start, entry.d as f64, count));
-                    next = start.saturating_add(entry.d.saturating_mul(count));
-                }
-            }
-            (None, Some(length)) if length >= 1e-3 => {
-                let count = until.map(|until| count_until(scale.start, length, until));
-                runs.push((scale.start, length, count.or(most).ok_or_else(endless)?));
-            }
-            (None, _) => return Err(Cause::Damaged("its segments have no duration".into())),
-        }
-
-        // What a timeline lists is there, whatever the clock says.
-        let from = if timeline.is_some() {
-            scale.start
-        } else {
-            from
-        };
-        let end = if self.span.end < MediaTime::MAX {
-            ticks(self.span.end)
-        } else {
-            u64::MAX
-        };
-        let (mut slots, mut before) = (Vec::new(), 0_u64);
-        for (start, length, count) in runs {
-            let at = |step: u64| match length.fract() == 0.0 {
-                true => start.saturating_add(step.saturating_mul(length as u64)),
-                false => start.saturating_add((step as f64 * length).round() as u64),
-            };
-            let skipped = (from.saturating_sub(start) as f64 / length) as u64;
-            let count = count.min(most.unwrap_or(u64::MAX).saturating_sub(before));
-            for step in (skipped..count).take_while(|&step| at(step) < end) {
-                if slots.len() == self.room {
-                    return Err(too_many("segments", MAX_SEGMENTS));
-                }
-                slots.push((before.saturating_add(step), at(step)..at(step + 1)));
-            }
-            before = before.saturating_add(count);
-        }
-        Ok(slots)
-    }
-
+    /// Its time may reach past the end of the period.
     fn segment(
         &self,
         scale: Scale,
@@ -250,36 +207,32 @@ impl Source<'_> {
         media: Part,
         init: &Option<Arc<Part>>,
     ) -> Segment {
-        let length =
-            |ticks: u64| MediaTime::from_units(ticks as i64, 1, scale.ticks_a_second as i64);
-        let time = |ticks: u64| self.span.start + length(ticks.saturating_sub(scale.start));
+        let time = |ticks: u64| self.span.start + scale.length(ticks.saturating_sub(scale.start));
         Segment {
             sequence: place,
-            time: time(ticks.start)..time(ticks.end).min(self.span.end),
+            date: None,
+            is_gap: false,
+            time: time(ticks.start)..time(ticks.end),
             media,
             init: init.clone(),
             epoch: self.span.start.to_units(1, 1000) as u64,
-            offset: Some(self.span.start - length(scale.start)),
+            offset: Some(self.span.start - scale.length(scale.start)),
             bounds: self.span.clone(),
         }
     }
 
     fn part(&self, reference: &str, range: Option<&str>) -> Part {
         Part {
-            link: Link::new(self.manifest, extend(&self.base, reference.trim())),
+            link: Link::new(self.manifest, extend(&self.base, reference)),
             range: range.and_then(byte_range),
             key: None,
         }
     }
 
-    fn init(&self, element: Option<&Initialization>) -> Option<Arc<Part>> {
-        let Initialization {
-            sourceURL: url,
-            range,
-        } = element?;
-        Some(Arc::new(
-            self.part(url.as_deref().unwrap_or_default(), range.as_deref()),
-        ))
+    fn init(&self, elements: &Inherited) -> Option<Arc<Part>> {
+        let element = elements.child("Initialization")?;
+        let url = element.attribute("sourceURL").unwrap_or_default();
+        Some(Arc::new(self.part(url, element.attribute("range"))))
     }
 
     /// Replaces such as `$Number%05d$`.
@@ -295,8 +248,8 @@ impl Source<'_> {
                 .min(WIDEST);
             match name.to_ascii_lowercase().as_str() {
                 "" => "$".into(),
-                "representationid" => self.offer.own.id.clone().unwrap_or_default(),
-                "bandwidth" => format!("{:0width$}", self.offer.own.bandwidth.unwrap_or(0)),
+                "representationid" => self.offer.id().into(),
+                "bandwidth" => format!("{:0width$}", self.offer.bandwidth()),
                 "number" => format!("{number:0width$}"),
                 "time" => format!("{time:0width$}"),
                 _ => format!("${written}$"),

@@ -3,20 +3,23 @@
 //! The parser takes whatever it does not expect for a comment or a URL, so a comma in a title or a
 //! tag in small letters would silently change what plays.
 
-use crate::net::Cause;
+use crate::net::{Cause, manifest::parse_date};
 
 /// The tags that are used, and whether they have attributes. All others are left out.
-const TAGS: [(&str, bool); 12] = [
+const TAGS: [(&str, bool); 15] = [
     ("#EXTINF", false),
     ("#EXT-X-BYTERANGE", false),
     ("#EXT-X-DISCONTINUITY", false),
     ("#EXT-X-DISCONTINUITY-SEQUENCE", false),
     ("#EXT-X-ENDLIST", false),
+    ("#EXT-X-GAP", false),
     ("#EXT-X-KEY", true),
     ("#EXT-X-MAP", true),
     ("#EXT-X-MEDIA", true),
     ("#EXT-X-MEDIA-SEQUENCE", false),
     ("#EXT-X-PLAYLIST-TYPE", false),
+    ("#EXT-X-PROGRAM-DATE-TIME", false),
+    ("#EXT-X-START", true),
     ("#EXT-X-STREAM-INF", true),
     ("#EXT-X-TARGETDURATION", false),
 ];
@@ -31,12 +34,13 @@ const QUOTED: [&str; 9] = [
     "SUBTITLES",
     "URI",
 ];
-const UNQUOTED: [&str; 7] = [
+const UNQUOTED: [&str; 8] = [
     "BANDWIDTH",
     "DEFAULT",
     "FRAME-RATE",
     "IV",
     "METHOD",
+    "PRECISE",
     "RESOLUTION",
     "TYPE",
 ];
@@ -67,6 +71,19 @@ pub(super) fn tidy(text: &str) -> Result<String, Cause> {
                 }
                 tidied += &format!("{name}:{key}");
             }
+            // These two are only hints, so one that cannot be read is left out.
+            Some(&(name @ "#EXT-X-PROGRAM-DATE-TIME", _)) => {
+                let micros = parse_date(value).map(|it| (it * 1e6).round() as i64);
+                let Some(date) = micros.and_then(chrono::DateTime::from_timestamp_micros) else {
+                    continue;
+                };
+                tidied += &format!("{name}:{}", date.to_rfc3339());
+            }
+            Some(&(name @ "#EXT-X-START", _))
+                if !attributes(name, value).contains("TIME-OFFSET=") =>
+            {
+                continue;
+            }
             Some(&(name, true)) => tidied += &format!("{name}:{}", attributes(name, value)),
             Some(&(name, false)) => {
                 tidied += &plain(name, value.trim()).ok_or_else(|| wrong(name))?
@@ -93,7 +110,7 @@ fn plain(name: &str, value: &str) -> Option<String> {
     };
     let whole = |text: &str| text.trim().parse::<u64>().ok().filter(|&it| it < 1 << 62);
     Some(match name {
-        "#EXT-X-DISCONTINUITY" | "#EXT-X-ENDLIST" => name.into(),
+        "#EXT-X-DISCONTINUITY" | "#EXT-X-ENDLIST" | "#EXT-X-GAP" => name.into(),
         "#EXTINF" => format!("{name}:{:.6},", seconds()?),
         "#EXT-X-TARGETDURATION" => format!("{name}:{}", seconds()?.ceil()),
         "#EXT-X-PLAYLIST-TYPE" => {
@@ -125,7 +142,15 @@ fn attributes(tag: &str, list: &str) -> String {
             "METHOD" if value.eq_ignore_ascii_case("NONE") => "METHOD=NONE,IV=0x0".into(),
             "RESOLUTION" => format!("{name}={}", value.to_ascii_lowercase()),
             "BANDWIDTH" => format!("{name}={}", value.parse::<f64>().ok()? as u64),
-            "FRAME-RATE" => format!("{name}={}", value.parse::<f64>().ok()?),
+            "FRAME-RATE" | "TIME-OFFSET" => {
+                format!(
+                    "{name}={}",
+                    value.parse::<f64>().ok().filter(|it| it.is_finite())?
+                )
+            }
+            "DEFAULT" | "PRECISE" if !["YES", "NO"].contains(&&*value.to_ascii_uppercase()) => {
+                return None;
+            }
             _ if QUOTED.contains(&&*name) => format!("{name}=\"{value}\""),
             _ if UNQUOTED.contains(&&*name) => format!("{name}={}", value.to_ascii_uppercase()),
             _ => return None,
