@@ -136,3 +136,24 @@ fn a_list_slides_on_at_its_new_location_and_never_back() {
     viewer.seek(6.0);
     assert_eq!((viewer.picture(), server.count("live.mpd")), (200, 1));
 }
+
+#[test]
+fn a_period_may_slide_along_with_its_list() {
+    let (_folder, server) = served();
+    server.answer(|request| {
+        let first = match (&*request.path, request.repeats) {
+            ("live.mpd", reloads) => 1 + reloads.min(3) as u32 * 2,
+            _ => return Answer::File,
+        };
+        let period = sliding_list("m/", first..first + 4)
+            .replace("<Period>", &format!(r#"<Period start="PT{first}S">"#));
+        let published = format!(r#"<MPD publishTime="2001-02-03T04:05:{:02}Z""#, first + 4);
+        Answer::Body(dynamic(&period).replace("<MPD", &published).into())
+    });
+    let mut viewer = ready(&server.url("live.mpd"));
+    viewer.until("growth", |it| {
+        it.playback().duration().as_secs_f64() == 10.0
+    });
+    viewer.seek(7.0);
+    assert_eq!(viewer.picture(), 200);
+}

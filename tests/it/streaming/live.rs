@@ -117,14 +117,17 @@ fn it_catches_up_after_a_stall_and_reports_a_broadcast_that_has_died() {
 }
 
 #[test]
-fn live_dash_plays_by_its_timeline_and_by_the_clock() {
+fn live_dash_plays_by_its_timeline_by_the_clock_and_by_its_list() {
     std::thread::scope(|scope| {
-        for timeline in [1, 0] {
+        for naming in [
+            "-use_timeline 1",
+            "-use_timeline 0",
+            "-use_timeline 0 -use_template 0",
+        ] {
             scope.spawn(move || {
                 let folder = Folder::new();
-                let options = format!(
-                    "-f dash -seg_duration 0.5 -window_size 10 -use_timeline {timeline} live.mpd"
-                );
+                let options =
+                    format!("-f dash -seg_duration 0.5 -window_size 10 {naming} live.mpd");
                 let _broadcast = Broadcast::start(&folder, &options, "chunk-stream0-00007.m4s");
                 let nginx = Nginx::new(&folder);
                 let mut viewer = Viewer::of(&nginx.url("live.mpd"));

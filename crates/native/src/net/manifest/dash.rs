@@ -237,6 +237,8 @@ impl Catalogue for Presentation {
                 offer,
                 span,
                 window: window.clone(),
+                published: mpd.published,
+                is_only_period: mpd.periods().nth(1).is_none(),
                 was_live: self.was_live,
                 room: MAX_SEGMENTS - segments.len(),
             };

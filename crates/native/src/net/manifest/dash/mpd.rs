@@ -23,6 +23,8 @@ pub(super) struct Mpd {
     pub location: Arc<Location>,
     pub read_at: SystemTime,
     pub is_dynamic: bool,
+    /// When on its timeline a live one was written.
+    pub published: Option<MediaTime>,
     /// How far behind the edge it wants a player to be.
     pub delay: Option<MediaTime>,
     /// When each period starts and ends. One that is still open ends at [`MediaTime::MAX`].
@@ -47,10 +49,16 @@ impl Mpd {
             false => (None, None),
         };
         let length = root.duration("mediaPresentationDuration")?;
+        let published = root
+            .date("publishTime")
+            .ok()
+            .flatten()
+            .filter(|_| is_dynamic);
         Ok(Self {
             location,
             read_at: SystemTime::now(),
             is_dynamic,
+            published: published.map(|it| MediaTime::from_secs_f64(it - began.unwrap_or(0.0))),
             delay: root.duration("suggestedPresentationDelay").ok().flatten(),
             spans: spans(&root, length)?,
             began: began.unwrap_or(0.0),
@@ -84,11 +92,7 @@ impl Mpd {
     }
 
     pub fn is_older_than(&self, other: &Self) -> bool {
-        let published = |it: &Self| it.root.date("publishTime").ok().flatten();
-        self.is_dynamic
-            && published(self)
-                .zip(published(other))
-                .is_some_and(|(own, other)| own < other)
+        self.published.is_some() && self.published < other.published && self.began == other.began
     }
 
     /// The part of a live timeline that the server has at a time of day.

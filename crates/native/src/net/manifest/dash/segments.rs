@@ -25,6 +25,9 @@ pub(super) struct Source<'a> {
     pub span: Range<MediaTime>,
     /// What the server has now, if the stream is live.
     pub window: Option<Range<MediaTime>>,
+    /// When a live manifest was written.
+    pub published: Option<MediaTime>,
+    pub is_only_period: bool,
     /// Whether it was live when it was opened.
     pub was_live: bool,
     /// How many more segments there may be.
@@ -58,7 +61,7 @@ impl<'a> Inherited<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn segments(&self, session: &Session) -> Result<Vec<Segment>, NetError> {
+    pub fn segments(mut self, session: &Session) -> Result<Vec<Segment>, NetError> {
         let (template, list) = (
             self.inherited("SegmentTemplate"),
             self.inherited("SegmentList"),
@@ -105,7 +108,7 @@ impl<'a> Source<'a> {
             .collect())
     }
 
-    fn of_list(&self, list: &Inherited) -> Result<Vec<Segment>, Cause> {
+    fn of_list(&mut self, list: &Inherited) -> Result<Vec<Segment>, Cause> {
         let holder = list.0.iter().find(|it| it.child("SegmentURL").is_some());
         let urls = Vec::from_iter(holder.into_iter().flat_map(|it| it.children("SegmentURL")));
         let (mut scale, count) = (list.scale()?, urls.len() as u64);
@@ -121,20 +124,12 @@ impl<'a> Source<'a> {
             }
             None => {
                 let duration = list.number("duration")?.unwrap_or(whole / count as f64);
-                // A list that slides says only by its `startNumber` how many segments have left it.
                 let dropped = list
                     .number::<u64>("startNumber")?
                     .unwrap_or(1)
                     .saturating_sub(1);
-                let end = self.window.as_ref().map_or(self.span.end, |it| it.end);
-                let elapsed = (end - self.span.start).as_secs_f64() * scale.ticks_a_second as f64;
-                // It may also number a list that begins with the period, and would then overshoot.
-                let has_slid = (dropped as f64 + count as f64 / 2.0) * duration <= elapsed
-                    && (self.was_live || (count + 1) as f64 * duration < whole);
-                Timing::Listed {
-                    duration,
-                    dropped: if has_slid { dropped } else { 0 },
-                }
+                let first = self.start_of_list(scale, duration, dropped as f64, count as f64);
+                Timing::Listed { duration, first }
             }
         };
         let init = self.init(list);
@@ -151,6 +146,27 @@ impl<'a> Source<'a> {
             .into_iter()
             .filter_map(segment)
             .collect())
+    }
+
+    /// How many ticks into the period a list of `count` segments starts, if its `startNumber` says
+    /// that so many were `dropped` before it. Packagers mean three things by that.
+    fn start_of_list(&mut self, scale: Scale, duration: f64, dropped: f64, count: f64) -> f64 {
+        let ticks = |time: MediaTime| time.as_secs_f64() * scale.ticks_a_second as f64;
+        let end = self.window.as_ref().map_or(self.span.end, |it| it.end);
+        let [elapsed, listed_by] =
+            [end, self.published.unwrap_or(end)].map(|it| ticks(it - self.span.start) / duration);
+        // FFmpeg moves the start of its one period along with the list, and keeps the timestamps.
+        if self.is_only_period
+            && scale.start == 0
+            && self.span.start > MediaTime::ZERO
+            && dropped > 0.0
+            && (0.0..count + dropped / 2.0).contains(&listed_by)
+        {
+            return ticks(std::mem::take(&mut self.span.start));
+        }
+        // Others slide the list within the period, or only number a list that begins with it.
+        let has_slid = dropped + count / 2.0 <= elapsed && (self.was_live || count + 1.0 < elapsed);
+        if has_slid { dropped * duration } else { 0.0 }
     }
 
     /// Its own index cuts it into segments. Without one it is a single segment.

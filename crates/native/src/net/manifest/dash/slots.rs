@@ -28,8 +28,8 @@ pub(super) enum Timing<'a> {
     Timeline(&'a Element),
     /// A template's one duration, so that the clock tells which segments of a live stream exist.
     Even(f64),
-    /// A list's one duration, and how many segments came before its first.
-    Listed { duration: f64, dropped: u64 },
+    /// A list's one duration, and how far into the period its first segment starts.
+    Listed { duration: f64, first: f64 },
 }
 
 /// Segments of one length in a row.
@@ -128,10 +128,8 @@ impl Source<'_> {
                 length,
                 self.count_from(scale, scale.start, length).or(most),
             ),
-            Timing::Listed { duration, dropped } => (
-                scale
-                    .start
-                    .saturating_add((dropped as f64 * duration).round() as u64),
+            Timing::Listed { duration, first } => (
+                scale.start.saturating_add(first.round() as u64),
                 duration,
                 most,
             ),
