@@ -16,6 +16,7 @@ mod pack;
 mod play;
 mod plugins;
 mod probe;
+mod publish;
 mod render;
 mod resume;
 mod run;
@@ -66,6 +67,8 @@ enum Command {
     Pack(pack::Arguments),
     /// Take the project out of a packed film
     Unpack(unpack::Arguments),
+    /// Write a web site that plays a project in a browser
+    Publish(publish::Arguments),
 }
 
 /// Why a command did not succeed.
@@ -99,6 +102,7 @@ pub fn main() -> ExitCode {
         Command::Import(arguments) => import::import(arguments),
         Command::Pack(arguments) => pack::pack(&arguments),
         Command::Unpack(arguments) => unpack::unpack(&arguments),
+        Command::Publish(arguments) => publish::publish(&arguments),
     };
     let (status, message) = match outcome {
         Ok(()) => return ExitCode::SUCCESS,

@@ -43,7 +43,7 @@ pub(super) fn pack(arguments: &Arguments) -> Outcome {
     let bundle = match Pack::read(&Location::file(scene)).map_err(bad_input)? {
         Some(pack) if arguments.include.is_empty() => pack.bundle(),
         Some(_) => return Err(bad_input("unpack a pack to add files to it")),
-        None => gather(scene, &arguments.include)?,
+        None => gather(&Location::file(scene), &arguments.include)?,
     };
     let files = bundle.files.values().chain([&bundle.video]);
     let inputs = files.filter_map(Location::as_file).chain([scene.as_path()]);
@@ -67,23 +67,23 @@ pub(super) fn pack(arguments: &Arguments) -> Outcome {
     print(&String::from_iter(paths.map(|path| format!("{path}\n"))))
 }
 
-fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
-    let location = Location::file(scene);
+/// All the files of the scene file at `location`, which is on disk.
+pub(super) fn gather(location: &Location, included: &[String]) -> Outcome<Bundle> {
     let refuse = |reason: &str| bad_input(format!("{location}: {reason}"));
-    if Content::of(&location) != Content::Scene {
+    if Content::of(location) != Content::Scene {
         return Err(refuse(
             "it is not a scene file; `kinomat new` writes one for a video",
         ));
     }
     // What does not load here would not load for a viewer either.
-    load(&location).map_err(bad_input)?;
+    load(location).map_err(bad_input)?;
     let bytes = (location.read(MAX_SCENE_BYTES)).map_err(|error| refuse(&io_reason(&error)))?;
     let project = parse_project(&location.to_string(), &bytes)
         .and_then(|it| it.without_errors())
         .map_err(bad_input)?;
 
     let mut imported = project.clone();
-    let mut more = import_tracks(&mut imported, &location, &probe_video).map_err(bad_input)?;
+    let mut more = import_tracks(&mut imported, location, &probe_video).map_err(bad_input)?;
     let objects = Contents::of(&imported).objects;
     let data = strings_in(objects.iter().flat_map(|it| it.item.data.values()));
     let is_media = |name: &&str| MEDIA_EXTENSIONS.contains(&&*Location::file(name).extension());
@@ -105,6 +105,9 @@ fn gather(scene: &Path, included: &[String]) -> Outcome<Bundle> {
         }
         more.push(name.clone());
     }
+    let scene = location
+        .as_file()
+        .ok_or_else(|| refuse("it is not on disk"))?;
     Bundle::gather(scene, &project, &more).map_err(bad_input)
 }
 

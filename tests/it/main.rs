@@ -13,6 +13,7 @@ mod lessons;
 mod packing;
 mod player;
 mod playing;
+mod publishing;
 mod released;
 mod robustness;
 mod streaming;

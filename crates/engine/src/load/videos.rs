@@ -120,7 +120,7 @@ impl Videos {
         let listed = listed.iter().map(|(file, entry)| (file, Some(*entry)));
         let (mut files, mut tried, mut wishes) = (Vec::new(), Vec::new(), Vec::new());
         for (file, entry) in given.chain(listed) {
-            if tried.iter().any(|it| is_same_file(it, file)) {
+            if tried.iter().any(|it| file.is_same_file(it)) {
                 continue;
             }
             tried.push(file.clone());
@@ -149,7 +149,7 @@ impl Videos {
         let wish_for_found = wishes.contains(&Some(false)).then_some(false);
         let mut warnings = Vec::new();
         for file in subtitles_beside(video) {
-            if !tried.iter().any(|it| is_same_file(it, &file)) {
+            if !tried.iter().any(|it| it.is_same_file(&file)) {
                 match SideSubtitles::read(&file, video) {
                     Ok(subtitles) if subtitles.is_sprite_sheet() => {}
                     Ok(subtitles) => files.push(subtitles),
@@ -177,11 +177,6 @@ fn locate(given: &[PathBuf], source: &Location) -> Vec<Location> {
         }
     };
     given.iter().map(find).collect()
-}
-
-fn is_same_file(a: &Location, b: &Location) -> bool {
-    let whole = |it: &Location| it.as_file()?.canonicalize().ok();
-    a == b || whole(a).is_some_and(|path| Some(path) == whole(b))
 }
 
 fn described(mut subtitles: SideSubtitles, entry: &SubtitleFile) -> SideSubtitles {

@@ -1,6 +1,6 @@
 //! Changes a scene file without disturbing its comments or layout.
 //!
-//! Text is only ever inserted, so every byte that the author wrote stays as it is.
+//! Only what is to change is touched, so every other byte that the author wrote stays as it is.
 
 mod notation;
 mod outline;
@@ -16,7 +16,10 @@ use self::{
     outline::Brackets,
     splice::{Gap, splice},
 };
-use super::{Contents, Diagnostic, Draft, Object, Project, decode_text, parse_project};
+use super::{
+    Contents, Diagnostic, Draft, Object, Project, decode_text, parse_project,
+    tokens::{Kind, tokens},
+};
 
 pub use self::notation::{quoted, write_track_file};
 
@@ -60,23 +63,54 @@ pub fn add_object(
 }
 
 fn insert_object(bytes: &[u8], scene: Option<usize>, object: &Object) -> Option<Vec<u8>> {
+    let mut entry = String::new();
+    notation::write_object(&mut entry, object, "");
+    add_to_list(bytes, scene, "objects", &entry)
+}
+
+/// A scene file with one more `entry`, which is whole lines of RON, in a list of the project or of
+/// a scene. The list is made if it is not there.
+pub fn add_to_list(bytes: &[u8], scene: Option<usize>, list: &str, entry: &str) -> Option<Vec<u8>> {
     let text = decode_text(bytes);
     let mut owner = Brackets::root(&text)?;
     if let Some(index) = scene {
         owner = owner.field("scenes")?.item(index)?;
     }
-    let mut entry = String::new();
-    notation::write_object(&mut entry, object, "");
-    if str::from_utf8(bytes).is_err() {
-        entry = notation::in_ascii(&entry);
-    }
-    match owner.field("objects") {
+    let entry = match str::from_utf8(bytes) {
+        Ok(_) => entry.into(),
+        Err(_) => notation::in_ascii(entry),
+    };
+    match owner.field(list) {
         Some(list) => append(bytes, &text, &list, &entry),
         None => {
-            let field = format!("objects: [\n{}],\n", indented(&entry, INDENT));
+            let field = format!("{list}: [\n{}],\n", indented(&entry, INDENT));
             append(bytes, &text, &owner, &field)
         }
     }
+}
+
+/// The text of a scene file, with each string that may name a file replaced as `rename` says.
+pub fn rename_files(text: &str, mut rename: impl FnMut(&str) -> Option<String>) -> String {
+    /// Their values are never names of files, even if a file has that name.
+    const NOT_FILES: [&str; 3] = ["id", "label", "title"];
+
+    let (mut renamed, mut copied, mut field) = (String::new(), 0, "");
+    for token in tokens(text) {
+        match token.kind {
+            Kind::Word => field = &text[token.span],
+            Kind::Colon => {}
+            Kind::Text if !NOT_FILES.contains(&std::mem::take(&mut field)) => {
+                let name = token.value(text);
+                if let Some(new) = rename(&name).filter(|it| *it != name) {
+                    renamed += &text[copied..token.span.start];
+                    renamed += &quoted(&new);
+                    copied = token.span.end;
+                }
+            }
+            _ => field = "",
+        }
+    }
+    renamed + &text[copied..]
 }
 
 /// Makes `entry`, which is whole lines, the last thing within some brackets.

@@ -169,6 +169,12 @@ impl Location {
         matches!(self.home, Home::Disk).then_some(&self.path)
     }
 
+    /// Whether both lead to one file, if by different paths.
+    pub fn is_same_file(&self, other: &Self) -> bool {
+        let whole = |it: &Self| it.as_file()?.canonicalize().ok();
+        self == other || whole(self).is_some_and(|path| Some(path) == whole(other))
+    }
+
     /// In full, with any secrets in it: not for messages.
     pub fn as_url(&self) -> Option<&str> {
         match &self.home {

@@ -1,5 +1,6 @@
 //! Writes pictures and sound to a file.
 
+mod convert;
 mod mp4;
 mod remux;
 mod wav;

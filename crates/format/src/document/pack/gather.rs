@@ -21,6 +21,7 @@ pub struct Bundle {
     /// The path of the scene file.
     pub scene: String,
     pub video: Location,
+    /// Empty if the main video is at a URL.
     pub video_paths: Vec<String>,
     /// All but the main video, by their paths in the pack.
     pub files: BTreeMap<String, Location>,
@@ -183,7 +184,7 @@ impl Search {
         let main = identity(&video);
         let videos = files.extract_if(.., |_, file| identity(file) == main);
         let video_paths = Vec::from_iter(videos.map(|(path, _)| path));
-        if video_paths.is_empty() {
+        if video_paths.is_empty() && !video.is_remote() {
             return Err(format!("its video, {video}, is not a file"));
         }
         Ok(Bundle {

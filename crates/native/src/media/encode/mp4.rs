@@ -192,6 +192,11 @@ impl Mp4 {
     }
 }
 
+pub(super) fn has_h264_encoder() -> bool {
+    raw::init();
+    encoder::find_by_name("libx264").is_some()
+}
+
 fn open_video(width: u32, height: u32, frame_rate: f64) -> Result<encoder::video::Encoder, Error> {
     // Every common frame rate is a whole number of 120,000ths, but MPEG-4 cannot count so finely.
     let (codec, ticks, options) = match encoder::find_by_name("libx264") {

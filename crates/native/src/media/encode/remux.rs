@@ -177,7 +177,7 @@ fn find_box(
 }
 
 /// Whether a project's times and frame numbers mean the same pictures in both.
-fn keeps_time(source: &Media, copy: &Media) -> bool {
+pub(super) fn keeps_time(source: &Media, copy: &Media) -> bool {
     source.wait_for_scan();
     copy.wait_for_scan();
     let tolerance = source.frame_duration().scaled(0.25);

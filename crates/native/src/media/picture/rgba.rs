@@ -8,7 +8,11 @@ use crate::media::tone::{dot, to_display};
 impl Picture {
     /// The picture at its display size, as sRGB bytes with straight alpha.
     pub fn to_rgba(&self) -> Vec<u8> {
-        let (width, height) = self.display_size;
+        self.to_rgba_of_size(self.display_size)
+    }
+
+    /// The same, stretched to another size.
+    pub fn to_rgba_of_size(&self, (width, height): (u32, u32)) -> Vec<u8> {
         let planes = self.planes();
         let stored = [self.frame.width() as f32, self.frame.height() as f32];
         let mut rgba = vec![0; width as usize * height as usize * 4];
