@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     /// The folder to write the site to
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
-    /// Also publish this file or folder, named from the scene file: one whose name a script makes up
+    /// Also publish this file or folder, named from the scene file: one that a script names
     #[arg(long, value_name = "PATH")]
     include: Vec<String>,
     /// Serve the site to this machine afterwards, until Ctrl+C

@@ -1,4 +1,4 @@
-//! `kinomat publish`. The browser's own tests play what it writes, so here the player is only files.
+//! `kinomat publish`. The player is only copied, so two small files stand in for it.
 
 use std::{
     fs,

@@ -64,7 +64,7 @@ pub(super) fn item_for(file: &Location) -> (Item, Option<&'static str>) {
     }
 }
 
-/// Whether its pictures are of the one kind that every browser decodes and shows as the desktop does.
+/// Whether its pictures are of the one kind that every browser decodes and shows correctly.
 fn is_plain(info: &MediaInfo) -> bool {
     (info.color.as_ref())
         .is_none_or(|it| matches!(&*it.pixel_format, "yuv420p" | "yuvj420p") && !it.interlaced)

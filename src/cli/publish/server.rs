@@ -32,7 +32,7 @@ const MEDIA_TYPES: [(&str, &str); 13] = [
     ("webm", "video/webm"),
 ];
 
-/// Runs until the process is ended. Of all that is in the folder, it serves only the site's `paths`.
+/// Runs until the process is ended. It serves only the site's `paths`, not all of the folder.
 pub(super) fn serve(folder: &Path, paths: BTreeSet<String>, port: Option<u16>) -> Outcome {
     let port = port.unwrap_or(0);
     let refuse = |error| bad_input(format!("port {port} cannot be served on: {error}"));
@@ -56,7 +56,9 @@ fn answer(mut stream: TcpStream, folder: &Path, paths: &BTreeSet<String>) -> io:
     while reader.read_until(b'\n', &mut head)? > "\r\n".len() {}
     let mut headers = [httparse::EMPTY_HEADER; 100];
     let mut request = httparse::Request::new(&mut headers);
-    request.parse(&head).map_err(|_| io::ErrorKind::InvalidData)?;
+    request
+        .parse(&head)
+        .map_err(|_| io::ErrorKind::InvalidData)?;
     let header = |name: &str| {
         let found = request
             .headers

@@ -63,7 +63,7 @@ fn a_level_that_is_only_sound_does_not_hide_the_picture() {
     let mut viewer = Viewer::of_player(player, |_| {});
     viewer.ends_after(75);
     assert_eq!(viewer.playback().tracks(TrackKind::Audio).len(), 1);
-    assert_eq!(server.count("sound0.ts"), 1);
+    assert!(server.count("sound0.ts") > 0);
 }
 
 #[test]

@@ -121,8 +121,9 @@ fn a_list_slides_on_at_its_new_location_and_never_back() {
                 "<Location>m/moved.mpd</Location>{}",
                 sliding_list("m/", 2..6)
             ),
-            ("m/moved.mpd", 1) => sliding_list("", 0..3),
-            ("m/moved.mpd", 0) => sliding_list("", 4..9),
+            ("m/moved.mpd", 0) => sliding_list("", 2..6),
+            ("m/moved.mpd", 1) => sliding_list("", 4..9),
+            ("m/moved.mpd", 2) => sliding_list("", 0..3),
             ("m/moved.mpd", _) => sliding_list("", 5..12),
             _ => return Answer::File,
         };
@@ -142,7 +143,7 @@ fn a_period_may_slide_along_with_its_list() {
     let (_folder, server) = served();
     server.answer(|request| {
         let first = match (&*request.path, request.repeats) {
-            ("live.mpd", reloads) => 1 + reloads.min(3) as u32 * 2,
+            ("live.mpd", reloads) => 1 + (reloads.clamp(1, 4) as u32 - 1) * 2,
             _ => return Answer::File,
         };
         let period = sliding_list("m/", first..first + 4)

@@ -114,13 +114,13 @@ fn a_key_may_be_inline_or_stand_beside_another_format() {
 #[test]
 fn the_names_in_a_project_are_encoded_for_its_server() {
     let (folder, server) = served("");
-    write_clip(&folder, 2, "", "take%232%3F.mp4");
+    write_clip(&folder, 2, "", "take%3A%232%3F%25.mp4");
     folder.write(
         "scene.ron",
-        r#"Project(version: 1, video: "take#2?.mp4?v=1")"#,
+        r#"Project(version: 1, video: "take:#2?%.mp4?v=1")"#,
     );
     assert_plays(&folder, &server.url("scene.ron"));
-    assert!(server.count("take%232%3F.mp4?v=1") > 0);
+    assert!(server.count("take%3A%232%3F%25.mp4?v=1") > 0);
 }
 
 #[test]

@@ -106,11 +106,11 @@ fn a_broadcast_that_stops_growing_goes_on_from_its_backup() {
 #[test]
 fn sound_that_follows_a_mute_slate_is_heard() {
     let (folder, server) = broadcast();
-    super::write_sounding(&folder, 3, Some(super::RISING), HLS, "show.m3u8");
+    super::write_sounding(&folder, 4, Some(super::RISING), HLS, "show.m3u8");
     server.answer(|request| match (&*request.path, request.repeats) {
         ("live.m3u8", 0) => window(0..3),
         ("live.m3u8", _) => {
-            let body = entries("v", 0..3) + "#EXT-X-DISCONTINUITY\n" + &*entries("show", 0..3);
+            let body = entries("v", 0..3) + "#EXT-X-DISCONTINUITY\n" + &*entries("show", 0..4);
             Answer::Body(super::playlist(&body).into())
         }
         _ => Answer::File,

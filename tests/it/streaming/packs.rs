@@ -79,7 +79,7 @@ fn a_pack_starts_without_what_it_does_not_need_yet() {
 fn damage_is_found_where_it_is_read_and_a_failed_request_is_not_called_damage() {
     let (folder, server) = branching(1, "--include bulk.bin");
     let pack = fs::read(folder.path("film.mp4")).unwrap();
-    let (index, scene) = (find(&pack, r#"{"scene""#), find(&pack, "Project("));
+    let scene = find(&pack, "Project(");
     let damaged_at = |at: usize| {
         let mut bytes = pack.clone();
         bytes[at] ^= 1;
@@ -98,15 +98,14 @@ fn damage_is_found_where_it_is_read_and_a_failed_request_is_not_called_damage() 
             "{message}"
         );
     }
-    damaged_at(index + 400_000).fails_with("decode", &["b1.mp4", "checksum does not match"]);
-    damaged_at(scene - 9_000_000).until("end", |it| it.playback().status() == Status::Ended);
+    damaged_at(scene + 400_000).fails_with("decode", &["b1.mp4", "checksum does not match"]);
+    damaged_at(pack.len() - 9).until("end", |it| it.playback().status() == Status::Ended);
 
-    server.throttle(Some(4000));
-    server.answer(|request| match start_of_range(&request.head) {
-        0 => Answer::File,
+    server.answer(move |request| match start_of_range(&request.head) {
+        0 => Answer::CutAfter(scene - 20),
         _ => Answer::Status(503),
     });
-    let mut viewer = Viewer::with(&server.url("film.mp4"), |it| it.retries = 0);
+    let mut viewer = Viewer::with(&server.url("film.mp4"), |it| it.retries = 1);
     viewer.fails_with("network", &["film.mp4", "503"]);
     assert_eq!(viewer.heard("player:error").len(), 1);
 }
@@ -117,18 +116,13 @@ fn branches_are_opened_side_by_side() {
 
     let (folder, server) = branching(BRANCHES, "");
     let pack = fs::read(folder.path("film.mp4")).unwrap();
-    let (first, scene) = (
-        find(&pack, r#"{"scene""#) + 200_000,
-        find(&pack, "Project(") - 200_000,
-    );
-    // The first branch of the pack may arrive with the index, and the last with the scene file.
-    for (name, together) in [("scene.ron", BRANCHES), ("film.mp4", BRANCHES - 4)] {
+    let first = find(&pack, "Project(") + 200_000;
+    // The first branch of the pack may arrive with its index.
+    for (name, together) in [("scene.ron", BRANCHES), ("film.mp4", BRANCHES - 2)] {
         let waiting = Arc::new((Mutex::new(0), Condvar::new()));
         // No request for a branch is answered before those for the others have come.
         server.answer(move |request| {
-            if request.path.starts_with('b')
-                || (first..scene).contains(&start_of_range(&request.head))
-            {
+            if request.path.starts_with('b') || start_of_range(&request.head) > first {
                 let (count, changed) = &*waiting;
                 let mut count = count.lock().unwrap();
                 *count += 1;

@@ -28,7 +28,19 @@ pub(super) fn encoded_name(name: &str) -> String {
         .map(|it| it.0)
         .rfind(|&at| name[at..].contains('='));
     let (path, query) = name.split_at(query.unwrap_or(name.len()));
-    path.replace('#', "%23").replace('?', "%3F") + query
+    // A drive, or a scheme before a slash, is left to be refused as what it is.
+    let is_absolute = path.contains(":/") || path.contains(":\\");
+    let is_escape = |at: usize| {
+        path.get(at + 1..at + 3)
+            .is_some_and(|it| it.bytes().all(|it| it.is_ascii_hexdigit()))
+    };
+    let encode = |(at, sign): (usize, char)| match sign {
+        '%' if is_escape(at) => sign.to_string(),
+        ':' if is_absolute => sign.to_string(),
+        '#' | '?' | '%' | ':' | ' ' => format!("%{:02X}", sign as u8),
+        _ => sign.to_string(),
+    };
+    path.char_indices().map(encode).collect::<String>() + query
 }
 
 pub fn percent_decoded(text: &str) -> String {

@@ -47,6 +47,7 @@ struct State {
     seconds: f64,
     is_endless: bool,
     is_downloading: bool,
+    has_direct_readers: bool,
     failure: Option<(NetError, Instant)>,
 }
 
@@ -86,18 +87,30 @@ impl RemoteFile {
         })
     }
 
-    /// Blocks until the server has answered.
-    pub(super) fn open(self: Arc<Self>, mode: FetchMode) -> Result<FileReader, NetError> {
-        let id = self.state.update(|state| {
+    /// Blocks until the server has answered. If a run `is_exact`, it waits for its scans, so
+    /// nothing is left to the background.
+    pub(super) fn open(
+        self: Arc<Self>,
+        mode: FetchMode,
+        is_exact: bool,
+    ) -> Result<FileReader, NetError> {
+        let (id, has_direct_readers) = self.state.update(|state| {
             state.last_reader += 1;
-            state.last_reader
+            state.has_direct_readers |= mode == FetchMode::Direct;
+            (state.last_reader, state.has_direct_readers)
         });
+        let direct_bytes = match mode {
+            FetchMode::Direct => Some(FIRST_DIRECT_BYTES),
+            // Videos that were opened side by side are scanned side by side too.
+            FetchMode::Background if is_exact && has_direct_readers => Some(MOST_DIRECT_BYTES),
+            FetchMode::Background | FetchMode::ReadAhead => None,
+        };
         let mut reader = FileReader {
             file: self,
             id,
             position: 0,
-            is_background: mode == FetchMode::Background,
-            direct_bytes: (mode == FetchMode::Direct).then_some(FIRST_DIRECT_BYTES),
+            is_background: mode == FetchMode::Background && !is_exact,
+            direct_bytes,
         };
         if reader.file.state.lock().facts.is_none() {
             reader.wait()?;

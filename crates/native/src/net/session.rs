@@ -17,7 +17,7 @@ use kinomat_format::document::{Location, ReadSeek, Web, redacted};
 use super::{
     Cause, NetError, NetworkSettings, RemoteFile,
     cache::Cache,
-    cancellation::{self, FetchMode},
+    cancellation,
     http::{self, Client},
     meter::Meter,
     response::Response,
@@ -245,11 +245,10 @@ impl Web for Session {
     }
 
     fn open(&self, url: &str) -> io::Result<Box<dyn ReadSeek>> {
-        let mode = match cancellation::fetch_mode() {
-            FetchMode::Background if self.is_exact => FetchMode::ReadAhead,
-            mode => mode,
-        };
-        Ok(Box::new(self.file(url).open(mode)?))
+        Ok(Box::new(
+            self.file(url)
+                .open(cancellation::fetch_mode(), self.is_exact)?,
+        ))
     }
 
     fn exists(&self, url: &str) -> bool {

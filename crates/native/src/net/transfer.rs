@@ -28,7 +28,7 @@ pub(super) struct Transfer<'a> {
 
 enum Source {
     Local(Box<dyn ReadSeek>),
-    Remote(Response),
+    Remote(Box<Response>),
 }
 
 impl<'a> Transfer<'a> {
@@ -150,6 +150,6 @@ impl<'a> Transfer<'a> {
         }
         self.version = Some(response.version.clone());
         self.left.end = self.left.end.min(response.length.unwrap_or(u64::MAX));
-        Ok(Source::Remote(response))
+        Ok(Source::Remote(Box::new(response)))
     }
 }

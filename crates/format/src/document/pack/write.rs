@@ -57,7 +57,8 @@ pub fn write(bundle: &Bundle, video: &Location, out: &mut (impl Write + Seek)) -
     let mut hasher = blake3::Hasher::new();
     let mut table = Cursor::new(json_length.to_be_bytes()).chain(&*json);
     copy(&mut table, out, &mut hasher)?;
-    for (entry, location) in index.files.iter().zip(bundle.files.values()) {
+    for entry in &index.files {
+        let location = &bundle.files[&entry.path];
         let mut file = open(location)?.take(entry.size + 1);
         if copy(&mut file, out, &mut hasher)? != entry.size {
             return Err(io::Error::other(format!("{location} changed meanwhile")));
@@ -137,6 +138,8 @@ impl Bundle {
         for (entry, location) in entries.iter_mut().zip(self.files.values()) {
             entry.blocks = Some(blocks::checksums(&mut open(location)?)?);
         }
+        // A player that fetches the index then gets the scene file and the small files with it.
+        entries.sort_by_key(|entry| (entry.path != self.scene, entry.size));
         Ok(entries)
     }
 }

@@ -49,7 +49,8 @@ impl Sound {
 
 impl Encoder {
     /// Writes the default tracks of `source` as they are shown: upright, deinterlaced and in
-    /// standard colours. Sound without a picture becomes WAV. `on_progress` is told the time reached.
+    /// standard colours. Sound without a picture becomes WAV. `on_progress` is told the time that
+    /// has been reached.
     pub fn convert(
         source: &Arc<Media>,
         path: &Path,

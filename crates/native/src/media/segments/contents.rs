@@ -45,7 +45,7 @@ impl Contents {
     /// Adds what the rest of a stream holds to these contents of its `first` segment, which may
     /// be a mute bumper, a jingle without a picture, or an ad of another size and rate. Blocks.
     pub fn completed(mut self, location: &Location, stream: &Stream, first: &OpenSegment) -> Self {
-        let (top, info) = (stream.top(), &self.probe.info);
+        let (top, info, is_live) = (stream.top(), &self.probe.info, stream.is_live());
         let has_separate_sound = stream.audio.iter().any(|&(_, lane)| lane != MAIN_LANE);
         let may_hide_sound = !has_separate_sound && top.holds(Kind::Audio) != Some(false);
         let lacks_sound = info.audio.is_empty() && may_hide_sound;
@@ -56,8 +56,7 @@ impl Contents {
             .filter(|it| it.time != first.segment().time);
         let sample = typical.and_then(|segment| {
             let is_other_part = segment.epoch != first.segment().epoch;
-            let needs_picture =
-                lacks_picture || is_other_part && info.has_picture && !stream.is_live();
+            let needs_picture = lacks_picture || is_other_part && info.has_picture && !is_live;
             // Segments that share a header have the same tracks.
             let may_differ = is_other_part || !segment.has_header();
             let bytes = if needs_picture {
@@ -83,7 +82,7 @@ impl Contents {
         }
         // What a live stream shows now may be a slate, and its sound yet to come.
         let info = &mut self.probe.info;
-        let is_promised = top.holds(Kind::Audio) == Some(true) || stream.is_live();
+        let is_promised = top.holds(Kind::Audio) == Some(true) || is_live;
         if info.audio.is_empty() && may_hide_sound && is_promised {
             (info.audio, info.default_audio) =
                 (vec![MediaTrack::new("unknown".into(), true)], Some(0));

@@ -136,7 +136,7 @@ impl Cursor {
         }
         shared.state.update(|state| {
             let lane = &mut state.lanes[self.lane];
-            // A level that claims no picture and has none is the sound alone, as those below it are.
+            // A level that claims no picture and has none is only sound, as are those below it.
             let lowest = if has_video || declared.is_some() {
                 0
             } else {
