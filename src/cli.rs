@@ -8,6 +8,7 @@ mod capture;
 mod check;
 mod demo;
 mod feed;
+mod gpu;
 mod idle;
 mod import;
 mod new;

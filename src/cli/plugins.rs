@@ -20,14 +20,10 @@ use bevy::{
     render::{
         RenderApp, RenderPlugin,
         pipelined_rendering::PipelinedRenderingPlugin,
-        renderer::{
-            PendingCommandBuffers, RenderGraph, RenderGraphSystems, RenderQueue,
-            initialize_renderer,
-        },
-        settings::{InstanceFlags, MemoryHints, RenderResources, WgpuSettings},
+        renderer::{PendingCommandBuffers, RenderGraph, RenderGraphSystems, RenderQueue},
+        settings::RenderResources,
     },
     sprite_render::{SpriteAssetEvents, extract_sprite_events},
-    tasks::block_on,
     text::{FontCx, TextPlugin},
     time::TimePlugin,
     ui::UiPlugin,
@@ -36,7 +32,10 @@ use bevy::{
 };
 use kinomat_native::text::adopt_system_fonts;
 
-use super::apps::quiet_log;
+use super::{
+    apps::quiet_log,
+    gpu::{COMPILES_AT_ONCE, PresentingGpu, start_gpu},
+};
 
 /// `DefaultPlugins` would also start whatever another crate in the build has turned on.
 pub(super) fn drawing_plugins() -> PluginGroupBuilder {
@@ -65,6 +64,7 @@ pub(super) fn drawing_plugins() -> PluginGroupBuilder {
         .add_group(DefaultPickingPlugins)
         // As late as can be, since it waits for the GPU.
         .add(Renderer)
+        .add(PresentingGpu)
         .add(PipelinedRenderingPlugin)
         .add(NodesOnly)
         .add(UiRenderPlugin)
@@ -76,16 +76,7 @@ struct HeadStart;
 
 impl Plugin for HeadStart {
     fn build(&self, app: &mut App) {
-        app.insert_non_send(thread::spawn(|| {
-            let mut settings = WgpuSettings {
-                memory_hints: MemoryHints::MemoryUsage,
-                ..default()
-            };
-            // It takes pipelines of its own, and nothing is drawn indirectly.
-            settings.instance_flags -= InstanceFlags::VALIDATION_INDIRECT_CALL;
-            let backends = settings.backends.unwrap_or_default();
-            block_on(initialize_renderer(backends, None, &settings))
-        }));
+        app.insert_non_send(thread::spawn(|| start_gpu(None)));
         app.insert_non_send(thread::spawn(|| {
             let fonts = FontCx::default();
             adopt_system_fonts(&fonts);
@@ -110,8 +101,7 @@ impl Plugin for Renderer {
         let gpu: RenderResources = finished(app);
         app.add_plugins(RenderPlugin {
             render_creation: gpu.into(),
-            // Or playback would begin before anything can be drawn.
-            synchronous_pipeline_compilation: true,
+            synchronous_pipeline_compilation: COMPILES_AT_ONCE,
             ..default()
         });
     }

@@ -3,6 +3,7 @@
 mod bad_input;
 mod colour;
 mod device;
+mod gpu;
 mod keys;
 mod loops;
 mod seeking;

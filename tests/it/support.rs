@@ -8,6 +8,6 @@ mod sound;
 
 pub use clip::{Clip, frame_number};
 pub use command::{Folder, Ran};
-pub use desktop::{Desktop, Speakers, Window, eventually};
+pub use desktop::{Desktop, Process, Speakers, Window, eventually};
 pub use server::{Answer, Server};
 pub use sound::{assert_spliced, largest_step};
