@@ -8,6 +8,7 @@ mod channel;
 mod demand;
 mod device;
 mod mixer;
+mod stream;
 mod voice;
 
 pub use channel::{Channel, Effect};

@@ -54,6 +54,23 @@ fn the_sink_plays_the_tone_until_a_pause() {
 }
 
 #[test]
+fn a_card_that_takes_only_integers_plays_the_tone() {
+    let folder = second_of_tone();
+    let (desktop, speakers) = (Desktop::new(&folder), Speakers::new(&folder));
+    // ALSA's `linear` plugin refuses floats.
+    let pulse = std::fs::read_to_string(folder.path("alsa.conf")).unwrap();
+    let card =
+        "pcm.!default { type linear slave { pcm { type plug slave.pcm sink } format S16_LE } }";
+    folder.write(
+        "alsa.conf",
+        format!("{}\n{card}", pulse.replace("!default", "sink")),
+    );
+    let window = desktop.open(PLAY);
+    wait_for_tone(&speakers);
+    assert_eq!(window.close().succeeded().stderr, "");
+}
+
+#[test]
 fn a_long_pause_lets_go_of_the_device_until_there_is_something_to_hear() {
     let folder = second_of_tone();
     folder.scene(r#"rules: [(on: "key:press", target: "B", then: [PlaySound("clip.mp4")])]"#);

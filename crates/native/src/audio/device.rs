@@ -9,20 +9,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use kira::backend::{
-    Renderer,
-    cpal::cpal::{
-        self, BufferSize, ErrorKind, OutputCallbackInfo, Stream,
-        traits::{DeviceTrait, HostTrait, StreamTrait},
-    },
-};
+use kira::backend::Renderer;
 use tracing::warn;
 
-use super::demand::Demand;
+use super::{demand::Demand, stream};
 use crate::media::SAMPLE_RATE;
 
-/// Samples in each request of the device: about 40 ms, which rides out a busy processor.
-const PERIOD: u32 = 2048;
 /// How long a device may fail before it counts as lost. It does for a moment whenever it runs dry.
 const LOST_AFTER: Duration = Duration::from_millis(500);
 const RETRY_AFTER: Duration = Duration::from_secs(3);
@@ -77,7 +69,7 @@ impl Timing {
         self.awaited_until.fetch_min(deadline, Relaxed);
     }
 
-    fn begin_block(&self, delay: Duration, length: Duration) {
+    pub fn begin_block(&self, delay: Duration, length: Duration) {
         const LONGEST_LATENCY: Duration = Duration::from_millis(300);
 
         self.heard_at
@@ -106,7 +98,7 @@ impl Output {
         }
     }
 
-    fn set_sample_rate(&self, rate: u32) {
+    pub fn set_sample_rate(&self, rate: u32) {
         if let Ok(mut renderer) = self.renderer.lock()
             && let Some(renderer) = renderer.as_mut()
         {
@@ -128,7 +120,7 @@ pub(super) fn drive(output: &Weak<Output>, timing: &Timing, demand: &Demand) {
         timing.end_rest();
         let _quiet = silence_driver();
         let (is_failing, opened) = (Arc::<AtomicBool>::default(), Instant::now());
-        if let Ok(_stream) = open(output, &is_failing) {
+        if let Ok(_stream) = stream::open(output, &is_failing) {
             let mut failed_for = Duration::ZERO;
             while failed_for < LOST_AFTER {
                 if output.strong_count() == 0 || demand.has_lapsed() {
@@ -169,44 +161,6 @@ fn mix_to_nowhere(output: &Weak<Output>) {
         output.mix(&mut samples, 1);
         thread::sleep(TICK);
     }
-}
-
-fn open(output: &Weak<Output>, is_failing: &Arc<AtomicBool>) -> Result<Stream, cpal::Error> {
-    let device = (cpal::default_host().default_output_device())
-        .ok_or(cpal::Error::from(ErrorKind::DeviceNotAvailable))?;
-    let native = device.default_output_config()?.config();
-    let mut preferred = native;
-    preferred.sample_rate = SAMPLE_RATE;
-    preferred.buffer_size = BufferSize::Fixed(PERIOD);
-
-    let start = |config: cpal::StreamConfig| {
-        if let Some(output) = output.upgrade() {
-            output.set_sample_rate(config.sample_rate);
-        }
-        let (output, was_failing, is_failing) =
-            (output.clone(), is_failing.clone(), is_failing.clone());
-        let fill = move |samples: &mut [f32], info: &OutputCallbackInfo| {
-            let Some(output) = output.upgrade() else {
-                return samples.fill(0.0);
-            };
-            was_failing.store(false, Relaxed);
-            let stamp = info.timestamp();
-            let frames = samples.len() / usize::from(config.channels);
-            let length = Duration::from_secs_f64(frames as f64 / f64::from(config.sample_rate));
-            output
-                .timing
-                .begin_block(stamp.playback.duration_since(stamp.callback), length);
-            output.mix(samples, config.channels);
-        };
-        let on_error = move |_| {
-            is_failing.store(true, Relaxed);
-            // The driver tries again at once, and would spin.
-            thread::sleep(Duration::from_millis(1));
-        };
-        let stream = device.build_output_stream(config, fill, on_error, None)?;
-        stream.play().map(|()| stream)
-    };
-    start(preferred).or_else(|_| start(native))
 }
 
 /// ALSA prints many lines about each device that it fails to find.

@@ -117,3 +117,51 @@ impl Backend for SharedOutput {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::{process::Command, time::Instant};
+
+    use kinomat_format::{document::Location, time::MediaTime};
+
+    use super::*;
+    use crate::{
+        audio::Clip,
+        media::{Media, SoundStream},
+    };
+
+    #[test]
+    fn a_tone_keeps_its_pitch_and_length_on_a_device_of_any_rate() {
+        let folder = tempfile::tempdir().unwrap();
+        let arguments = "-nostdin -v error -f lavfi -i sine=500:d=0.5 tone.wav".split(' ');
+        let made = Command::new("ffmpeg")
+            .args(arguments)
+            .current_dir(&folder)
+            .status();
+        assert!(made.unwrap().success());
+        let media = Media::open(&Location::file(folder.path().join("tone.wav"))).unwrap();
+
+        for rate in [22_050, 44_100, 96_000] {
+            let (mut mixer, mut sound) = (Mixer::recording(), SoundStream::start(media.clone(), 0));
+            let channel = mixer.open_channel(1.0).unwrap();
+            let clip = Clip {
+                buffer: sound.seek(MediaTime::ZERO, 1.0),
+                origin: 0,
+                from: 0,
+                until: i64::MAX,
+                fade_in: false,
+            };
+            channel.set_schedule([Some(clip), None], (Instant::now(), MediaTime::ZERO));
+            let (_, output) = mixer.running.as_ref().unwrap();
+            output.set_sample_rate(rate);
+            let mut second = vec![0.0; rate as usize];
+            output.mix(&mut second, 1);
+
+            let crests =
+                (1..second.len()).filter(|&at| second[at - 1] < 0.05 && second[at] >= 0.05);
+            let crests: Vec<_> = crests.map(|at| at as f64 / f64::from(rate)).collect();
+            assert!(crests.len().abs_diff(250) <= 2, "{rate}: {}", crests.len());
+            assert!((crests[crests.len() - 1] - 0.5).abs() < 0.005, "{rate}");
+        }
+    }
+}
