@@ -11,11 +11,14 @@
 //! is shown from time 0. In the same way the last frame is held while the sound goes on.
 
 mod allocator;
+mod breaks;
 mod decoder;
 mod demux;
 mod encode;
 
 mod filter;
+mod framing;
+mod heif;
 mod image;
 mod index;
 
@@ -37,6 +40,7 @@ mod tone;
 mod track;
 mod video;
 mod watch;
+mod webp;
 
 use crate::sync;
 

@@ -104,7 +104,9 @@ impl Show {
             (Some(MediaKind::Document), _) if self.exits_at_end && !self.starts_paused => {
                 Some(Action::Play)
             }
-            (Some(MediaKind::Video), Some("gif" | "apng")) if is_alone && !self.exits_at_end => {
+            (Some(MediaKind::Video), Some("gif" | "apng" | "webp" | "avif" | "heif"))
+                if is_alone && !self.exits_at_end =>
+            {
                 Some(Action::SetLoop(true))
             }
             _ => None,

@@ -117,3 +117,31 @@ fn no_output_replaces_an_input() {
     }
     assert!(read() == before);
 }
+
+#[test]
+fn sound_that_cannot_be_decoded_is_reported_once_and_the_picture_plays() {
+    let folder = Folder::new();
+    let inputs = "-f lavfi -i color=s=32x18:r=10 -f lavfi -i sine -t 3 -g 10 -c:v libx264";
+    folder.ffmpeg(&format!("{inputs} -c:a flac -frame_size 1024 good.mkv"));
+    folder.ffmpeg("-i good.mkv -c copy -bsf:a noise=amount=1 noise.mkv");
+    let ran = folder.kinomat("run noise.mkv").succeeded();
+    let errors = ran.events("player:error");
+    assert_eq!(errors.len(), 1, "{}", ran.stdout);
+    assert_eq!(errors[0]["data"]["fatal"], false);
+    assert_eq!(errors[0]["frame"], 0);
+    assert_eq!(ran.events("playback:frame").last().unwrap()["frame"], 29);
+
+    // These are known only once the sound is decoded, which `run` does not do.
+    let later = r"-c copy -bsf:a noise=amount=gt(n\,50)";
+    folder.ffmpeg(&format!("-i good.mkv {later} later.mkv"));
+    let stream = "-hls_segment_type fmp4 -hls_time 1 -strict -2 later.m3u8";
+    folder.ffmpeg(&format!("-i good.mkv {later} {stream}"));
+    for name in ["noise.mkv", "later.mkv", "later.m3u8"] {
+        let stderr = (folder
+            .kinomat(&format!("render {name} -o out.wav"))
+            .succeeded())
+        .stderr;
+        let says_why = stderr.contains(name) && stderr.contains("its sound (flac)");
+        assert!(says_why && stderr.lines().count() == 1, "{name}: {stderr}");
+    }
+}

@@ -11,6 +11,7 @@ use kinomat_format::{
 
 use super::{
     audio::SoundDecoder,
+    error::MediaError,
     network::Download,
     video::{SeekTarget, VideoDecoder},
 };
@@ -58,6 +59,15 @@ pub trait MediaSource: Any + Send + Sync {
 
     /// A track that is missing or cannot be decoded is silent.
     fn open_sound(self: Arc<Self>, track: usize) -> Box<dyn SoundDecoder>;
+
+    /// Why a track of sound is silent, in whole or in part. Without a `track`, why none of those
+    /// listed can be played.
+    ///
+    /// With [`WaitPolicy::Exact`] it may block, and the answer is the same on every run. Otherwise
+    /// it also tells of the damage that decoders have met so far.
+    fn sound_error(&self, _track: Option<usize>, _wait: WaitPolicy) -> Option<MediaError> {
+        None
+    }
 
     /// A track that is missing or is made of pictures has no cues.
     fn open_subtitles(self: Arc<Self>, track: usize) -> Box<dyn SubtitleDecoder>;

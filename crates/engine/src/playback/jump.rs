@@ -160,6 +160,7 @@ impl PlayerQueryItem<'_, '_> {
                     transport.item.known_duration,
                     transport.item.reported_damage,
                 ) = (MediaTime::ZERO, None);
+                transport.item.reported_sound.clear();
                 self.jump(first);
             }
         }

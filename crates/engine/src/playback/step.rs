@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy_math::UVec2;
-use kinomat_format::time::MediaTime;
+use kinomat_format::{document::TrackKind, time::MediaTime};
 
 use super::{
     ad_break::ActiveAdBreak,
@@ -15,7 +15,7 @@ use super::{
     media::Media,
     transport::{PlayerQueryItem, STILL, ShownFrame},
 };
-use crate::backend::{Decoded, Frame, MediaError, MediaErrorKind};
+use crate::backend::{Decoded, Frame, MediaError, MediaErrorKind, WaitPolicy};
 
 impl PlayerQueryItem<'_, '_> {
     pub(crate) fn is_stepped(&self) -> bool {
@@ -161,6 +161,7 @@ impl PlayerQueryItem<'_, '_> {
             entry,
             serial,
         });
+        self.report_sound_error(self.settings.clock.wait_policy());
     }
 
     /// Makes a frame the one that the state and the events speak of.
@@ -237,6 +238,24 @@ impl PlayerQueryItem<'_, '_> {
             .fail_or_fall_back(&mut self.inbox, kind, message);
     }
 
+    /// Says, once for each track, that the sound which should be playing cannot be decoded.
+    fn report_sound_error(&mut self, wait_policy: WaitPolicy) {
+        let (selection, transport) = (&self.playback.selection, &mut *self.transport);
+        if selection.audio_off || transport.ads.ad_break.is_some() {
+            return;
+        }
+        let media = &transport.decoders.destination.media;
+        let track = selection.of(TrackKind::Audio, media);
+        let reported = &mut transport.item.reported_sound;
+        if !(reported.iter()).any(|(file, it)| file == media.location() && *it == track)
+            && let Some(error) = media.sound_error(track, wait_policy)
+        {
+            reported.push((media.location().clone(), track));
+            self.inbox
+                .raise(PlayerError::with((&error).into(), error.message, false));
+        }
+    }
+
     /// Says what was wrong with a file once all that could be played of it has been.
     fn report_damage(&mut self) {
         if !self
@@ -248,6 +267,8 @@ impl PlayerQueryItem<'_, '_> {
         {
             return;
         }
+        // All the sound that is played has been decoded by now, whatever the clock.
+        self.report_sound_error(WaitPolicy::Brief);
         if self.is_stepped() {
             self.transport.decoders.video.wait();
         }

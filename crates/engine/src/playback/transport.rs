@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy_ecs::{prelude::*, query::QueryData};
 use bevy_utils::default;
-use kinomat_format::time::MediaTime;
+use kinomat_format::{document::Location, time::MediaTime};
 
 use super::{
     ad_break::{ActiveAdBreak, AdState},
@@ -112,6 +112,8 @@ pub struct CurrentItem {
     pub(crate) known_duration: MediaTime,
     /// The damage that `player:error` last announced.
     pub(crate) reported_damage: Option<String>,
+    /// The files and audio tracks of which `player:error` has said that they cannot be decoded.
+    pub(crate) reported_sound: Vec<(Location, Option<usize>)>,
 }
 
 /// The frame on screen, and whether pictures keep up with the clock.
@@ -156,6 +158,7 @@ impl Transport {
                 next_item: None,
                 known_duration: MediaTime::ZERO,
                 reported_damage: None,
+                reported_sound: Vec::new(),
             },
             decoders: Decoders::open(first.to.clone(), playback, player.clock.wait_policy()),
             output: default(),

@@ -4,8 +4,8 @@ use std::{any::Any, sync::Arc};
 
 use bevy_math::Vec2;
 use kinomat_engine::backend::{
-    self, Demand, Download, MediaSource, SeekTarget, SoundDecoder, SubtitleDecoder, VideoDecoder,
-    WaitPolicy,
+    self, Demand, Download, MediaError, MediaSource, SeekTarget, SoundDecoder, SubtitleDecoder,
+    VideoDecoder, WaitPolicy,
 };
 use kinomat_format::{document::Location, media::MediaInfo, time::MediaTime};
 
@@ -89,6 +89,10 @@ impl MediaSource for Media {
 
     fn open_sound(self: Arc<Self>, track: usize) -> Box<dyn SoundDecoder> {
         Box::new(SoundStream::start(self, track))
+    }
+
+    fn sound_error(&self, track: Option<usize>, wait: WaitPolicy) -> Option<MediaError> {
+        self.sound_error(track, wait)
     }
 
     fn open_subtitles(self: Arc<Self>, track: usize) -> Box<dyn SubtitleDecoder> {

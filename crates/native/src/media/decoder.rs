@@ -1,15 +1,21 @@
 //! Turns packets into frames, past any that are damaged.
 
 use ffmpeg_next::{
-    Codec, Dictionary, Discard, Error, Frame, Packet, Rational, Stream,
+    ChannelLayout, Codec, Dictionary, Discard, Error, Frame, Packet, Rational, Stream,
     codec::{self, threading},
     decoder::{self, Opened},
     error::EAGAIN,
+    format::{Sample, sample},
+    frame,
     media::Type,
 };
-use kinomat_format::document::Location;
+use kinomat_format::{document::Location, time::MediaTime};
 
-use super::{MediaError, MediaErrorKind, demux::MAX_FAILURES, picture::MAX_SIDE, raw};
+use super::{MediaError, MediaErrorKind, SAMPLE_RATE, demux::MAX_FAILURES, picture::MAX_SIDE, raw};
+
+/// After this many damaged packets of sound in a row, silence stands in for them. Fewer are usual
+/// after a seek.
+const DAMAGED_RUN: u64 = 8;
 
 pub(super) struct Decoder {
     codec: Opened,
@@ -31,22 +37,48 @@ impl Decoder {
         stream: &Stream,
         unit: Rational,
     ) -> Result<Self, MediaError> {
-        Ok(Self {
-            codec: open_codec(location, stream, unit)?,
+        open_codec(location, stream, unit).map(Self::new)
+    }
+
+    /// For one picture that is in no stream. `header` is what the codec must be told first.
+    pub fn for_image(
+        location: &Location,
+        id: codec::Id,
+        header: &[u8],
+    ) -> Result<Self, MediaError> {
+        raw::init();
+        let codec = decoder::find(id).ok_or_else(|| unsupported(location, id.name()))?;
+        let context = raw::video_parameters(id, header).map(codec::Context::from_parameters);
+        let opened = context.and_then(|it| it.ok()?.decoder().open_as_with(codec, limits()).ok());
+        (opened.map(Self::new)).ok_or_else(|| damaged_header(location, id.name()))
+    }
+
+    fn new(codec: Opened) -> Self {
+        Self {
+            codec,
             draining: false,
             damaged: 0,
             skims_before: None,
-        })
+        }
     }
 
     /// Decodes into `frame`, taking `packets` as needed. Returns false at the end.
+    ///
+    /// A run of sound that cannot be decoded gives moments of silence that are marked as corrupt.
+    /// Without them playback would wait for the end of the run, which a live stream may never have.
     pub fn decode(
         &mut self,
         frame: &mut Frame,
         mut packets: impl FnMut() -> Option<Packet>,
     ) -> bool {
-        let mut failures = 0;
+        let (is_sound, damaged_before) = (self.codec.medium() == Type::Audio, self.damaged);
+        let (mut failures, mut last_timestamp) = (0, None);
         while failures < MAX_FAILURES {
+            if is_sound && self.damaged - damaged_before >= DAMAGED_RUN {
+                std::mem::swap(frame, &mut *silence_at(last_timestamp));
+                raw::mark_corrupt(frame);
+                return true;
+            }
             match self.codec.receive_frame(frame) {
                 Ok(()) => {
                     self.damaged += u64::from(frame.has_decode_errors());
@@ -55,7 +87,10 @@ impl Decoder {
                 Err(Error::Other { errno: EAGAIN }) if !self.draining => {
                     failures = 0;
                     let sent = match packets() {
-                        Some(packet) => self.send(&packet),
+                        Some(packet) => {
+                            last_timestamp = packet.pts();
+                            self.send(&packet)
+                        }
                         None => {
                             self.draining = true;
                             self.codec.send_eof()
@@ -71,6 +106,22 @@ impl Decoder {
             }
         }
         false
+    }
+
+    /// Decodes one packet of sound, and returns how long what comes out lasts.
+    pub fn measure(&mut self, packet: &Packet) -> Option<MediaTime> {
+        self.damaged += u64::from(self.send(packet).is_err());
+        let (mut frame, mut length) = (frame::Audio::empty(), MediaTime::ZERO);
+        for _ in 0..MAX_FAILURES {
+            match self.codec.receive_frame(&mut frame) {
+                Ok(()) => {
+                    length += MediaTime::from_units(frame.samples() as i64, 1, frame.rate().into());
+                }
+                Err(Error::Eof | Error::Other { errno: EAGAIN }) => break,
+                Err(_) => self.damaged += 1,
+            }
+        }
+        (length > MediaTime::ZERO).then_some(length)
     }
 
     fn send(&mut self, packet: &Packet) -> Result<(), Error> {
@@ -100,6 +151,15 @@ impl Decoder {
     }
 }
 
+/// A moment of silence, which lets playback get as far as `timestamp`.
+pub(super) fn silence_at(timestamp: Option<i64>) -> frame::Audio {
+    let mut frame = frame::Audio::new(Sample::F32(sample::Type::Packed), 64, ChannelLayout::STEREO);
+    frame.data_mut(0).fill(0);
+    frame.set_rate(SAMPLE_RATE);
+    frame.set_pts(timestamp);
+    frame
+}
+
 pub(super) fn find_codec(stream: &Stream) -> Option<Codec> {
     let id = stream.parameters().id();
     let has_alpha = raw::tag(stream, c"alpha_mode").is_some_and(|mode| mode == "1");
@@ -113,7 +173,11 @@ pub(super) fn find_codec(stream: &Stream) -> Option<Codec> {
 }
 
 pub(super) fn unsupported_codec(location: &Location, stream: &Stream) -> MediaError {
-    let reason = format!("the codec {} is not supported", codec_name(stream));
+    unsupported(location, &codec_name(stream))
+}
+
+fn unsupported(location: &Location, codec: &str) -> MediaError {
+    let reason = format!("the codec {codec} is not supported");
     MediaErrorKind::Unsupported.error(location, reason)
 }
 
@@ -141,12 +205,18 @@ pub(super) fn open_codec(
         if decoder.medium() == Type::Video {
             decoder.set_threading(threading::Config::kind(threading::Type::Frame));
         }
-        let mut options = Dictionary::new();
-        options.set("max_pixels", &(MAX_SIDE * MAX_SIDE).to_string());
-        decoder.open_as_with(codec, options)
+        decoder.open_as_with(codec, limits())
     };
-    open().map_err(|_| {
-        let reason = format!("the header of its {} track is damaged", codec_name(stream));
-        MediaErrorKind::Decode.error(location, reason)
-    })
+    open().map_err(|_| damaged_header(location, &codec_name(stream)))
+}
+
+fn limits() -> Dictionary<'static> {
+    let mut options = Dictionary::new();
+    options.set("max_pixels", &(MAX_SIDE * MAX_SIDE).to_string());
+    options
+}
+
+fn damaged_header(location: &Location, codec: &str) -> MediaError {
+    let reason = format!("the header of its {codec} track is damaged");
+    MediaErrorKind::Decode.error(location, reason)
 }

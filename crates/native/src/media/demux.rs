@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ffmpeg_next::{
-    Dictionary, Error, Packet, Stream,
+    Dictionary, Error, Packet, Stream, codec,
     format::{
         self,
         context::{Input, StreamIo},
@@ -16,7 +16,10 @@ use kinomat_format::{
 };
 
 use super::{
-    Media, MediaError, MediaErrorKind, raw,
+    Media, MediaError, MediaErrorKind,
+    breaks::BreakFinder,
+    framing::Framer,
+    raw,
     track::{Timing, Track},
     watch::{Watch, Watched},
 };
@@ -67,12 +70,17 @@ pub(super) fn open_watched(location: &Location) -> Result<(Input, Watch), MediaE
 
 /// The next packet of any stream, past whatever cannot be read.
 pub(super) fn read_packet(input: &mut Input) -> Option<Packet> {
+    // A decoder would take an empty packet for the end.
+    std::iter::from_fn(|| read_any_packet(input)).find(|packet| packet.size() > 0)
+}
+
+/// Like [`read_packet`], but with the empty packets that have a time.
+pub(super) fn read_any_packet(input: &mut Input) -> Option<Packet> {
     let mut failures = 0;
     while failures < MAX_FAILURES {
         let mut packet = Packet::empty();
         match packet.read(input) {
-            Ok(()) if packet.size() > 0 => return Some(packet),
-            // A decoder would take an empty packet for the end.
+            Ok(()) if packet.size() > 0 || packet.pts().is_some() => return Some(packet),
             Ok(()) => {}
             Err(Error::Eof) => break,
             Err(_) => failures += 1,
@@ -92,15 +100,16 @@ pub(super) struct Demuxer {
     media: Arc<Media>,
     track: Track,
     input: Input,
+    framer: Framer,
     watch: Watch,
     is_video: bool,
     untouched: bool,
     /// The packet that a seek landed on.
     landed: Option<Packet>,
     next_timestamp: Option<i64>,
-    /// Ticks added to each packet since the last break.
-    offset: i64,
-    last_timestamp: Option<i64>,
+    /// What is added to the time of each packet since the last break.
+    offset: MediaTime,
+    breaks: BreakFinder,
 }
 
 impl Demuxer {
@@ -109,6 +118,8 @@ impl Demuxer {
         let medium = input.stream(track.stream).map(|s| s.parameters().medium());
         raw::keep_only_stream(&mut input, track.stream);
         Ok(Self {
+            breaks: BreakFinder::new(media.probe().may_break),
+            framer: Framer::new(&input),
             media,
             track,
             input,
@@ -117,8 +128,7 @@ impl Demuxer {
             untouched: true,
             landed: None,
             next_timestamp: None,
-            offset: 0,
-            last_timestamp: None,
+            offset: MediaTime::ZERO,
         })
     }
 
@@ -138,22 +148,38 @@ impl Demuxer {
         if let Some(packet) = self.landed.take() {
             return Some(packet);
         }
-        let mut packet = std::iter::from_fn(|| read_packet(&mut self.input))
-            .find(|packet| packet.stream() == self.track.stream)
-            .filter(|_| !self.watch.has_failed())?;
-        if self.is_video {
-            self.track.stamp(&mut packet, &mut self.next_timestamp);
-        }
-        if self.media.probe().may_break {
+        loop {
+            let mut packet = std::iter::from_fn(|| self.framer.read(&mut self.input))
+                .find(|packet| packet.stream() == self.track.stream)
+                .filter(|_| !self.watch.has_failed())?;
+            if self.is_video {
+                self.track.stamp(&mut packet, &mut self.next_timestamp);
+            }
             self.splice(&mut packet);
+            if packet.size() > 0 {
+                return Some(packet);
+            }
         }
-        Some(packet)
     }
 
     /// Goes to a keyframe at or before `time`, or else to the start of the file.
     pub fn seek(&mut self, time: MediaTime) -> Result<(), MediaError> {
         if self.watch.has_failed() {
             self.rewind()?;
+        }
+        let is_ogg = self.media.info().container == "ogg";
+        if !self.media.probe().may_break && self.media.index().has_breaks() {
+            // Timestamps repeat, and these containers cannot go by position. Each part of a
+            // chained Ogg file sets its decoder up anew, so none of its packets can be left out.
+            return if is_ogg {
+                self.rewind()
+            } else {
+                self.read_up_to(time)
+            };
+        }
+        if is_ogg && self.track.codec == codec::Id::FLAC {
+            // After a seek, FFmpeg gives the packets of one page the times of the next.
+            return self.read_up_to(time);
         }
         let first = self.track.clock.time(self.track.first_key);
         let seekable = self.track.has_keys && self.track.timing != Timing::Counted;
@@ -191,12 +217,25 @@ impl Demuxer {
         }
     }
 
+    /// Seeks by reading from the start. The reader of a video goes on to the keyframe that it wants.
+    fn read_up_to(&mut self, time: MediaTime) -> Result<(), MediaError> {
+        /// Longer than any packet of sound, so that the one which holds `time` is not passed.
+        const MARGIN: MediaTime = MediaTime::from_millis(1000);
+
+        self.rewind()?;
+        if !self.is_video {
+            self.find_key(|start| start >= time - MARGIN);
+        }
+        Ok(())
+    }
+
     /// One attempt at a seek, which may land anywhere.
     fn jump(&mut self, time: MediaTime) -> bool {
         self.untouched = false;
         self.landed = None;
         self.next_timestamp = None;
-        self.last_timestamp = None;
+        self.breaks.clear();
+        self.framer.clear();
         let (probe, index) = (self.media.probe(), self.media.index());
         if probe.may_break {
             // Timestamps may repeat, so go by position. The keyframe before the one that is needed
@@ -212,24 +251,19 @@ impl Demuxer {
             Some(lead) if probe.indexes_only_video && !self.is_video => lead,
             _ => &self.track,
         };
-        let timestamp = guide.clock.timestamp(time).saturating_sub(self.offset);
+        let timestamp = guide.clock.timestamp(time - self.offset);
         raw::seek_to_timestamp(&mut self.input, guide.stream, timestamp)
     }
 
     /// Every track takes its offsets from the scan, so that they stay in step after a break.
     fn splice(&mut self, packet: &mut Packet) {
-        let Some(timestamp) = packet.dts().or(packet.pts()) else {
-            return;
-        };
-        if let Some(last) = self.last_timestamp
-            && (self.track.clock).is_break(last, timestamp.saturating_add(self.offset))
-        {
-            let wanted = last.saturating_sub(timestamp);
+        if let Some(jump) = self.breaks.jump_at(packet, self.track.clock) {
+            let wanted = self.offset - self.track.clock.length(jump);
             self.offset = (self.media.index()).offset_nearest(wanted, packet.position() as i64);
         }
-        let shift = |timestamp: i64| timestamp.saturating_add(self.offset);
+        let ticks = self.track.clock.ticks(self.offset);
+        let shift = |timestamp: i64| timestamp.saturating_add(ticks);
         packet.set_pts(packet.pts().map(shift));
         packet.set_dts(packet.dts().map(shift));
-        self.last_timestamp = Some(shift(timestamp));
     }
 }

@@ -1,17 +1,18 @@
 //! A chain of FFmpeg's filters with one input and one output.
 
-use ffmpeg_next::{Error, Frame, ffi, filter, format, frame};
+use ffmpeg_next::{Error, Frame, color::Space, ffi, filter, format, frame};
 
 pub(super) struct Filter(filter::Graph);
 
 impl Filter {
-    /// For pictures of the same size and format as `like`.
+    /// For pictures of the same size, format, matrix and range as `like`.
     pub fn video(like: &frame::Video, chain: &str) -> Result<Self, Error> {
         let input = format!(
-            "video_size={}x{}:pix_fmt={}:time_base=1/25:pixel_aspect=1/1",
+            "video_size={}x{}:pix_fmt={}:time_base=1/25:pixel_aspect=1/1{}",
             like.width(),
             like.height(),
             ffi::AVPixelFormat::from(like.format()) as i32,
+            color_options(like),
         );
         Self::new("buffer", &input, chain, "buffersink")
     }
@@ -51,6 +52,29 @@ impl Filter {
     pub fn pull(&mut self, frame: &mut Frame) -> bool {
         (self.0.get("out")).is_some_and(|mut output| output.sink().frame(frame).is_ok())
     }
+}
+
+/// From FFmpeg 7, filters convert a picture to the matrix and range that their input was said to
+/// have. Earlier versions have no such options, and refuse them.
+fn color_options(like: &frame::Video) -> String {
+    const FILTERS_OF_FFMPEG_7: u32 = 10 << 16;
+
+    if filter::version() < FILTERS_OF_FFMPEG_7 {
+        return String::new();
+    }
+    let space = match like.color_space() {
+        space @ (Space::BT709
+        | Space::FCC
+        | Space::BT470BG
+        | Space::SMPTE170M
+        | Space::SMPTE240M
+        | Space::BT2020NCL) => space,
+        // The scaler refuses the others.
+        _ => Space::Unspecified,
+    };
+    let space = ffi::AVColorSpace::from(space) as i32;
+    let range = ffi::AVColorRange::from(like.color_range()) as i32;
+    format!(":colorspace={space}:range={range}")
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

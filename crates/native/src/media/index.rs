@@ -18,8 +18,8 @@ pub(super) struct Key {
     pub time: MediaTime,
     /// Where in the file it is, in bytes.
     pub position: i64,
-    /// The ticks added to its timestamp because of the breaks before it.
-    pub offset: i64,
+    /// What is added to its time because of the breaks before it.
+    pub offset: MediaTime,
 }
 
 #[derive(Clone, Copy)]
@@ -35,11 +35,13 @@ pub(super) struct Scanned {
     pub starts: Vec<MediaTime>,
     /// Ascending.
     pub keys: Vec<Key>,
-    /// The ticks to add after each break in the timeline.
-    pub offsets: Vec<i64>,
+    /// What to add to every track's times after each break in the timeline.
+    pub offsets: Vec<MediaTime>,
     /// Every frame that starts before this is known, and so is the one after them.
     pub reached: MediaTime,
     pub position: i64,
+    /// Whether each track of sound can be decoded, once that is known.
+    pub decodable: Vec<Option<bool>>,
     /// Set when the scan is done.
     pub totals: Option<Totals>,
 }
@@ -87,6 +89,33 @@ impl Index {
             frames,
             cut_short: false,
         });
+    }
+
+    /// For a file whose header gives the start of every frame.
+    pub fn set_frames(&self, starts: Vec<MediaTime>, duration: MediaTime, cut_short: bool) {
+        let mut scanned = self.scanned.lock();
+        scanned.totals = Some(Totals {
+            duration,
+            frames: starts.len() as u64,
+            cut_short,
+        });
+        scanned.starts = starts;
+    }
+
+    /// Whether the scan has found that a track of sound cannot be decoded from its start.
+    pub fn is_undecodable(&self, track: usize, wait_policy: WaitPolicy) -> bool {
+        let verdict = |scanned: &Scanned| scanned.decodable.get(track).copied().flatten();
+        let scanned = match wait_policy {
+            WaitPolicy::Exact => {
+                (self.scanned).wait(|it| it.totals.is_some() || verdict(it).is_some())
+            }
+            WaitPolicy::Brief => self.scanned.lock(),
+        };
+        verdict(&scanned) == Some(false)
+    }
+
+    pub fn has_breaks(&self) -> bool {
+        !self.scanned.lock().offsets.is_empty()
     }
 
     pub fn covers(&self, time: MediaTime) -> bool {
@@ -178,12 +207,17 @@ impl Index {
         scanned.keys.get(after).copied()
     }
 
-    pub fn latest_offset(&self) -> i64 {
-        self.scanned.lock().offsets.last().copied().unwrap_or(0)
+    pub fn latest_offset(&self) -> MediaTime {
+        self.scanned
+            .lock()
+            .offsets
+            .last()
+            .copied()
+            .unwrap_or_default()
     }
 
     /// The offset that is nearest to `wanted`, once the scan has passed a break at `position`.
-    pub fn offset_nearest(&self, wanted: i64, position: i64) -> i64 {
+    pub fn offset_nearest(&self, wanted: MediaTime, position: i64) -> MediaTime {
         let passed = position.saturating_add(INTERLEAVE);
         let has_passed = |s: &Scanned| s.totals.is_some() || s.position > passed;
         let scanned = match self.remote_since {
@@ -193,10 +227,10 @@ impl Index {
         if !has_passed(&scanned) && scanned.position < position {
             return wanted;
         }
-        let offsets = scanned.offsets.iter().copied().chain([0]);
+        let offsets = scanned.offsets.iter().copied().chain([MediaTime::ZERO]);
         offsets
-            .min_by_key(|offset| offset.abs_diff(wanted))
-            .unwrap_or(0)
+            .min_by_key(|&offset| (offset - wanted).abs())
+            .unwrap_or_default()
     }
 
     fn start_in(&self, scanned: &Scanned, number: u64) -> MediaTime {

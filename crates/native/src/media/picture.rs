@@ -8,6 +8,7 @@
 //! Not supported: ICC profiles, Dolby Vision's own colour space, the YCgCo and constant-luminance
 //! matrices, and rotation by anything but quarter turns.
 
+mod alpha;
 mod color;
 mod geometry;
 mod prepare;
@@ -15,13 +16,27 @@ mod rgba;
 mod storage;
 
 use ffmpeg_next::{Rational, format::Pixel, frame};
+use kinomat_format::document::Location;
 
 use self::storage::Storage;
 pub(super) use self::{color::ColorTags, geometry::Geometry, prepare::Preparer};
-use super::{Transfer, filter::Filter, raw, tone::NOMINAL_PEAK};
+use super::{MediaError, MediaErrorKind, Transfer, filter::Filter, raw, tone::NOMINAL_PEAK};
 
 /// The most pixels that a picture may have along a side.
 pub(super) const MAX_SIDE: u32 = 16_384;
+
+/// Refuses a picture that is larger than [`MAX_SIDE`].
+pub(super) fn check_size(
+    location: &Location,
+    (width, height): (u32, u32),
+) -> Result<(), MediaError> {
+    if width.max(height) <= MAX_SIDE {
+        return Ok(());
+    }
+    let reason =
+        format!("its picture is {width}x{height}, and the limit is {MAX_SIDE} pixels a side");
+    Err(MediaErrorKind::Unsupported.error(location, reason))
+}
 
 /// A frame as the decoder made it.
 pub struct Picture {

@@ -1,6 +1,7 @@
 //! What can be learnt about a file from its header and its first packets.
 
 mod header;
+mod images;
 mod stills;
 
 use std::sync::Arc;
@@ -19,10 +20,12 @@ use super::{
     Media, MediaError, MediaErrorKind, MediaInfo, MediaKind, MediaTrack,
     decoder::{Decoder, unsupported_codec},
     demux::{open_input, open_watched, read_packet},
+    framing::Framer,
     raw,
     segments::Segmented,
     sheets::{PAGE_TIME, Sheets},
-    track::{DEFAULT_PERIOD, Track},
+    track::{DEFAULT_PERIOD, Track, has_unknown_duration},
+    webp::Animation,
 };
 use crate::net::resolve_page;
 
@@ -42,18 +45,28 @@ pub(super) struct Probe {
     pub subtitles: Vec<Track>,
     /// What to show if there is no video.
     pub still: Option<Sheets>,
+    /// The frames of an animated WebP, which has no stream behind its video track.
+    pub animation: Option<Animation>,
+    pub alpha: Option<AlphaTrack>,
     pub has_cover: bool,
     /// The duration according to the header, which may be a guess.
     pub duration: MediaTime,
     /// A time that some track of the file must reach unless it was cut short.
     pub promised_end: Option<MediaTime>,
-    /// Whether timestamps can jump, as in a broadcast.
+    /// Whether timestamps can jump at any packet, and forwards too, as in a broadcast.
     pub may_break: bool,
     /// Whether the container's seek table leaves out the sound.
     pub indexes_only_video: bool,
     pub segments: Option<Arc<Segmented>>,
     /// A web page may have its sound in a file of its own.
     pub separate_sound: Option<Arc<Media>>,
+}
+
+/// A track of grey pictures that are the alpha of the video, as in an animated AVIF.
+#[derive(Clone, Copy)]
+pub(super) struct AlphaTrack {
+    pub track: Track,
+    pub is_premultiplied: bool,
 }
 
 impl Probe {
@@ -83,6 +96,9 @@ impl Probe {
         if let Some((sheets, format)) = Sheets::read(location)? {
             return Ok(Self::of_sheets(location, sheets, format));
         }
+        if let Some(probe) = Self::of_image(location)? {
+            return Ok(probe);
+        }
         let (mut input, watch) = open_watched(location)?;
         let mut probe = Self::from_header(location, &input)?;
         if is_image_format(&input) {
@@ -94,49 +110,69 @@ impl Probe {
             }
             input = open_input(location)?;
         }
-        let origin = match probe.info.has_picture {
-            true => probe.study_video(&mut input),
-            false => probe.study_sound(&mut input),
+        probe.study(&mut input);
+        watch.failure(location).map_or(Ok(probe), Err)
+    }
+
+    /// Reads the first packets, to learn where time 0 lies and how fast frames come.
+    fn study(&mut self, input: &mut Input) {
+        let origin = match self.info.has_picture {
+            true => self.study_video(input),
+            false => self.study_sound(input),
         };
-        watch.failure(location).map_or(Ok(()), Err)?;
-        for track in (probe.video.iter_mut())
-            .chain(&mut probe.audio)
-            .chain(&mut probe.subtitles)
+        for track in (self.video.iter_mut())
+            .chain(&mut self.audio)
+            .chain(&mut self.subtitles)
+            .chain(self.alpha.as_mut().map(|alpha| &mut alpha.track))
         {
             track.clock.origin = origin;
         }
-        probe.info.frame_rate = frame_rate(probe.period());
-        for (listed, track) in probe.info.video.iter_mut().zip(&probe.video) {
+        self.state_frame_rates();
+        self.read_duration(input, origin);
+        self.info.chapters = chapters(input, origin);
+    }
+
+    fn state_frame_rates(&mut self) {
+        self.info.frame_rate = frame_rate(self.period());
+        for (listed, track) in self.info.video.iter_mut().zip(&self.video) {
             let rate = (frame_rate(track.period) * 1000.0).round() / 1000.0;
             listed.details += &format!(", {rate} fps");
         }
-        probe.read_duration(&input, origin);
-        probe.info.chapters = chapters(&input, origin);
-        Ok(probe)
     }
 
     fn of_sheets(location: &Location, sheets: Sheets, format: &str) -> Self {
         let (width, height) = sheets.display_size(0);
+        let info = MediaInfo {
+            kind: match format {
+                "pdf" => MediaKind::Document,
+                _ => MediaKind::Image,
+            },
+            container: format.into(),
+            width,
+            height,
+            frame_rate: frame_rate(PAGE_TIME),
+            has_picture: true,
+            ..Default::default()
+        };
+        Self {
+            duration: PAGE_TIME.scaled(sheets.count() as f64),
+            still: Some(sheets),
+            ..Self::without_tracks(location, info)
+        }
+    }
+
+    fn without_tracks(location: &Location, info: MediaInfo) -> Self {
         Self {
             location: location.clone(),
-            info: MediaInfo {
-                kind: match format {
-                    "pdf" => MediaKind::Document,
-                    _ => MediaKind::Image,
-                },
-                container: format.into(),
-                width,
-                height,
-                frame_rate: frame_rate(PAGE_TIME),
-                has_picture: true,
-                ..Default::default()
-            },
+            info,
             video: Vec::new(),
             audio: Vec::new(),
             subtitles: Vec::new(),
-            duration: PAGE_TIME.scaled(sheets.count() as f64),
-            still: Some(sheets),
+            still: None,
+            animation: None,
+            alpha: None,
             has_cover: false,
+            duration: MediaTime::ZERO,
             promised_end: None,
             may_break: false,
             indexes_only_video: false,
@@ -176,11 +212,21 @@ impl Probe {
     }
 
     pub fn from_header(location: &Location, input: &Input) -> Result<Self, MediaError> {
+        Self::from_streams(location, input, |_| true)
+    }
+
+    /// Leaves out the streams that are no tracks of their own.
+    fn from_streams(
+        location: &Location,
+        input: &Input,
+        is_track: impl Fn(&Stream) -> bool,
+    ) -> Result<Self, MediaError> {
         let format = input.format();
         let container = format.name().split(',').next().unwrap_or_default();
         let [video, audio, subtitles] = [Type::Video, Type::Audio, Type::Subtitle].map(|medium| {
             (input.streams())
                 .filter(|stream| stream.parameters().medium() == medium && !is_cover(stream))
+                .filter(&is_track)
                 .collect::<Vec<_>>()
         });
         let tracks =
@@ -230,6 +276,8 @@ impl Probe {
             audio: tracks(&audio),
             subtitles: tracks(&subtitles),
             still: still.map(Sheets::Pixels),
+            animation: None,
+            alpha: None,
             has_cover: input.streams().any(|it| is_cover(&it)),
             duration: MediaTime::ZERO,
             promised_end: None,
@@ -248,7 +296,8 @@ impl Probe {
         let mut missing = vec![OPENING_FRAMES; self.video.len()];
         let mut keyed = vec![false; self.video.len()];
         let mut bytes = 0;
-        for packet in std::iter::from_fn(|| read_packet(input)).take(MAX_PACKETS) {
+        let mut framer = Framer::new(input);
+        for packet in std::iter::from_fn(|| framer.read(input)).take(MAX_PACKETS) {
             bytes += packet.size();
             if let Some(track) = self.video.iter().position(|t| t.stream == packet.stream()) {
                 keyed[track] |= packet.is_key();
@@ -267,6 +316,9 @@ impl Probe {
         }
         for (track, packets) in self.video.iter_mut().zip(&mut openings) {
             track.study(packets, raw::lacks_timestamps(input));
+            if let Some(duration) = framer.field_pair_duration(track.stream) {
+                track.count_frames_not_fields(duration);
+            }
         }
 
         let video = self.main_video().map(Track::start).unwrap_or_default();
@@ -298,8 +350,9 @@ impl Probe {
     }
 
     fn read_duration(&mut self, input: &Input, origin: MediaTime) {
-        let whole =
-            (input.duration() > 0).then(|| MediaTime::from_units(input.duration(), 1, 1_000_000));
+        let is_known = !(input.streams()).any(|it| has_unknown_duration(&it, &self.info.container));
+        let whole = (is_known && input.duration() > 0)
+            .then(|| MediaTime::from_units(input.duration(), 1, 1_000_000));
         // Some containers count their duration from their first timestamp and others from zero.
         let from_zero = whole.map(|whole| whole - origin.max(MediaTime::ZERO));
         let video_end = self.main_video().and_then(Track::end);

@@ -11,7 +11,7 @@ use ffmpeg_next::{
     Chapter, Packet, Rational, Stream, Subtitle, codec, decoder, ffi,
     format::{Pixel, context::Input},
     frame, log,
-    packet::Ref,
+    packet::{Mut, Ref},
 };
 
 /// Readies FFmpeg and silences its log.
@@ -151,6 +151,50 @@ pub(super) fn is_interlaced(stream: &Stream) -> bool {
 pub(super) fn is_discarded(packet: &Packet) -> bool {
     // SAFETY: the pointer is to the wrapper's own field.
     unsafe { (*packet.as_ptr()).flags & ffi::AV_PKT_FLAG_DISCARD != 0 }
+}
+
+/// Has a packet shown although FFmpeg would leave it out.
+pub(super) fn undiscard(packet: &mut Packet) {
+    // SAFETY: the pointer is to the wrapper's own field, which is borrowed exclusively.
+    unsafe { (*packet.as_mut_ptr()).flags &= !ffi::AV_PKT_FLAG_DISCARD };
+}
+
+/// The timestamp of each packet in the demuxer's index, by its place, and how many there are.
+pub(super) fn indexed_timestamps(stream: &Stream) -> (impl Fn(usize) -> Option<i64>, usize) {
+    let timestamp = |place: usize| {
+        // SAFETY: the stream is alive, and the function only reads it. It returns null or an
+        // entry, which is copied before the index can change.
+        unsafe {
+            let entry = ffi::avformat_index_get_entry(stream.as_ptr().cast_mut(), place as i32);
+            entry.as_ref().map(|entry| entry.timestamp)
+        }
+    };
+    // SAFETY: the stream lives as long as the input that it borrows.
+    let count = unsafe { ffi::avformat_index_get_entries_count(stream.as_ptr()) };
+    (timestamp, count.max(0) as usize)
+}
+
+/// The parameters of video that is in no stream, with what its decoder must be told first.
+pub(super) fn video_parameters(codec: codec::Id, header: &[u8]) -> Option<codec::Parameters> {
+    let mut parameters = codec::Parameters::new();
+    let size = i32::try_from(header.len()).ok()?;
+    // SAFETY: the parameters are new, and null only if there was no memory. They take over the
+    // buffer, which comes from FFmpeg's allocator with the zeroed padding that decoders need.
+    unsafe {
+        let fields = parameters.as_mut_ptr().as_mut()?;
+        (fields.codec_type, fields.codec_id) = (ffi::AVMediaType::AVMEDIA_TYPE_VIDEO, codec.into());
+        let buffer = ffi::av_mallocz(header.len() + ffi::AV_INPUT_BUFFER_PADDING_SIZE as usize);
+        let buffer = ptr::NonNull::new(buffer.cast::<u8>())?.as_ptr();
+        buffer.copy_from_nonoverlapping(header.as_ptr(), header.len());
+        (fields.extradata, fields.extradata_size) = (buffer, size);
+    }
+    Some(parameters)
+}
+
+/// Marks a frame as one that the decoder could not make properly.
+pub(super) fn mark_corrupt(frame: &mut frame::Frame) {
+    // SAFETY: the frame is allocated for as long as its wrapper lives, and borrowed exclusively.
+    unsafe { (*frame.as_mut_ptr()).flags |= ffi::AV_FRAME_FLAG_CORRUPT };
 }
 
 pub(super) fn is_text_subtitle(codec: codec::Id) -> bool {

@@ -1,15 +1,21 @@
-//! Reads a whole file, without decoding it, to fill its [`Index`].
+//! Reads a whole file to fill its [`Index`]. It decodes only the first and last packets of sound.
+
+mod ending;
+mod sound;
 
 use std::{
     collections::BTreeSet,
     sync::{Arc, Weak},
 };
 
-use ffmpeg_next::{Packet, packet::side_data};
+use ffmpeg_next::Packet;
 use kinomat_format::time::MediaTime;
 
+use self::sound::SoundScan;
 use super::{
-    demux::{open_input, read_packet},
+    breaks::BreakFinder,
+    demux::open_input,
+    framing::Framer,
     index::{Index, Key, Totals},
     probe::{Probe, presentation_end},
     sync,
@@ -21,22 +27,25 @@ use crate::net::cancellation;
 const UNSETTLED: usize = 32;
 /// Packets between two reports to the index.
 const BATCH: usize = 64;
+/// Packets after which a track of sound that has not begun is no longer waited for.
+const OPENING: usize = 4096;
 /// How much of the stated duration may be missing from a file that is whole.
 const SHORTFALL: MediaTime = MediaTime::from_millis(500);
 
 /// Scans in the background, for as long as anybody else holds `index`.
 pub(super) fn start(probe: Arc<Probe>, index: &Arc<Index>) {
     let scan = Scan {
-        sound_ends: vec![MediaTime::ZERO; probe.audio.len()],
+        sounds: Vec::new(),
+        breaks: BreakFinder::new(probe.may_break),
         probe,
         index: Arc::downgrade(index),
         starts: BTreeSet::new(),
         keys: Vec::new(),
         offsets: Vec::new(),
-        offset: 0,
+        offset: MediaTime::ZERO,
         position: 0,
         next_timestamp: None,
-        last_timestamp: None,
+        packets: 0,
         lead_end: None,
         furthest: MediaTime::ZERO,
     };
@@ -49,15 +58,16 @@ struct Scan {
     // What the index has not been told yet.
     starts: BTreeSet<MediaTime>,
     keys: Vec<Key>,
-    offsets: Vec<i64>,
+    offsets: Vec<MediaTime>,
 
-    offset: i64,
+    offset: MediaTime,
     position: i64,
     next_timestamp: Option<i64>,
-    last_timestamp: Option<i64>,
+    breaks: BreakFinder,
+    packets: usize,
     /// The timestamp at which the lead track ends so far, from its first keyframe on.
     lead_end: Option<i64>,
-    sound_ends: Vec<MediaTime>,
+    sounds: Vec<SoundScan>,
     /// The latest end in any track.
     furthest: MediaTime,
 }
@@ -70,22 +80,30 @@ impl Scan {
         let Ok(mut input) = open_input(&probe.location) else {
             return;
         };
-        for (count, mut packet) in std::iter::from_fn(|| read_packet(&mut input)).enumerate() {
+        let sound = |&track| SoundScan::new(&probe, &input, track);
+        self.sounds = probe.audio.iter().map(sound).collect();
+        let mut framer = Framer::new(&input);
+        while let Some(mut packet) = framer.read(&mut input) {
             self.position = self.position.max(packet.position() as i64);
             let stream = packet.stream();
             if let Some(lead) = probe.lead().filter(|lead| lead.stream == stream) {
                 self.note_lead(lead, &mut packet);
             }
             if let Some(track) = probe.tracks().find(|track| track.stream == stream) {
-                self.note_end(track, &packet);
+                self.note_end(track, packet);
             }
-            if count % BATCH == BATCH - 1 {
+            self.packets += 1;
+            if self.packets.is_multiple_of(BATCH) {
                 let Some(index) = self.index.upgrade() else {
                     return;
                 };
                 self.report(&index, UNSETTLED);
             }
         }
+        for sound in &mut self.sounds {
+            sound.finish();
+        }
+        self.hold_last_picture();
     }
 
     fn note_lead(&mut self, track: &Track, packet: &mut Packet) {
@@ -96,10 +114,12 @@ impl Scan {
         let Some(pts) = packet.pts() else {
             return;
         };
-        if self.probe.may_break {
-            self.note_break(track, pts, packet.dts().unwrap_or(pts));
+        // After a break, the timeline goes on from where it had got to.
+        if let Some((_, end)) = self.breaks.jump_at(packet, track.clock).zip(self.lead_end) {
+            self.offset = track.clock.length(end.saturating_sub(pts));
+            self.offsets.push(self.offset);
         }
-        let pts = pts.saturating_add(self.offset);
+        let pts = pts.saturating_add(track.clock.ticks(self.offset));
         let is_key = packet.is_key() || (!track.has_keys && self.lead_end.is_none());
         if !is_key && self.lead_end.is_none() {
             return;
@@ -113,43 +133,43 @@ impl Scan {
             });
         }
         let mut end = track.first_shown;
-        if track.shows(packet) && pts >= track.first_shown {
+        let (is_shown, is_repeat) = (track.shows(packet), packet.size() == 0);
+        if (is_shown || is_repeat) && pts >= track.first_shown {
             end = pts.saturating_add(track.duration_of(packet));
-            self.starts.extend(is_video.then_some(time));
+            self.starts.extend((is_video && is_shown).then_some(time));
         }
         self.lead_end = self.lead_end.max(Some(end));
     }
 
-    /// After a break, the timeline goes on from where it had got to.
-    fn note_break(&mut self, track: &Track, pts: i64, dts: i64) {
-        if let Some((last, end)) = self.last_timestamp.replace(dts).zip(self.lead_end)
-            && track.clock.is_break(last, dts)
-        {
-            self.offset = end.saturating_sub(pts);
-            self.offsets.push(self.offset);
+    fn note_end(&mut self, track: &Track, packet: Packet) {
+        let mut sound = (self.sounds.iter_mut()).find(|it| it.track.stream == track.stream);
+        if let Some(sound) = &mut sound {
+            sound.try_decoding(&packet);
         }
-    }
-
-    fn note_end(&mut self, track: &Track, packet: &Packet) {
         let Some(pts) = packet.pts().or(packet.dts()) else {
             return;
         };
-        let start = track.clock.time(pts.saturating_add(self.offset));
+        let start = track.clock.time(pts) + self.offset;
         let end = start + track.clock.length(packet.duration().max(0));
         self.furthest = self.furthest.max(end);
-        let sound = (self.probe.audio.iter()).position(|audio| audio.stream == track.stream);
-        if let Some(sound) = sound.filter(|_| track.shows(packet)) {
-            let end = match self.probe.info.container.as_str() {
-                // Ogg has already taken the padding off the packet's duration.
-                "ogg" => end,
-                _ => end - padding(track, packet),
-            };
-            self.sound_ends[sound] = track.unpadded_end(start, end);
+        if let Some(sound) = sound.filter(|_| track.shows(&packet)) {
+            sound.note_end(packet, start, end);
+        }
+    }
+
+    /// Extends the video to its stated end, where only repeats can be missing before that.
+    fn hold_last_picture(&mut self) {
+        let stated_end = self.probe.main_video().and_then(|track| track.stated_end);
+        if self.lead_end.is_some()
+            && stated_end > self.lead_end
+            && ending::holds_last_picture(&self.probe)
+        {
+            self.lead_end = stated_end;
         }
     }
 
     fn sound_end(&self) -> Option<MediaTime> {
-        self.sound_ends.iter().copied().max()
+        self.sounds.iter().map(|sound| sound.end).max()
     }
 
     fn report(&mut self, index: &Index, keep: usize) {
@@ -168,6 +188,12 @@ impl Scan {
             }
             scanned.offsets.append(&mut self.offsets);
             scanned.position = self.position;
+            // A verdict stands, so that it does not matter when it is asked for.
+            let is_final = keep == 0 || self.packets >= OPENING;
+            scanned.decodable.resize(self.sounds.len(), None);
+            for (verdict, sound) in scanned.decodable.iter_mut().zip(&self.sounds) {
+                *verdict = verdict.or(sound.is_decodable(is_final));
+            }
             let reached = match self.probe.info.has_picture {
                 true => scanned.starts.last().copied(),
                 // Any packet may turn out to be the last, and be trimmed.
@@ -207,18 +233,8 @@ impl Scan {
             duration,
             frames,
             cut_short: promised.is_some_and(|end| self.furthest.max(duration) + SHORTFALL < end)
-                || self.ends_within_a_packet(),
+                || ending::ends_within_a_packet(&self.probe),
         }
-    }
-
-    /// A transport stream states no duration, but all its packets are of one size.
-    fn ends_within_a_packet(&self) -> bool {
-        const PACKET_SIZES: [u64; 3] = [188, 192, 204];
-
-        let file =
-            (self.probe.location.as_file()).filter(|_| self.probe.info.container == "mpegts");
-        let length = file.and_then(|file| Some(file.metadata().ok()?.len()));
-        length.is_some_and(|length| !PACKET_SIZES.iter().any(|&size| length.is_multiple_of(size)))
     }
 }
 
@@ -229,12 +245,4 @@ impl Drop for Scan {
             (index.scanned).update(|scanned| scanned.totals = Some(self.totals(&scanned.starts)));
         }
     }
-}
-
-/// How much of the end of a packet of sound the decoder is told to drop.
-fn padding(track: &Track, packet: &Packet) -> MediaTime {
-    let skip = (packet.side_data()).find(|data| data.kind() == side_data::Type::SkipSamples);
-    let samples = skip.and_then(|skip| skip.data().get(4..8)?.try_into().ok());
-    let samples = samples.map_or(0, u32::from_le_bytes);
-    MediaTime::from_units(samples.into(), 1, track.sample_rate.into())
 }

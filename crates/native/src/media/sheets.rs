@@ -16,7 +16,8 @@ use crate::net::NetError;
 /// How long an image or a page is shown when it is played.
 pub(super) const PAGE_TIME: MediaTime = MediaTime::from_millis(5000);
 
-const MAX_BYTES: u64 = 1 << 30;
+/// The largest file that is read whole.
+pub(super) const MAX_BYTES: u64 = 1 << 30;
 /// The most pixels a side that a drawing gets before it is known how large it is shown.
 const FIRST_SIDE: f32 = 2048.0;
 

@@ -14,7 +14,7 @@ use ffmpeg_next::frame;
 use kinomat_format::{document::Location, time::MediaTime};
 
 use self::{buffer::Filler, reader::SoundReader, tempo::Tempo};
-use super::{Media, MediaError, MediaErrorKind, filter::Filter, sync};
+use super::{Media, MediaError, MediaErrorKind, WaitPolicy, filter::Filter, sync};
 use crate::net::cancellation;
 
 pub use self::buffer::SoundBuffer;
@@ -35,7 +35,7 @@ pub struct SoundStream {
 }
 
 impl SoundStream {
-    /// A track that is missing or cannot be decoded is silent.
+    /// A track that is missing or cannot be decoded is silent, and [`Media::sound_error`] says why.
     pub fn start(media: Arc<Media>, track: usize) -> Self {
         let (requests, receiver) = crossbeam_channel::unbounded();
         sync::spawn("sound", move || serve(media, track, &receiver));
@@ -104,7 +104,10 @@ pub fn decode_sound(location: &Location) -> Result<Vec<Sample>, MediaError> {
         return Err(MediaErrorKind::Decode.error(location, "it has no sound"));
     }
     let track = media.info().default_audio.unwrap_or(0);
-    let mut reader = SoundReader::open(media, track)?;
+    let mut reader = SoundReader::open(media.clone(), track)?;
+    if let Some(error) = media.sound_error(Some(track), WaitPolicy::Exact) {
+        return Err(error);
+    }
     let mut sound = Vec::new();
     while let Some(samples) = reader.read() {
         sound.extend(samples);

@@ -1,6 +1,7 @@
 //! An open file, and the questions about time that it answers.
 
 use std::{
+    collections::BTreeSet,
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering::Relaxed},
@@ -15,7 +16,7 @@ use kinomat_format::{
 
 use super::{
     MediaError, MediaErrorKind, MediaInfo, Picture, Region, WaitPolicy, index::Index, probe::Probe,
-    scan, track::Track,
+    scan, sync::Monitor, track::Track,
 };
 
 /// A probed file and its frame index, which a thread fills for as long as the file is held.
@@ -26,6 +27,8 @@ pub struct Media {
     index: Arc<Index>,
     /// Whether the header's duration is given, whatever the scan has found.
     is_pinned: AtomicBool,
+    /// The tracks of sound in which a decoder has met packets that it cannot decode.
+    damaged_sound: Monitor<BTreeSet<usize>>,
 }
 
 impl Media {
@@ -39,16 +42,18 @@ impl Media {
             video.map(Track::start).unwrap_or_default(),
             probe.location.is_remote(),
         ));
-        match probe.pages() {
-            Some(pages) => index.set_totals(probe.duration, pages.count()),
+        match (probe.pages(), &probe.animation) {
+            (Some(pages), _) => index.set_totals(probe.duration, pages.count()),
+            (_, Some(it)) => index.set_frames(it.starts.clone(), it.duration, it.is_cut_short()),
             // Its frames follow the nominal rate, and its manifest says how far.
-            None if probe.segments.is_some() => index.set_totals(MediaTime::MAX, u32::MAX.into()),
-            None => scan::start(probe.clone(), &index),
+            _ if probe.segments.is_some() => index.set_totals(MediaTime::MAX, u32::MAX.into()),
+            _ => scan::start(probe.clone(), &index),
         }
         Ok(Arc::new(Self {
             probe,
             index,
             is_pinned: AtomicBool::new(false),
+            damaged_sound: Monitor::default(),
         }))
     }
 
@@ -173,6 +178,40 @@ impl Media {
     /// Whether the scan has found less than the header promised.
     pub fn is_cut_short(&self) -> bool {
         self.index.totals().is_some_and(|totals| totals.cut_short)
+    }
+
+    /// Why a track of sound is silent, in whole or in part. Without a `track`, why none was chosen.
+    ///
+    /// [`WaitPolicy::Exact`] waits for the scan to try the start of the track, and leaves out what
+    /// the decoders have met since, which depends on how far their threads have got.
+    pub fn sound_error(&self, track: Option<usize>, wait_policy: WaitPolicy) -> Option<MediaError> {
+        if let Some(sound) = &self.probe.separate_sound {
+            return sound.sound_error(track, wait_policy);
+        }
+        let codec = &self.info().audio.get(track.unwrap_or(0))?.codec;
+        let (kind, reason) = match track {
+            None => (
+                MediaErrorKind::Unsupported,
+                format!("the codec {codec} of its sound is not supported"),
+            ),
+            Some(track) if self.index.is_undecodable(track, wait_policy) => (
+                MediaErrorKind::Decode,
+                format!("its sound ({codec}) cannot be decoded"),
+            ),
+            Some(track)
+                if wait_policy == WaitPolicy::Brief
+                    && self.damaged_sound.lock().contains(&track) =>
+            {
+                let reason = format!("its sound ({codec}) has packets that cannot be decoded");
+                (MediaErrorKind::Decode, reason)
+            }
+            Some(_) => return None,
+        };
+        Some(kind.error(self.location(), reason))
+    }
+
+    pub(super) fn note_damaged_sound(&self, track: usize) {
+        self.damaged_sound.lock().insert(track);
     }
 
     pub(super) fn probe(&self) -> &Probe {

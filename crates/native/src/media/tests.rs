@@ -1,14 +1,20 @@
 //! Tests on small files that the `ffmpeg` command makes.
 
 mod bad_input;
+mod counting;
+mod durations;
 mod encoding;
+mod h264;
+mod heif;
 mod pictures;
 mod skipping;
 mod sound;
+mod sound_errors;
 mod timing;
 mod tracks;
+mod webp;
 
-use std::{path::PathBuf, process::Command, sync::Arc};
+use std::{env, path::PathBuf, process::Command, sync::Arc};
 
 use kinomat_format::{document::Location, time::MediaTime};
 use tempfile::TempDir;
@@ -34,17 +40,37 @@ impl Fixtures {
         self.0.path().join(name)
     }
 
+    /// Runs the first `ffmpeg` on the path that has the encoders, since builds differ in those.
     fn ffmpeg(&self, name: &str, arguments: &str) -> Location {
-        let output = Command::new("ffmpeg")
-            .current_dir(&self.0)
-            .args(["-nostdin", "-y", "-v", "error"])
-            .args(arguments.split_whitespace())
-            .arg(name)
-            .output()
-            .expect("these tests need the ffmpeg command");
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success(), "{name}: {complaint}");
-        Location::file(self.path(name))
+        let mut complaint = "these tests need the ffmpeg command".to_owned();
+        for folder in env::split_paths(&env::var_os("PATH").unwrap()) {
+            let output = Command::new(folder.join("ffmpeg"))
+                .current_dir(&self.0)
+                // It may lead to the libraries of another FFmpeg.
+                .env_remove("LD_LIBRARY_PATH")
+                .args(["-nostdin", "-y", "-v", "error"])
+                .args(arguments.split_whitespace())
+                .arg(name)
+                .output();
+            let Ok(output) = output else { continue };
+            if output.status.success() {
+                return Location::file(self.path(name));
+            }
+            complaint = String::from_utf8_lossy(&output.stderr).into();
+            let lacks = [
+                "Unknown encoder",
+                "Unrecognized option",
+                "probably disabled",
+            ];
+            if !lacks.iter().any(|words| complaint.contains(words)) {
+                break;
+            }
+        }
+        panic!("{name}: {complaint}");
+    }
+
+    fn open(&self, name: &str) -> Arc<Media> {
+        Media::open(&Location::file(self.path(name))).unwrap()
     }
 
     fn make(&self, name: &str, arguments: &str) -> Arc<Media> {
@@ -65,6 +91,19 @@ impl Fixtures {
         let bytes: Vec<_> = parts.iter().flat_map(|part| self.read(part)).collect();
         Media::open(&self.write(name, bytes)).unwrap()
     }
+}
+
+#[test]
+fn the_libraries_are_those_that_the_headers_describe() {
+    let headers = ffmpeg_next::ffi::LIBAVCODEC_VERSION_MAJOR as u32;
+    assert_eq!(ffmpeg_next::codec::version() >> 16, headers);
+}
+
+/// Where `pattern` occurs in `bytes`.
+fn positions(bytes: &[u8], pattern: &[u8]) -> Vec<usize> {
+    (0..bytes.len())
+        .filter(|&at| bytes[at..].starts_with(pattern))
+        .collect()
 }
 
 fn ms(millis: i64) -> MediaTime {
@@ -108,7 +147,12 @@ fn play_through(media: &Arc<Media>) -> (Vec<Frame>, Option<MediaError>) {
 fn painted_number(frame: &Frame) -> u64 {
     let luma = &frame.picture.planes()[0];
     let stripe = luma.width as usize / 8;
-    let bit = |place: usize| u64::from(luma.data[place * stripe + stripe / 2] > 128) << place;
+    let is_bright = |column: usize| match (luma.texel_bytes, column * luma.texel_bytes as usize) {
+        // The high byte of ten bits.
+        (2, at) => luma.data[at + 1] >= 2,
+        (_, at) => luma.data[at] > 128,
+    };
+    let bit = |place: usize| u64::from(is_bright(place * stripe + stripe / 2)) << place;
     (0..8).map(bit).sum()
 }
 

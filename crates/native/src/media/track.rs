@@ -3,7 +3,7 @@
 use ffmpeg_next::{Packet, Rational, Stream, codec, ffi, packet};
 use kinomat_format::time::MediaTime;
 
-use super::raw;
+use super::{framing::is_hidden, raw};
 
 /// The nominal length of a frame where there is no video, or it does not say.
 pub(super) const DEFAULT_PERIOD: MediaTime = MediaTime::from_millis(40);
@@ -97,6 +97,11 @@ impl Track {
             ffi::AV_NOPTS_VALUE => 0,
             start => start,
         };
+        let is_unknown = has_unknown_duration(stream, container);
+        let duration = match is_unknown {
+            true => indexed_duration(stream),
+            false => Some(stream.duration()),
+        };
         Self {
             stream: stream.index(),
             codec: stream.parameters().id(),
@@ -110,12 +115,12 @@ impl Track {
             has_keys: true,
             first_key: start,
             first_shown: start,
-            stated_end: (stream.duration() > 0).then(|| start.saturating_add(stream.duration())),
-            end_is_exact: container == "mov",
+            stated_end: (duration.filter(|&it| it > 0)).map(|it| start.saturating_add(it)),
+            end_is_exact: container == "mov" && !is_unknown,
         }
     }
 
-    /// One of a stream, whose packets have been given the stream's time.
+    /// One whose frames come with their media time, as those of a stream's segments do.
     pub fn of_segments(period: MediaTime) -> Self {
         Self {
             stream: 0,
@@ -166,13 +171,9 @@ impl Track {
         }
     }
 
-    /// Whether a video packet is a picture, and not only a reference for others.
+    /// Whether a packet is presented, and is neither a repeat nor only a reference for others.
     pub fn shows(&self, packet: &Packet) -> bool {
-        const VP8_SHOW_FRAME: u8 = 0x10;
-        let header = packet.data().and_then(<[u8]>::first);
-        let hidden =
-            self.codec == codec::Id::VP8 && header.is_some_and(|b| b & VP8_SHOW_FRAME == 0);
-        !hidden && !raw::is_discarded(packet)
+        packet.size() > 0 && !is_hidden(self.codec, packet) && !raw::is_discarded(packet)
     }
 
     /// Learns how a video stream begins from its first packets.
@@ -220,6 +221,17 @@ impl Track {
         }
     }
 
+    /// Corrects a rate that counts fields, given how many ticks a pair of them lasts.
+    pub fn count_frames_not_fields(&mut self, pair_duration: i64) {
+        let (pair, doubled) = (self.clock.length(pair_duration), self.period.scaled(2.0));
+        if (pair - doubled).abs() < doubled.scaled(0.1) {
+            self.period = doubled;
+        } else if self.period < pair.scaled(0.9) {
+            // The stated rate is an average over both frames and fields.
+            self.period = pair;
+        }
+    }
+
     /// Where sound that runs from `start` to `end`, and is the last of its stream, really ends.
     /// Encoders pad the last packet.
     pub fn unpadded_end(&self, start: MediaTime, end: MediaTime) -> MediaTime {
@@ -228,6 +240,20 @@ impl Track {
             .filter(|&stated| self.end_is_exact && start < stated);
         stated.map_or(end, |stated| stated.min(end))
     }
+}
+
+/// An MP4 file that was written as it was recorded may set every bit of a duration, to say that it
+/// is unknown. Some versions of FFmpeg take that for a number.
+pub(super) fn has_unknown_duration(stream: &Stream, container: &str) -> bool {
+    container == "mov" && stream.duration() == i64::from(u32::MAX)
+}
+
+/// The ticks that the packets in the demuxer's index last, if the last is as long as the average.
+fn indexed_duration(stream: &Stream) -> Option<i64> {
+    let (timestamp, count) = raw::indexed_timestamps(stream);
+    let steps = count.checked_sub(1)?;
+    let span = timestamp(steps)?.checked_sub(timestamp(0)?)?;
+    span.checked_add(span.checked_div(steps as i64)?)
 }
 
 fn nominal_period(stream: &Stream) -> MediaTime {

@@ -1,11 +1,13 @@
 //! A thread that decodes frames into a bounded queue.
 
+mod alpha;
 mod blank;
 mod pictures;
 mod queue;
 mod reader;
 mod segments;
 mod still;
+mod webp;
 
 use std::{sync::Arc, thread, time::Duration};
 
@@ -13,7 +15,7 @@ use kinomat_format::time::{MediaTime, TimeSpec};
 
 use self::{
     blank::BlankReader, queue::Queue, reader::VideoReader, segments::SegmentReader,
-    still::StillReader,
+    still::StillReader, webp::WebpReader,
 };
 use super::{
     Demand, Media, MediaError, MediaErrorKind, Picture, SeekTarget, WaitPolicy,
@@ -175,6 +177,9 @@ impl Worker {
                 self.serve(StillReader::new(media, wait_policy))
             }
             (None, _) | (_, Some(_)) => BlankReader::new(media).and_then(|it| self.serve(it)),
+            (Some(_), None) if let Some(animation) = &media.probe().animation => {
+                WebpReader::open(&media, animation).and_then(|it| self.serve(it))
+            }
             (Some(track), None) => match Feed::of_video(&media) {
                 Some(feed) => self.serve(SegmentReader::new(media, feed)),
                 None => VideoReader::open(media, track, wait_policy).and_then(|it| self.serve(it)),

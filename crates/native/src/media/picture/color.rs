@@ -8,8 +8,11 @@ use ffmpeg_next::{
     frame,
 };
 
-use super::storage::{Storage, is_yuv};
-use crate::media::Transfer;
+use super::{
+    Geometry,
+    storage::{Storage, is_yuv},
+};
+use crate::media::{ColorInfo, Transfer, raw};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::media) enum Matrix {
@@ -97,7 +100,7 @@ impl ColorTags {
         )
     }
 
-    pub(super) fn of_frame(frame: &frame::Video) -> Self {
+    pub fn of_frame(frame: &frame::Video) -> Self {
         Self::interpret(
             frame.format(),
             (frame.width(), frame.height()),
@@ -146,6 +149,25 @@ impl ColorTags {
             transfer,
             primaries,
         }
+    }
+
+    /// What `probe` shows of pictures with these tags.
+    pub fn describe(
+        self,
+        format: Pixel,
+        geometry: Geometry,
+        interlaced: bool,
+    ) -> Option<ColorInfo> {
+        Some(ColorInfo {
+            pixel_format: format.descriptor()?.name().into(),
+            bit_depth: raw::describe(format)?.comp[0].depth as u32,
+            matrix: self.matrix.name().into(),
+            range: if self.full_range { "full" } else { "limited" }.into(),
+            transfer: self.transfer.name().into(),
+            primaries: self.primaries.name().into(),
+            rotation: geometry.rotation(),
+            interlaced,
+        })
     }
 
     /// The rows that take texels to R'G'B'.

@@ -16,7 +16,7 @@ pub(in crate::media) struct Geometry {
 }
 
 impl Geometry {
-    pub(super) fn upright(pixel_aspect: Rational) -> Self {
+    pub fn upright(pixel_aspect: Rational) -> Self {
         Self {
             pixel_aspect,
             transposed: false,
@@ -47,6 +47,25 @@ impl Geometry {
             },
             ..self
         }
+    }
+
+    /// With what is displayed turned a quarter anticlockwise.
+    pub fn turned_left(mut self) -> Self {
+        self.transposed ^= true;
+        self.flipped_top_to_bottom()
+    }
+
+    pub fn flipped_left_to_right(self) -> Self {
+        self.flipped(0)
+    }
+
+    pub fn flipped_top_to_bottom(self) -> Self {
+        self.flipped(1)
+    }
+
+    fn flipped(mut self, displayed_axis: usize) -> Self {
+        self.reversed[displayed_axis ^ usize::from(self.transposed)] ^= true;
+        self
     }
 
     /// Degrees clockwise, leaving aside any mirroring.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use ffmpeg_next::{Stream, format::Pixel, frame, packet};
+use ffmpeg_next::{Stream, color, format::Pixel, frame, packet};
 use kinomat_format::time::MediaTime;
 
 use super::{
@@ -33,7 +33,13 @@ struct Chain {
     pushed: i64,
 }
 
-type Shape = (Pixel, u32, u32);
+/// The format, width, height, matrix and range that a chain is built for.
+type Shape = (Pixel, u32, u32, color::Space, color::Range);
+
+fn shape_of(frame: &frame::Video) -> Shape {
+    let (space, range) = (frame.color_space(), frame.color_range());
+    (frame.format(), frame.width(), frame.height(), space, range)
+}
 
 impl Preparer {
     pub fn new(stream: &Stream) -> Self {
@@ -42,8 +48,16 @@ impl Preparer {
         let peak = (find(Type::ContentLightLevel).and_then(|data| content_peak(data.data())))
             .or_else(|| mastering_peak(find(Type::MasteringDisplayMetadata)?.data()));
         Self {
-            geometry: Geometry::of(stream),
             peak: peak.unwrap_or(NOMINAL_PEAK),
+            ..Self::with_geometry(Geometry::of(stream))
+        }
+    }
+
+    /// For pictures that come from no stream.
+    pub fn with_geometry(geometry: Geometry) -> Self {
+        Self {
+            geometry,
+            peak: NOMINAL_PEAK,
             chain: None,
             ready: VecDeque::new(),
         }
@@ -51,7 +65,7 @@ impl Preparer {
 
     /// A frame that cannot be shown is dropped.
     pub fn push(&mut self, time: MediaTime, mut frame: frame::Video) {
-        let shape @ (format, width, height) = (frame.format(), frame.width(), frame.height());
+        let shape @ (format, width, height, ..) = shape_of(&frame);
         if width.max(height) > MAX_SIDE {
             return;
         }
@@ -134,7 +148,7 @@ impl Chain {
         let filters = format!("{deinterlace}scale=flags=bilinear+accurate_rnd,format={format}");
         Some(Self {
             filter: Filter::video(like, &filters).ok()?,
-            shape: (like.format(), like.width(), like.height()),
+            shape: shape_of(like),
             deinterlaces,
             times: VecDeque::new(),
             pushed: 0,

@@ -10,7 +10,7 @@ use kinomat_format::{document::Location, time::MediaTime};
 use crate::media::{
     Chapter, ColorInfo, MediaError, MediaErrorKind, MediaTrack,
     decoder::{codec_name, find_codec},
-    picture::{ColorTags, Geometry, MAX_SIDE},
+    picture::{ColorTags, Geometry, check_size},
     raw,
 };
 
@@ -53,27 +53,18 @@ pub(super) fn display_size(location: &Location, stream: &Stream) -> Result<(u32,
         return Err(MediaErrorKind::Decode.error(location, "its video cannot be decoded"));
     };
     let (width, height) = (video.width(), video.height());
-    if width.max(height) > MAX_SIDE {
-        let reason =
-            format!("its picture is {width}x{height}, and the limit is {MAX_SIDE} pixels a side");
-        return Err(MediaErrorKind::Unsupported.error(location, reason));
-    }
+    check_size(location, (width, height))?;
     Ok(Geometry::of(stream).display_size(width, height, video.aspect_ratio()))
 }
 
 pub(super) fn color_info(stream: &Stream) -> Option<ColorInfo> {
     let video = decoder::Video(parameters(stream)?);
     let tags = ColorTags::of_stream(&video);
-    Some(ColorInfo {
-        pixel_format: video.format().descriptor()?.name().into(),
-        bit_depth: raw::describe(video.format())?.comp[0].depth as u32,
-        matrix: tags.matrix.name().into(),
-        range: if tags.full_range { "full" } else { "limited" }.into(),
-        transfer: tags.transfer.name().into(),
-        primaries: tags.primaries.name().into(),
-        rotation: Geometry::of(stream).rotation(),
-        interlaced: raw::is_interlaced(stream),
-    })
+    tags.describe(
+        video.format(),
+        Geometry::of(stream),
+        raw::is_interlaced(stream),
+    )
 }
 
 pub(super) fn describe(stream: &Stream) -> MediaTrack {

@@ -42,10 +42,7 @@ fn decode_one(location: &Location, stream: &Stream, packet: Packet) -> Option<Pi
 
 pub(super) fn is_image_format(input: &Input) -> bool {
     let format = input.format();
-    let is_avif = raw::file_tag(input, c"major_brand").as_deref() == Some("avif");
-    is_avif
-        || format.name().ends_with("_pipe")
-        || ["image2", "gif", "apng"].contains(&format.name())
+    format.name().ends_with("_pipe") || ["image2", "gif", "apng"].contains(&format.name())
 }
 
 /// The picture of an image file, unless it is an animation.

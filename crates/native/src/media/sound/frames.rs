@@ -2,24 +2,24 @@
 
 use std::sync::Arc;
 
-use ffmpeg_next::{
-    ChannelLayout,
-    format::{Sample, sample},
-    frame,
-};
+use ffmpeg_next::frame;
 use kinomat_format::time::MediaTime;
 
-use super::{SAMPLE_RATE, resample::assume_layout};
+use super::resample::assume_layout;
 use crate::media::{
     Media, MediaError, WaitPolicy,
-    decoder::Decoder,
+    decoder::{Decoder, silence_at},
     demux::Demuxer,
     segments::{Fed, Feed},
     track::{Clock, Track},
 };
 
 pub(super) struct Frames {
+    media: Arc<Media>,
+    number: usize,
     source: Source,
+    /// How many packets were damaged before the last frame that was decoded since a seek.
+    damaged_before: Option<u64>,
     failure: Option<MediaError>,
 }
 
@@ -39,14 +39,18 @@ impl Frames {
             }
         };
         Ok(Self {
+            media: media.clone(),
+            number,
             source,
+            damaged_before: None,
             failure: None,
         })
     }
 
     /// Goes to a frame at or before `time`, or without one to the first.
-    pub fn restart(&mut self, media: &Media, time: Option<MediaTime>) -> Result<(), MediaError> {
-        self.failure = None;
+    pub fn restart(&mut self, time: Option<MediaTime>) -> Result<(), MediaError> {
+        let media = &self.media;
+        (self.failure, self.damaged_before) = (None, None);
         match &mut self.source {
             Source::Segments(feed) => feed.seek(time.unwrap_or_default()),
             Source::File(demuxer, decoder) => {
@@ -81,6 +85,7 @@ impl Frames {
             };
             match fed {
                 Ok(Fed::Frame) if frame.samples() > 0 && frame.rate() > 0 => {
+                    self.note_damage(&frame);
                     assume_layout(&mut frame);
                     return Some(frame);
                 }
@@ -96,15 +101,24 @@ impl Frames {
     pub fn failure(&self) -> Option<MediaError> {
         self.failure.clone()
     }
+
+    /// Tells the media of a run of damaged packets, or of any between two good ones. One or two
+    /// next to a seek or the end are only parts of packets.
+    fn note_damage(&mut self, frame: &frame::Audio) {
+        let damaged = match &self.source {
+            Source::File(_, decoder) => decoder.damaged,
+            Source::Segments(_) => 0,
+        };
+        let before = self.damaged_before.replace(damaged);
+        if frame.is_corrupt() || before.is_some_and(|before| before < damaged) {
+            self.media.note_damaged_sound(self.number);
+        }
+    }
 }
 
 /// A moment of silence near the end of a gap, so that playback need not wait for what follows it.
 fn silence_before(end: MediaTime) -> frame::Audio {
     const MARGIN: MediaTime = MediaTime::from_millis(200);
 
-    let mut frame = frame::Audio::new(Sample::F32(sample::Type::Packed), 64, ChannelLayout::STEREO);
-    frame.data_mut(0).fill(0);
-    frame.set_rate(SAMPLE_RATE);
-    frame.set_pts(Some(Clock::FINE.timestamp(end - MARGIN)));
-    frame
+    silence_at(Some(Clock::FINE.timestamp(end - MARGIN)))
 }

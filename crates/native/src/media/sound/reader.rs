@@ -77,8 +77,7 @@ impl SoundReader {
             return Ok(());
         }
         let target = if is_stream { time } else { from };
-        self.frames
-            .restart(&self.media, (!from_start).then_some(target))?;
+        self.frames.restart((!from_start).then_some(target))?;
         self.at_start = from_start;
         self.resampler = None;
         self.blocks.clear();

@@ -1,7 +1,7 @@
 use super::*;
 
 #[track_caller]
-fn assert_refused(location: &Location, kind: MediaErrorKind, reason: &str) {
+pub(super) fn assert_refused(location: &Location, kind: MediaErrorKind, reason: &str) {
     let error = Media::open(location).err().expect("it opened");
     assert_eq!(error.kind, kind, "{error}");
     assert!(error.message.starts_with(&location.to_string()), "{error}");

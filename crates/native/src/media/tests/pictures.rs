@@ -21,7 +21,8 @@ fn flat_colours_survive_every_format_matrix_and_range() {
         ("411.mkv", "yuv411p", "smpte170m", "tv", "ffv1", Planar),
         (
             "nv12.nut",
-            "nv12",
+            // FFmpeg 7.1 writes no chroma when it goes straight from RGB.
+            "yuv420p,format=nv12",
             "smpte170m",
             "tv",
             "rawvideo",
@@ -96,10 +97,13 @@ fn high_dynamic_range_keeps_ordinary_colours() {
         ("arib-std-b67", [377, 429, 643]),
     ] {
         let input = format!("color=s=32x18,format=yuv420p10le,geq=lum={y}:cb={u}:cr={v}");
-        let tags = format!("-color_primaries bt2020 -colorspace bt2020nc -color_trc {transfer}");
+        let tags =
+            format!("setparams=color_primaries=bt2020:colorspace=bt2020nc:color_trc={transfer}");
+        // Old versions of FFmpeg take the tags from the options, and new ones from the frames.
+        let options = format!("-color_primaries bt2020 -colorspace bt2020nc -color_trc {transfer}");
         let media = studio.make(
             "a.mp4",
-            &format!("-f lavfi -i {input} -frames:v 1 {tags} -qp 0"),
+            &format!("-f lavfi -i {input} -frames:v 1 -vf {tags} {options} -qp 0"),
         );
         assert_color(transfer, pixel(&first_picture(&media), 0.5, 0.5), BRICK, 3);
     }
@@ -189,4 +193,22 @@ fn interlaced_video_loses_its_combing() {
         pixel(picture, 0.5, 0.54),
         8,
     );
+}
+
+#[test]
+fn filters_keep_the_matrix_and_the_range() {
+    let studio = Fixtures::new();
+    for (matrix, range) in [("bt709", "tv"), ("bt709", "pc"), ("smpte170m", "tv")] {
+        let filters = format!("scale=64:32:out_color_matrix={matrix}:out_range={range}");
+        let tags = format!("-colorspace {matrix} -color_range {range} -flags +ildct");
+        let options = format!("{FLAT} -vf {filters},format=yuv420p10le,setfield=tff {tags}");
+        let picture = first_picture(&studio.make("a.mp4", &options));
+        assert_color(&tags, pixel(&picture, 0.5, 0.5), BRICK, 3);
+        assert_color(
+            &tags,
+            pixel(&picture.shrunk(0.5).unwrap(), 0.5, 0.5),
+            BRICK,
+            3,
+        );
+    }
 }

@@ -47,7 +47,8 @@ fn a_seek_gives_the_samples_of_a_straight_decode() {
         ("mp3.avi", ""),
         ("a.mp3", "-vn -ar 44100"),
         ("a.flac", "-vn -ar 22050"),
-        ("a.ogg", "-vn"),
+        ("vorbis.ogg", "-vn -c:a libvorbis"),
+        ("flac.ogg", "-vn -c:a flac"),
         ("a.wav", "-vn -ar 96000"),
     ] {
         let media = studio.make(name, &format!("{COUNTER} {SWEEP} -t 3 -g 12 {options}"));

@@ -3,7 +3,7 @@ use kinomat_format::time::TimeSpec;
 use super::*;
 
 /// Checks a straight decode against the numbers painted on the frames, and seeks against that.
-fn check(media: &Arc<Media>, painted: impl IntoIterator<Item = u64>) -> Vec<Frame> {
+pub(super) fn check(media: &Arc<Media>, painted: impl IntoIterator<Item = u64>) -> Vec<Frame> {
     let name = media.location();
     let (frames, damage) = play_through(media);
     assert!(damage.is_none(), "{damage:?}");

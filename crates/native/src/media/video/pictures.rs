@@ -5,6 +5,7 @@ use std::{collections::VecDeque, sync::Arc};
 use ffmpeg_next::frame;
 use kinomat_format::time::MediaTime;
 
+use super::alpha::AlphaReader;
 use crate::media::{
     Media, MediaError, Picture,
     decoder::Decoder,
@@ -18,6 +19,7 @@ pub(super) struct Pictures {
     demuxer: Demuxer,
     pub decoder: Decoder,
     preparer: Preparer,
+    alpha: Option<AlphaReader>,
     /// The timestamps of the packets in the decoder, if they do not say when each is shown.
     unclaimed: VecDeque<i64>,
     last_start: Option<MediaTime>,
@@ -33,6 +35,7 @@ impl Pictures {
             track,
             decoder: Decoder::open(media.location(), &stream)?,
             preparer: Preparer::new(&stream),
+            alpha: (media.probe().alpha.map(|it| AlphaReader::open(media, it))).transpose()?,
             demuxer,
             unclaimed: VecDeque::new(),
             last_start: None,
@@ -43,7 +46,10 @@ impl Pictures {
     /// Starts again from a keyframe at or before `time`: that very one, if `is_key`.
     pub fn restart(&mut self, time: MediaTime, is_key: bool) -> Result<(), MediaError> {
         self.demuxer.seek(time)?;
-        self.demuxer.find_key(|key| !is_key || key >= time);
+        let key = self.demuxer.find_key(|key| !is_key || key >= time);
+        if let Some(alpha) = &mut self.alpha {
+            alpha.restart(key.unwrap_or(time))?;
+        }
         self.decoder.flush();
         self.preparer.clear();
         self.unclaimed.clear();
@@ -68,6 +74,14 @@ impl Pictures {
 
     /// Each starts later than the one before.
     pub fn next(&mut self) -> Option<(MediaTime, Picture)> {
+        let (start, picture) = self.next_without_alpha()?;
+        match &mut self.alpha {
+            Some(alpha) => Some((start, alpha.apply(start, picture)?)),
+            None => Some((start, picture)),
+        }
+    }
+
+    fn next_without_alpha(&mut self) -> Option<(MediaTime, Picture)> {
         loop {
             if let Some(picture) = self.preparer.pop() {
                 return Some(picture);
@@ -75,7 +89,7 @@ impl Pictures {
             let mut frame = frame::Video::empty();
             let decoded = self.decoder.decode(&mut frame, || {
                 let packet = self.demuxer.read()?;
-                if self.track.timing != Timing::Presented {
+                if self.track.timing != Timing::Presented && self.track.shows(&packet) {
                     self.unclaimed.extend(packet.dts());
                 }
                 Some(packet)
