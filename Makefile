@@ -2,8 +2,9 @@
 
 KINOMAT := cargo run --locked --quiet --
 DEMO_OUT := target/demo
+FFMPEG_VERSIONS := 6.1 7.1 8 9
 
-.PHONY: demo test test-engine lint lint-minimal bench
+.PHONY: demo test test-engine test-ffmpeg lint lint-minimal bench
 
 demo:
 	@scripts/install-packages build
@@ -25,6 +26,11 @@ test:
 # Only the engine, on its fake backend.
 test-engine:
 	cargo test --locked --test engine
+
+# The native crate on other versions of FFmpeg, without Bevy's renderer. It needs micromamba.
+test-ffmpeg:
+	@scripts/install-packages test
+	scripts/test-ffmpeg $(FFMPEG_VERSIONS)
 
 lint:
 	@scripts/install-packages lint
