@@ -15,7 +15,7 @@ use kinomat_format::time::MediaTime;
 use crate::{
     media::{
         decoder::find_codec,
-        demux::read_packet,
+        framing::Framer,
         raw,
         watch::{Watch, Watched},
     },
@@ -40,6 +40,7 @@ pub(super) struct OpenSegment {
     pub input: Input,
     /// The first timestamp of its video, or else of its sound.
     pub first: MediaTime,
+    framer: Framer,
     reader: PieceReader,
     watch: Watch,
     /// What has been read to find that.
@@ -89,8 +90,10 @@ impl OpenSegment {
         options.set("fpsprobesize", "0");
         options.set("analyzeduration", "1000000");
         let io = StreamIo::from_read(Watched::new(reader.again(), watch.clone())).ok()?;
+        let input = format::input_from_stream(io, None, Some(options)).ok()?;
         let mut open = Self {
-            input: format::input_from_stream(io, None, Some(options)).ok()?,
+            framer: Framer::new(&input),
+            input,
             first: MediaTime::ZERO,
             base: tagged_timestamp(reader.again()),
             reader,
@@ -99,7 +102,7 @@ impl OpenSegment {
         };
         let lead = open.stream_of(Type::Video, 0);
         while open.opening.len() < MAX_OPENING
-            && let Some(packet) = read_packet(&mut open.input)
+            && let Some(packet) = open.read_packet()
         {
             let is_lead = lead.is_none_or(|it| it == packet.stream()) && open.is_media(&packet);
             open.opening.push_back(packet);
@@ -113,6 +116,11 @@ impl OpenSegment {
             .or(timed().next())?;
         open.first = open.time(first.stream(), first.pts()?);
         Some(open)
+    }
+
+    /// An empty packet only repeats a picture, which stays on screen until the next anyway.
+    fn read_packet(&mut self) -> Option<Packet> {
+        std::iter::from_fn(|| self.framer.read(&mut self.input)).find(|it| it.size() > 0)
     }
 
     fn is_media(&self, packet: &Packet) -> bool {
@@ -145,7 +153,7 @@ impl OpenSegment {
         if let Some(packet) = self.opening.pop_front() {
             return Ok(Some(packet));
         }
-        let packet = read_packet(&mut self.input);
+        let packet = self.read_packet();
         match self.watch.has_failed() {
             true => Err(Stop::Broken),
             false => Ok(packet),

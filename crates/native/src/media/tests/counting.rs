@@ -102,6 +102,22 @@ fn two_fields_are_one_frame() {
     }
 }
 
+#[cfg(feature = "net")]
+#[test]
+fn two_fields_are_one_frame_in_a_stream() {
+    let studio = Fixtures::new();
+    studio.write("fields.h264", h264::interlaced(30, |_| true));
+    let times = "-c copy -bsf:v setts=ts=N/50/TB:duration=1/50/TB";
+    studio.ffmpeg("fields.mp4", &format!("-i fields.h264 {times}"));
+    let media = studio.make(
+        "fields.m3u8",
+        "-i fields.mp4 -c copy -hls_playlist_type vod",
+    );
+    let numbers = play_through(&media).0.into_iter().map(|it| it.number);
+    assert_eq!(Vec::from_iter(numbers), Vec::from_iter(0..30));
+    assert_eq!(media.info().frame_rate, 25.0);
+}
+
 #[test]
 fn frames_and_fields_may_take_turns() {
     let studio = Fixtures::new();
