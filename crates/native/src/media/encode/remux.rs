@@ -200,6 +200,12 @@ mod native {
     use super::*;
 
     pub fn can_hold(output: &Output, codec: codec::Id) -> bool {
+        // Newer versions of FFmpeg put these into MP4, where few players can read them.
+        if matches!(codec, codec::Id::FFV1 | codec::Id::RAWVIDEO)
+            || codec.name().starts_with("pcm_")
+        {
+            return false;
+        }
         let compliance = ffi::FF_COMPLIANCE_EXPERIMENTAL;
         // SAFETY: an open output points to its format, which is static.
         unsafe { ffi::avformat_query_codec(output.format().as_ptr(), codec.into(), compliance) > 0 }
