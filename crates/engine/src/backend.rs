@@ -36,7 +36,7 @@ pub use audio::{
 };
 pub use error::{MediaError, MediaErrorKind, RequestError};
 pub(crate) use job::map_side_by_side;
-pub use job::{CancelOnDrop, Cancellation, Job};
+pub use job::{CancelOnDrop, Cancellation, Job, RestartableWork};
 pub use media::{MediaSource, SubtitleDecoder, WaitPolicy};
 pub use network::{
     Connection, Download, DownloadStatus, LiveEdge, NeededTracks, Playhead, QualityLevel,
@@ -84,6 +84,12 @@ pub trait Backend: Send + Sync + 'static {
     /// all are done. The first is the most urgent.
     fn run_side_by_side(&self, tasks: Vec<Box<dyn FnOnce() + Send + '_>>) {
         tasks.into_iter().for_each(|task| task());
+    }
+
+    /// Runs slow work that may be begun more than once. A platform that cannot block, such as a
+    /// browser, fails the reads that would have to wait, and begins again when their data is there.
+    fn run_restartable(&self, work: RestartableWork, cancellation: Cancellation) {
+        self.run_in_background(Box::new(move || work()()), cancellation);
     }
 
     /// Opens an address in the viewer's browser or mail program.

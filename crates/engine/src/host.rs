@@ -6,6 +6,8 @@
 
 mod extensions;
 mod players;
+// A page has no inspector, and reflection would add much to its download.
+#[cfg(not(target_arch = "wasm32"))]
 mod reflection;
 
 use bevy_app::App;
@@ -25,6 +27,7 @@ pub fn project_plugin(app: &mut App) {
         crate::layout::plugin,
         crate::input::plugin,
         crate::runtime::plugin,
+        #[cfg(not(target_arch = "wasm32"))]
         reflection::register_types,
     ));
 }

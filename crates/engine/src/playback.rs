@@ -74,14 +74,16 @@ pub fn plugin(app: &mut App) {
             schedule.set_executor(bevy_ecs::schedule::SingleThreadedExecutor::new());
         });
     }
+    // A page has no inspector, and reflection would add much to its download.
+    #[cfg(not(target_arch = "wasm32"))]
     app.register_type::<Suspended>()
         .register_type::<ListedIn>()
         .register_type::<Playback>()
         .register_type::<Playlist>()
         .register_type::<AdSchedule>()
         .register_type::<VideoPlayer>()
-        .register_type::<Viewport>()
-        .add_message::<events::PlayerEvent>()
+        .register_type::<Viewport>();
+    app.add_message::<events::PlayerEvent>()
         .add_observer(inbox::receive)
         .add_observer(inbox::announce_destruction)
         .configure_sets(Update, (Input, Advance, Timeline, React, Present).chain())

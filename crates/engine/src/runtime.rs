@@ -37,6 +37,7 @@ mod scripting;
 mod seek_limits;
 mod sources;
 mod stepping;
+mod tab_stops;
 mod timers;
 mod variables;
 mod views;
@@ -62,6 +63,7 @@ pub use inspect::{
     Firing, Lane, LaneKind, LanesVersion, RuleOutcome, StateEntry, Trace, Traced, TrackingSource,
 };
 pub use stepping::publish_now;
+pub use tab_stops::TabStop;
 
 /// In [`RunRules`]: runs the rules, and installs what has been loaded.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]

@@ -6,6 +6,9 @@ use crossbeam_channel::{Receiver, TryRecvError};
 
 use super::Backend;
 
+/// Each call does the work from its beginning, and returns a function that hands over the result.
+pub type RestartableWork = Box<dyn Fn() -> Box<dyn FnOnce()> + Send>;
+
 /// Work that blocks, and the way to its result. Dropping it cancels the work.
 pub struct Job<T> {
     result: Receiver<T>,
@@ -13,14 +16,22 @@ pub struct Job<T> {
 }
 
 impl<T: Send + 'static> Job<T> {
-    pub fn start(backend: &dyn Backend, work: impl FnOnce() -> T + Send + 'static) -> Self {
-        Self::start_with(
-            |work, cancellation| backend.run_in_background(work, cancellation),
-            work,
-        )
+    /// The backend may run clones of `work` several times, and keeps the result of the last.
+    pub fn start(backend: &dyn Backend, work: impl FnOnce() -> T + Clone + Send + 'static) -> Self {
+        let (sender, result) = crossbeam_channel::bounded(1);
+        let cancel = CancelOnDrop::default();
+        let attempt = move || -> Box<dyn FnOnce()> {
+            let (sender, outcome) = (sender.clone(), work.clone()());
+            Box::new(move || drop(sender.send(outcome)))
+        };
+        backend.run_restartable(Box::new(attempt), cancel.token());
+        Self {
+            result,
+            _cancel: cancel,
+        }
     }
 
-    /// Like [`start`](Self::start), with `run` in place of [`Backend::run_in_background`].
+    /// Like [`start`](Self::start), for work that `run` does once.
     pub fn start_with(
         run: impl FnOnce(Box<dyn FnOnce() + Send>, Cancellation),
         work: impl FnOnce() -> T + Send + 'static,

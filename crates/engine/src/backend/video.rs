@@ -42,6 +42,19 @@ pub trait VideoDecoder: Any + Send + Sync {
     fn position(&self) -> Option<MediaTime> {
         None
     }
+
+    /// Whether a decoder with a clock of its own has stopped that clock to wait for data.
+    fn is_starved(&self) -> bool {
+        false
+    }
+
+    /// Tells a decoder on standby, in each update, how soon playback is expected to cut to it and
+    /// at which rate. One that plays by itself, and is slow to start, can then start in time.
+    fn expect_cut(&mut self, _after: MediaTime, _rate: f64) {}
+
+    /// Tells the decoder of an inset video which time is to be shown. An inset has no rate, so a
+    /// decoder that plays by itself keeps pace with these calls.
+    fn keep_pace(&mut self, _time: MediaTime) {}
 }
 
 /// Which pictures are worth decoding. The other frames may come as placeholders.

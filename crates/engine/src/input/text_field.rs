@@ -66,7 +66,7 @@ impl InputHandler<'_> {
         let replaces_zero = matches!(&binding, Binding::Variable(id) if is_number(id))
             && text == "0"
             && typed.starts_with(|it: char| it.is_ascii_digit() || it == '-');
-        match replaces_zero {
+        match std::mem::take(&mut self.player.focus.is_all_selected) || replaces_zero {
             true => {
                 (text, self.player.focus.letters_after) = (typed.replace(char::is_control, ""), 0)
             }

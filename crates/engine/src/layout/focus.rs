@@ -50,6 +50,8 @@ pub struct Focus {
     pub letters_after: usize,
     /// What has been typed into a field for a number, whose variable holds only the value.
     pub draft: Option<String>,
+    /// Whether the next text that is typed replaces all that is in the field.
+    pub is_all_selected: bool,
 }
 
 impl Focus {
@@ -59,6 +61,7 @@ impl Focus {
             is_shown,
             letters_after: 0,
             draft: None,
+            is_all_selected: false,
         }
     }
 

@@ -95,7 +95,13 @@ impl SourceOpener {
     pub fn start(self) -> Opening {
         let settings = Box::new(self.settings.clone());
         let backend = self.services.backend.clone();
-        Opening::Working(Job::start(&*backend, move || self.attempt()), settings)
+        // A job must be able to start again, and events cannot be cloned.
+        let attempt = move || {
+            let mut opener = Self::new(self.services, self.settings, self.choice);
+            opener.falls_back = self.falls_back;
+            opener.attempt()
+        };
+        Opening::Working(Job::start(&*backend, attempt), settings)
     }
 
     fn attempt(mut self) -> Attempt {

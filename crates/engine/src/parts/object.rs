@@ -176,7 +176,8 @@ impl TrackedObject {
     }
 
     /// As scripts see it.
-    pub(crate) fn to_value(&self) -> Value {
+    #[doc(hidden)]
+    pub fn to_value(&self) -> Value {
         self.describe(|id, label, confidence, rect @ [x, y, width, height], groups, data| {
             json!({
                 "id": id, "label": label, "confidence": confidence, "rect": rect, "groups": groups,

@@ -41,6 +41,9 @@ impl PlayerQueryItem<'_, '_> {
     pub(crate) fn finish_stepping(&mut self) {
         self.update_position();
         self.state_demand();
+        if self.transport.decoder_clock().is_some() {
+            self.set_buffering(self.transport.decoders.video.is_starved());
+        }
         if std::mem::take(&mut self.transport.output.is_fresh) {
             self.playback.frames_shown += 1;
             self.inbox.raise(FrameShown::with());
@@ -60,8 +63,10 @@ impl PlayerQueryItem<'_, '_> {
         }
         let position = self.playback.position;
         let has_sound = self.cue_sound(position);
+        let video = &mut self.transport.decoders.video;
+        // A decoder with a clock of its own has no next frame until it is told to play.
         let has_picture =
-            !self.playback.buffering || self.transport.decoders.video.peek().is_some();
+            !self.playback.buffering || video.position().is_some() || video.peek().is_some();
         let latency = if self.is_stepped() {
             Some(MediaTime::ZERO)
         } else {
@@ -98,6 +103,7 @@ pub fn settle(mut players: Query<PlayerQuery>) {
         }
         player.start();
         player.prefetch();
+        player.announce_cut();
     }
     for mut player in &mut players {
         let transport = &mut *player.transport;

@@ -76,6 +76,25 @@ impl PlayerQueryItem<'_, '_> {
         places
     }
 
+    /// Tells the decoders that wait at the next cut when it will come.
+    pub(crate) fn announce_cut(&mut self) {
+        let (Some(now), Some((time, Some(place)))) =
+            (self.transport.decoder_clock(), self.next_cut())
+        else {
+            return;
+        };
+        let transport = &mut *self.transport;
+        let mut standby = transport.prefetch.standby.iter_mut();
+        if let Some(decoders) = standby.find(|it| it.destination == place)
+            && let Some(mapping) = &transport.mapping
+        {
+            let rate = decoders.rate(&self.playback);
+            decoders
+                .video
+                .expect_cut(mapping.clock_at(time) - now, rate);
+        }
+    }
+
     /// Keeps decoders waiting at each place where playback is likely to go.
     pub(crate) fn prefetch(&mut self) {
         let expected = self.next_cut().and_then(|(_, place)| place);

@@ -6,6 +6,7 @@ use std::{
     fs::File,
     hash::{Hash, Hasher},
     io::{self, ErrorKind, Read, Seek},
+    ops::Range,
     path::{Component, Path, PathBuf},
     sync::Arc,
 };
@@ -31,6 +32,11 @@ pub trait Store: Send + Sync {
 
     /// The file that holds all of its files, if one does.
     fn container(&self) -> Option<&Location> {
+        None
+    }
+
+    /// Which bytes of the [`container`](Self::container) are a file.
+    fn byte_range(&self, _path: &Path) -> Option<Range<u64>> {
         None
     }
 }
@@ -188,6 +194,14 @@ impl Location {
         match &self.home {
             Home::Store(store) => store.container()?.download_url(),
             Home::Disk | Home::Url(_) => self.as_url(),
+        }
+    }
+
+    /// Which bytes of its pack it is, if it is in one.
+    pub fn byte_range(&self) -> Option<Range<u64>> {
+        match &self.home {
+            Home::Store(store) => store.byte_range(&self.path),
+            Home::Disk | Home::Url(_) => None,
         }
     }
 

@@ -220,6 +220,10 @@ impl Store for Pack {
         Some(&self.location)
     }
 
+    fn byte_range(&self, path: &Path) -> Option<Range<u64>> {
+        Some(self.find(path)?.0)
+    }
+
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
         let (extent, entry) = self.find(path).ok_or(ErrorKind::NotFound)?;
         let mut file = self.location.open()?;

@@ -88,10 +88,11 @@ impl RuleContext<'_> {
         if time < std::mem::replace(&mut inset.time, time) {
             inset.stream.seek(target);
         }
+        inset.stream.keep_pace(time);
         while inset
             .frame
             .as_ref()
-            .is_none_or(|frame| !(frame.start..frame.end).contains(&time))
+            .is_none_or(|frame| frame.is_placeholder || !(frame.start..frame.end).contains(&time))
         {
             if clock == Clock::Stepped {
                 inset.stream.wait();
