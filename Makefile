@@ -3,8 +3,10 @@
 KINOMAT := cargo run --locked --quiet --
 DEMO_OUT := target/demo
 FFMPEG_VERSIONS := 6.1 7.1 8 9
+# The browser's tests compare it with this command, which `cargo build` writes.
+WITH_COMMAND := KINOMAT="$(abspath $(or $(CARGO_TARGET_DIR),target))/debug/kinomat"
 
-.PHONY: demo test test-engine test-ffmpeg lint lint-minimal bench
+.PHONY: demo web test test-engine test-web test-ffmpeg lint lint-web lint-minimal bench bench-web
 
 demo:
 	@scripts/install-packages build
@@ -18,10 +20,26 @@ demo:
 		echo "They are $(abspath $(DEMO_OUT))/demo.mp4 and $(abspath $(DEMO_OUT))/market.png"; \
 	fi
 
+# Writes the browser player to web/dist.
+web: web/node_modules/.package-lock.json
+	scripts/with-wasm-toolchain scripts/build-wasm
+	cd web && npm run --silent build
+
+web/node_modules/.package-lock.json: web/package-lock.json
+	@command -v npm >/dev/null || { echo "The browser player needs Node.js 20.19 or later, with npm." >&2; exit 1; }
+	cd web && npm ci --no-audit --no-fund
+
 # Tests that need a display or a sound card start their own Xvfb and PulseAudio null sink.
 test:
 	@scripts/install-packages test
 	cargo test --locked
+	$(MAKE) test-web
+
+# Only the browser player, in Chromium.
+test-web: web
+	@scripts/install-packages test
+	cargo build --locked
+	cd web && $(WITH_COMMAND) npm test
 
 # Only the engine, on its fake backend.
 test-engine:
@@ -40,11 +58,16 @@ lint:
 	rm -rf "$${CARGO_TARGET_DIR:-target}/doc/kinomat"
 	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --no-deps
 	scripts/check-public-api
-	scripts/check-wasm
+	$(MAKE) lint-web
 	shellcheck .ci/run scripts/*
 	scripts/python -m ruff format --check --no-cache --line-length 100 benches
 	scripts/python -m ruff check --no-cache --line-length 100 --extend-select ANN,B,E,I,UP benches
 	scripts/python -m mypy --strict --cache-dir target/mypy benches
+
+# The type checker needs the engine's bindings, so the player is built first.
+lint-web: web
+	scripts/check-wasm
+	cd web && npm run --silent lint
 
 # Apart from `lint`, since it checks Bevy a second time with other features.
 lint-minimal:
@@ -55,3 +78,8 @@ bench:
 	@scripts/install-packages bench
 	FOOTAGE="$(FOOTAGE)" cargo bench --locked --bench '*'
 	scripts/bench-tracker $(FOOTAGE)
+
+bench-web: web
+	@scripts/install-packages test
+	cargo build --locked
+	cd web && $(WITH_COMMAND) npm run --silent bench

@@ -27,6 +27,9 @@ jobs:
       CARGO_TARGET_DIR: target
     steps:
       - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
       - uses: Swatinem/rust-cache@v2
         with:
           cache-on-failure: true
