@@ -3,7 +3,7 @@
 KINOMAT := cargo run --locked --quiet --
 DEMO_OUT := target/demo
 FFMPEG_VERSIONS := 6.1 7.1 8 9
-# The browser's tests compare it with this command, which `cargo build` writes.
+# The browser's tests compare it with this command, which `cargo test` and `cargo build` write.
 WITH_COMMAND := KINOMAT="$(abspath $(or $(CARGO_TARGET_DIR),target))/debug/kinomat"
 
 .PHONY: demo web test test-engine test-web test-ffmpeg lint lint-web lint-minimal bench bench-web
@@ -33,7 +33,8 @@ web/node_modules/.package-lock.json: web/package-lock.json
 test:
 	@scripts/install-packages test
 	cargo test --locked
-	$(MAKE) test-web
+	$(MAKE) web
+	cd web && $(WITH_COMMAND) npm test
 
 # Only the browser player, in Chromium.
 test-web: web
