@@ -6,7 +6,7 @@ FFMPEG_VERSIONS := 6.1 7.1 8 9
 # The browser's tests compare it with this command, which `cargo test` and `cargo build` write.
 WITH_COMMAND := KINOMAT="$(abspath $(or $(CARGO_TARGET_DIR),target))/debug/kinomat"
 
-.PHONY: demo web test test-engine test-web test-ffmpeg lint lint-web lint-minimal bench bench-web
+.PHONY: demo web web-demo test test-engine test-web test-ffmpeg lint lint-web lint-minimal bench bench-web
 
 demo:
 	@scripts/install-packages build
@@ -24,6 +24,11 @@ demo:
 web: web/node_modules/.package-lock.json
 	scripts/with-wasm-toolchain scripts/build-wasm
 	cd web && npm run --silent build
+
+# Publishes the demo, and serves it to this machine.
+web-demo: web
+	@scripts/install-packages build
+	$(KINOMAT) publish assets/demo/demo.ron -o $(DEMO_OUT)/site --serve
 
 web/node_modules/.package-lock.json: web/package-lock.json
 	@command -v npm >/dev/null || { echo "The browser player needs Node.js 20.19 or later, with npm." >&2; exit 1; }

@@ -195,6 +195,12 @@ fn it_names_what_is_lacking() {
             && warnings.contains("clip.mp4: a browser does not show the subtitles"),
         "{warnings}"
     );
+    folder.ffmpeg("-i clip.mp4 -frames:v 1 still.png");
+    let warnings = publish(&folder, "still.png -o site").succeeded().stderr;
+    assert!(
+        warnings.contains("still.png: the browser player cannot play an image"),
+        "{warnings}"
+    );
     publish(&folder, "none.ron -o site").failed_with(2, &["none.ron", "no such file"]);
     fs::remove_file(folder.path("built/kinomat.js")).unwrap();
     publish(&folder, "scene.ron -o site").failed_with(2, &["KINOMAT_WEB", "kinomat.js"]);

@@ -3,16 +3,20 @@
 //! A web server lists no folders and ignores no letter case. So the site's copy of the scene file
 //! names each file exactly as it is there, and lists the subtitles that lie beside its videos.
 
-use std::{collections::BTreeMap, path::Path};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
+};
 
 use kinomat_format::{
     document::{
         Content, Location, MAX_SCENE_BYTES, Project, SubtitleFile,
         edit::{add_to_list, quoted, rename_files},
-        io_reason, is_url,
+        io_reason,
         pack::Pack,
         parse_project, read_text,
     },
+    media::MediaKind,
     subtitles::{SideSubtitles, subtitles_beside},
 };
 use kinomat_native::{media::Media, net::Session};
@@ -52,7 +56,7 @@ pub(super) fn plan(source: &Path, included: &[String], site: &mut Site) -> Outco
     let project = (parse_project(&location.to_string(), text.as_bytes())
         .and_then(Project::without_errors))
     .map_err(bad_input)?;
-    warn_of_what_is_lacking(&project, source);
+    warn_of_what_is_lacking(&project, &location, source);
     let text = with_subtitles_listed(text, &project, &location);
 
     let mut planned = Vec::from_iter(
@@ -133,7 +137,7 @@ fn of_plain_media(video: Location) -> Outcome<Source> {
     })
 }
 
-fn warn_of_what_is_lacking(project: &Project, source: &Path) {
+fn warn_of_what_is_lacking(project: &Project, location: &Location, source: &Path) {
     let ads = &project.ads;
     if ads.preroll.is_some() || ads.postroll.is_some() || !ads.midrolls.is_empty() {
         warn(
@@ -145,12 +149,20 @@ fn warn_of_what_is_lacking(project: &Project, source: &Path) {
         .video
         .iter()
         .chain(project.scenes.iter().flat_map(|it| &it.video));
-    for url in videos.filter(|it| is_url(it)).map(|it| Location::url(it)) {
-        match &*url.extension() {
-            "mpd" => warn(&url, "the browser player cannot play DASH"),
-            "pdf" => warn(&url, "the browser player cannot show PDF"),
+    for video in BTreeSet::from_iter(videos.map(|it| &**it))
+        .into_iter()
+        .map(|it| location.sibling(it))
+    {
+        let is_image = || Media::open(&video).is_ok_and(|it| it.info().kind == MediaKind::Image);
+        match &*video.extension() {
+            _ if video.as_url().is_none() && is_image() => {
+                warn(&video, "the browser player cannot play an image as a video")
+            }
+            _ if video.as_url().is_none() => {}
+            "mpd" => warn(&video, "the browser player cannot play DASH"),
+            "pdf" => warn(&video, "the browser player cannot show PDF"),
             _ => warn(
-                &url,
+                &video,
                 "it is not copied, and its server must allow requests from the site",
             ),
         }
