@@ -181,6 +181,10 @@ impl Demuxer {
             // After a seek, FFmpeg gives the packets of one page the times of the next.
             return self.read_up_to(time);
         }
+        if is_ogg && !self.is_video {
+            // Once FFmpeg has read the last page, it gives that page wrong times after a seek.
+            self.rewind()?;
+        }
         let first = self.track.clock.time(self.track.first_key);
         let seekable = self.track.has_keys && self.track.timing != Timing::Counted;
         if seekable && !(self.untouched && time <= first) {

@@ -54,7 +54,7 @@ fn a_seek_gives_the_samples_of_a_straight_decode() {
         let media = studio.make(name, &format!("{COUNTER} {SWEEP} -t 3 -g 12 {options}"));
         let whole = decode_sound(media.location()).unwrap();
         let mut stream = SoundStream::start(media, 0);
-        for millis in [2345, 100, 1501, 0, 777, 2900] {
+        for millis in [2345, 100, 1501, 0, 777, 2900, 2500] {
             let heard = listen(&stream.seek(ms(millis), 1.0), 2400);
             let expected = &whole[millis as usize * 48..];
             let errors: Vec<_> = (heard.iter().zip(expected))
