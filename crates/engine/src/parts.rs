@@ -55,7 +55,7 @@ pub(crate) use parse::check_keys;
 pub(crate) use plugin::{CachedView, Instance, Instances, PluginHost};
 pub(crate) use popup::{Owner, Popup, Popups};
 pub use preferences::{HostRestrictions, InteractionDisabled, Preferences};
-pub(crate) use project::{LoadedProject, RunningProject, Span};
+pub(crate) use project::{LoadedProject, RunningProject, Span, Spans};
 pub(crate) use relationship::{FromFile, SpawnOrder};
 pub use relationship::{PartOf, Parts};
 pub(crate) use results::{Answer, Marks, Question};

@@ -34,6 +34,7 @@ mod step;
 mod streaming;
 mod subtitles;
 mod transport;
+mod unopened;
 mod view;
 
 use bevy_app::{App, Update};
@@ -62,6 +63,7 @@ pub use sound::SoundOutput;
 pub use state::{Playback, Status};
 pub(crate) use transport::{AfterBoundary, NextItem};
 pub use transport::{PlayerQuery, PlayerQueryItem, ShownFrame, Transport};
+pub(crate) use unopened::Unopened;
 pub use view::{MOST_ZOOM, Viewport};
 
 /// Adds the systems that keep time, settle the decoders and publish events.

@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use kinomat::{Status, prelude::*};
+use kinomat::{NetworkSettings, Status, prelude::*};
 
 use super::{Answer, Server, Viewer, write_clip};
 use crate::support::Folder;
@@ -139,4 +139,76 @@ fn branches_are_opened_side_by_side() {
         viewer.until("end", |it| it.playback().status() == Status::Ended);
         assert_eq!(viewer.picture(), 49);
     }
+}
+
+#[test]
+fn a_slow_branch_does_not_hold_up_the_film_and_its_times_are_exact_all_the_same() {
+    let folder = Folder::new();
+    write_clip(&folder, 1, "-movflags faststart", "clip.mp4");
+    // At the main video's rate, frame 10 would come before 0.5 s, and frame 15 before 1.1 s.
+    write_clip(&folder, 2, "-r 10 -movflags faststart", "slow.mp4");
+    folder.scene(
+        r#"scenes: [
+            (id: "main", then: GoTo("slow")),
+            (id: "slow", video: "slow.mp4", start: "10f", then: End,
+             rules: [(at: "15f", then: [Pause])],
+             objects: [(id: "box", track: [(at: "14f", rect: (0, 0, 9, 9)), (at: "17f", rect: (0, 0, 9, 9))])],
+             layers: [(id: "l", overlays: [(id: "note", during: (1.1, "16f"), content: Text("Hi"))])]),
+        ]"#,
+    );
+    let server = Server::new(folder.path(""));
+    let (release, released) = crossbeam_channel::bounded::<()>(0);
+    server.answer(move |request| {
+        if request.path == "slow.mp4" {
+            _ = released.recv();
+        }
+        Answer::File
+    });
+    let patient = |it: &mut NetworkSettings| it.timeout = Duration::from_secs(600);
+    let mut viewer = Viewer::with(&server.url("scene.ron"), patient);
+    viewer.next("scene:end");
+    viewer.until("a wait", |it| it.playback().is_buffering());
+    drop(release);
+
+    assert_eq!(viewer.next("scene:enter")["id"], "slow");
+    viewer.until("the cue", |it| it.playback().status() == Status::Paused);
+    assert_eq!(viewer.playback().frame(), 15);
+    let started = viewer.heard("scene:start");
+    assert_eq!(started.last().unwrap()["id"], "slow");
+    assert_eq!(viewer.heard("object:enter").len(), 1);
+    assert_eq!(viewer.heard("object:exit").len(), 0);
+    assert_eq!(viewer.heard("overlay:show").len(), 1);
+    assert_eq!(viewer.heard("overlay:hide").len(), 0);
+}
+
+#[test]
+fn a_missing_branch_is_reported_before_its_cut() {
+    let (folder, server) = branching(2, "");
+    fs::remove_file(folder.path("b1.mp4")).unwrap();
+    let player = VideoPlayer::new(server.url("scene.ron")).paused();
+    Viewer::of_player(player, |_| {}).fails_with("not_found", &["scene.ron:", "b1.mp4", "404"]);
+}
+
+#[test]
+fn a_pack_is_found_on_a_server_that_gives_no_length() {
+    let (folder, server) = branching(1, "");
+    server.answer(|_| Answer::WithoutLength);
+    let player = VideoPlayer::new(server.url("film.mp4")).with_rate(4.0);
+    let mut viewer = Viewer::of_player(player, |_| {});
+    viewer.until("end", |it| it.playback().status() == Status::Ended);
+    assert_eq!(viewer.heard("scene:enter")[1]["id"], "b1");
+
+    // Only all of 100 MiB would tell what follows this video.
+    let mut long = fs::read(folder.path("clip.mp4")).unwrap();
+    let data = find(&long, "mdat") - 4;
+    long[data..data + 4].copy_from_slice(&(100u32 << 20).to_be_bytes());
+    long.resize(data + (100 << 20), 0);
+    folder.write("long.mp4", long);
+    server.throttle(Some(1500));
+    let mut viewer = Viewer::with(&server.url("long.mp4"), |_| {});
+    let message = viewer.next("player:error")["message"].to_string();
+    assert!(
+        message.contains("length") && message.contains("plain video"),
+        "{message}"
+    );
 }

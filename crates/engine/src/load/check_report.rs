@@ -53,11 +53,19 @@ impl CheckReport {
             project,
             &player,
             services,
+            &[],
             &mut check_report,
         );
         match is_media && !check_report.errors.is_empty() {
             true => Err(check_report.errors.to_string()),
             false => Ok(check_report),
+        }
+    }
+
+    pub(crate) fn into_error(self) -> LoadError {
+        LoadError {
+            kind: self.media_error.unwrap_or(ErrorKind::Scene),
+            message: self.errors.to_string(),
         }
     }
 

@@ -62,7 +62,7 @@ impl ItemMetadata {
                 .and_then(|it| locate_beside(backend, &Source::Named(it), location).ok());
             given.or_else(|| Some(location.sibling(written.as_ref()?)))
         };
-        let scenes = (project.scenes.iter().zip(spans)).map(|(scene, span)| {
+        let scenes = (project.scenes.iter().zip(spans.iter())).map(|(scene, span)| {
             let name = scene.label.clone().unwrap_or_default();
             (span.media.clone(), span.time.clone(), name)
         });

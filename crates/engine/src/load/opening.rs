@@ -75,6 +75,8 @@ pub struct SourceOpener {
 
     /// Whether a source that fails gives way to another.
     pub falls_back: bool,
+    /// Whether branches may be left unopened, which they cannot if playback may go on in one.
+    pub defers_branches: bool,
     stamps: FileStamps,
     events: Vec<PendingEvent>,
 }
@@ -87,6 +89,7 @@ impl SourceOpener {
             choice,
 
             falls_back: true,
+            defers_branches: false,
             stamps: FileStamps::new(),
             events: Vec::new(),
         }
@@ -99,6 +102,7 @@ impl SourceOpener {
         let attempt = move || {
             let mut opener = Self::new(self.services, self.settings, self.choice);
             opener.falls_back = self.falls_back;
+            opener.defers_branches = self.defers_branches;
             opener.attempt()
         };
         Opening::Working(Job::start(&*backend, attempt), settings)
@@ -184,7 +188,13 @@ impl SourceOpener {
             .map(|it| self.read_project(it, asset))
             .transpose()?;
         let location = scene.unwrap_or(file);
-        let prepared = prepare(location, project, &self.settings, &self.services)?;
+        let prepared = prepare(
+            location,
+            project,
+            &self.settings,
+            &self.services,
+            self.defers_branches,
+        )?;
         let LoadedProject {
             location,
             project,

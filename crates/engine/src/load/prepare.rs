@@ -14,6 +14,7 @@ use kinomat_format::{
 
 use super::{
     ad_breaks::schedule_breaks,
+    branches::{UnopenedBranches, videos_for_later},
     check_report::CheckReport,
     error::LoadError,
     extra_files::{look_for_extras, preload},
@@ -27,10 +28,12 @@ use super::{
 use crate::{
     backend::{Backend, Platform},
     layout::Typesetter,
-    parts::{Files, IdIndex, IntervalIndex, LoadedProject, Overlay, Rule, Track, check_keys},
+    parts::{
+        Files, IdIndex, IntervalIndex, LoadedProject, Overlay, Rule, Spans, Track, check_keys,
+    },
     playback::{
-        Arrival, Break, Destination, Jump, Media, VideoPlayer, event_fields, events::ErrorKind,
-        known_events, resolve_range,
+        Arrival, Break, Destination, Jump, Media, VideoPlayer, event_fields, known_events,
+        resolve_range,
     },
     save::Saved,
     script::{Library, ScriptApi},
@@ -53,6 +56,7 @@ pub struct PreparedProject {
     pub typesetter: Typesetter,
     /// By the names that the project gives them.
     pub videos: BTreeMap<String, Arc<Media>>,
+    pub unopened: Option<UnopenedBranches>,
     pub breaks: Arc<[Break]>,
     pub range: Option<Range<MediaTime>>,
     /// Where the host has asked playback to begin.
@@ -106,7 +110,12 @@ impl PreparedProject {
 
     /// Takes videos that are open already in place of its own, so that their decoders can run on.
     pub fn reuse(&mut self, open: impl Fn(&Media) -> Option<Arc<Media>>) {
-        let spans = self.loaded.spans.iter_mut().map(|span| &mut span.media);
+        let spans = self
+            .loaded
+            .spans
+            .at_load
+            .iter_mut()
+            .map(|span| &mut span.media);
         for media in self
             .videos
             .values_mut()
@@ -118,18 +127,28 @@ impl PreparedProject {
     }
 }
 
-/// Without a `project`, the location is plain media.
+/// Without a `project`, the location is plain media. With `may_defer`, branches on a server are
+/// left unopened.
 pub fn prepare(
     location: Location,
     project: Option<Project>,
     player: &VideoPlayer,
     services: &LoadServices,
+    may_defer: bool,
 ) -> Result<PreparedProject, LoadError> {
+    let later = (project.as_ref().filter(|_| may_defer))
+        .map(|it| videos_for_later(it, first_scene(it), &location, player))
+        .unwrap_or_default();
     let mut check_report = CheckReport::default();
-    examine(location, project, player, services, &mut check_report).ok_or_else(|| LoadError {
-        kind: check_report.media_error.unwrap_or(ErrorKind::Scene),
-        message: check_report.errors.to_string(),
-    })
+    examine(
+        location,
+        project,
+        player,
+        services,
+        &later,
+        &mut check_report,
+    )
+    .ok_or_else(|| check_report.into_error())
 }
 
 /// Goes on after an error as far as it can, to find the others. Returns `None` if there was one.
@@ -138,6 +157,7 @@ pub fn examine(
     project: Option<Project>,
     player: &VideoPlayer,
     services: &LoadServices,
+    later: &[Location],
     check_report: &mut CheckReport,
 ) -> Option<PreparedProject> {
     let (backend, is_scene_file) = (&*services.backend, project.is_some());
@@ -181,6 +201,7 @@ pub fn examine(
         is_scene_file.then_some(&project),
         &location,
         player,
+        later,
     );
     find_overruns(&project, &contents, &videos, check_report);
     let Some(times) = Times::new(&project, &videos, player.clock.wait_policy()) else {
@@ -231,6 +252,12 @@ pub fn examine(
         return None;
     }
 
+    let unopened = (!later.is_empty()).then(|| UnopenedBranches {
+        files: later.to_vec(),
+        project: Arc::new(project.clone()),
+        location: location.clone(),
+        videos: videos.clone(),
+    });
     project.written = default();
     let start = player.start.map(
         |start| match (&range, main.resolve(start, times.wait_policy)) {
@@ -247,7 +274,10 @@ pub fn examine(
             project,
             library,
             main,
-            spans,
+            spans: Spans {
+                at_load: spans,
+                complete: default(),
+            },
             jumps,
             groups: IdIndex::new("group"),
             scenes: IdIndex::new("scene"),
@@ -258,6 +288,7 @@ pub fn examine(
         files,
         typesetter,
         videos: videos.open,
+        unopened,
         breaks,
         range,
         start,

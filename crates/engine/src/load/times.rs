@@ -11,7 +11,7 @@ use super::videos::Videos;
 use crate::{
     backend::WaitPolicy,
     parts::{Overlay, Rule, Span, Track},
-    playback::Media,
+    playback::{Media, Unopened},
 };
 
 /// Turns written times into media times, in the video that each belongs to.
@@ -39,6 +39,11 @@ impl Times {
 
     fn of(&self, scene: Option<usize>) -> &Arc<Media> {
         scene.map_or(&self.main, |scene| &self.media[scene])
+    }
+
+    /// Whether a scene's video is open. Until it is, its times are estimates and prove no error.
+    pub fn is_exact(&self, scene: Option<usize>) -> bool {
+        Unopened::of(self.of(scene)).is_none()
     }
 
     /// The start of the first frame at or after a time.
@@ -69,7 +74,7 @@ impl Times {
                 let during = overlay
                     .during
                     .map(|(start, end)| resolve(start)..resolve(end));
-                if during.as_ref().is_some_and(Range::is_empty) {
+                if during.as_ref().is_some_and(Range::is_empty) && self.is_exact(layer.scene) {
                     let message = "`during` must end after it starts";
                     errors.push(project.written.diagnostic(
                         Some(&overlay.id),
@@ -129,7 +134,7 @@ impl Times {
                             .written
                             .diagnostic(Some(&scene.id), &["start"], message),
                     );
-                } else if end <= start {
+                } else if end <= start && self.is_exact(Some(index)) {
                     errors.push(Diagnostic::at(
                         &scene.id,
                         "it holds no frame; `end` must be after `start`",

@@ -9,11 +9,11 @@ use kinomat_format::{
 
 use crate::{
     backend::{Backend, MediaError, map_side_by_side},
-    playback::{Clock, Media, Source, VideoPlayer, events::ErrorKind},
+    playback::{Clock, Media, Source, Unopened, VideoPlayer, events::ErrorKind},
 };
 
 /// The videos that could be opened, and what was wrong with the others.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Videos {
     /// By the names that the project gives them. Plain media has the empty name.
     pub open: BTreeMap<String, Arc<Media>>,
@@ -23,17 +23,22 @@ pub struct Videos {
 }
 
 impl Videos {
-    /// Without a `project`, the location is itself the video.
+    /// Without a `project`, the location is itself the video. Those in `later` get a stand-in.
     pub fn open(
         backend: &dyn Backend,
         project: Option<&Project>,
         location: &Location,
         player: &VideoPlayer,
+        later: &[Location],
     ) -> Self {
         let mut videos = Self::default();
         match (&player.source, project) {
             (Source::Opened(media), _) => videos.add(&Sourced::default(), Ok(media.clone())),
-            (_, Some(project)) => videos.open_all(backend, project, location, &player.subtitles),
+            (_, Some(project)) => {
+                let is_wanted = |file: &Location| !later.contains(file);
+                videos.open_some(backend, project, location, &player.subtitles, is_wanted);
+                videos.add_stand_ins(project, location, later);
+            }
             (_, None) => {
                 let opened =
                     videos.open_one(backend, location, &locate(&player.subtitles, location), &[]);
@@ -49,13 +54,30 @@ impl Videos {
         videos
     }
 
-    /// Opens every video now, so that a missing branch is known long before its cut.
-    fn open_all(
+    fn add_stand_ins(&mut self, project: &Project, location: &Location, files: &[Location]) {
+        let Some(main) = project
+            .main_video()
+            .and_then(|it| self.open.get(&**it).cloned())
+        else {
+            return;
+        };
+        for file in files {
+            let stand_in = Unopened::media(file.clone(), &main);
+            let names = project.scenes.iter().flat_map(|scene| &scene.video);
+            for name in names.filter(|name| location.sibling(name) == *file) {
+                self.add(name, Ok(stand_in.clone()));
+            }
+        }
+    }
+
+    /// Opens those of a project's videos that are wanted, side by side if they are on a server.
+    pub fn open_some(
         &mut self,
         backend: &dyn Backend,
         project: &Project,
         location: &Location,
         given: &[PathBuf],
+        is_wanted: impl Fn(&Location) -> bool,
     ) {
         let main = project.main_video();
         let scenes = (project.scenes.iter()).map(|it| (it.video.as_ref().or(main), &it.subtitles));
@@ -66,7 +88,7 @@ impl Videos {
 
         let mut files = Vec::<&Location>::new();
         for (_, file, _) in &uses {
-            if !files.contains(&file) {
+            if is_wanted(file) && !files.contains(&file) {
                 files.push(file);
             }
         }
@@ -77,7 +99,7 @@ impl Videos {
                 .map(|it| (location.sibling(&it.file), it))
                 .collect();
             // The main video comes first, and takes the subtitles that were given.
-            let given = if file == files[0] { &given[..] } else { &[] };
+            let given = if *file == uses[0].1 { &given[..] } else { &[] };
             let mut own = Self::default();
             (own.open_one(backend, file, given, &listed), own)
         };

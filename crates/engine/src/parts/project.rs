@@ -1,6 +1,9 @@
 //! What does not change while a project runs.
 
-use std::{ops::Range, sync::Arc};
+use std::{
+    ops::{Deref, Range},
+    sync::{Arc, OnceLock},
+};
 
 use bevy_ecs::prelude::*;
 use bevy_math::{UVec2, Vec2};
@@ -16,14 +19,13 @@ use crate::{
     script::Library,
 };
 
-/// A checked and compiled project, with its videos open.
+/// A checked and compiled project, with its videos.
 pub struct LoadedProject {
     pub location: Location,
     pub project: Project,
     pub library: Library,
     pub main: Arc<Media>,
-    /// By scene.
-    pub spans: Vec<Span>,
+    pub spans: Spans,
     /// Where the rules of each scene may jump to. The last entry is for the project's own rules.
     pub jumps: Vec<Vec<Action>>,
     pub first_scene: Option<usize>,
@@ -99,6 +101,21 @@ impl LoadedProject {
             .filter(|_| !transport.is_in_ad_break());
         let info = playback.media.as_ref().unwrap_or(&self.main).info();
         written.map_or(UVec2::new(info.width, info.height).as_vec2(), Vec2::from)
+    }
+}
+
+/// The span of each scene. Those in videos that are still being opened are estimates.
+pub struct Spans {
+    pub at_load: Vec<Span>,
+    /// Takes the place of `at_load` when the last video is open.
+    pub complete: OnceLock<Vec<Span>>,
+}
+
+impl Deref for Spans {
+    type Target = [Span];
+
+    fn deref(&self) -> &[Span] {
+        self.complete.get().unwrap_or(&self.at_load)
     }
 }
 

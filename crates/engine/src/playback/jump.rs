@@ -16,6 +16,7 @@ use super::{
     raised::PendingEvent,
     state::Status,
     transport::{AfterBoundary, ClockMapping, PlayerQueryItem, ShownFrame, Transport},
+    unopened::Unopened,
 };
 use crate::backend::Decoded;
 
@@ -231,6 +232,11 @@ impl PlayerQueryItem<'_, '_> {
     }
 
     fn await_target(&mut self) {
+        if let Some(jump) = self.transport.jump.clone()
+            && let Some(to) = Unopened::successor(&jump.to)
+        {
+            self.jump(Jump { to, ..jump });
+        }
         let failure = match self.transport.decoders.video.peek() {
             Some(
                 Decoded::Failed(error)

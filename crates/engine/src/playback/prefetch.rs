@@ -5,6 +5,7 @@ use kinomat_format::time::MediaTime;
 use super::{
     decoders::{Decoders, Destination},
     transport::{AfterBoundary, PlayerQueryItem},
+    unopened::Unopened,
 };
 
 /// Each has threads and a decoder of its own, however small its pictures.
@@ -68,7 +69,8 @@ impl PlayerQueryItem<'_, '_> {
             .chain(self.transport.item.next_item.as_ref().map(|it| &it.opening))
         {
             let fits = bytes + place.standby_bytes() <= self.settings.prefetch_bytes;
-            if fits && places.len() < MOST_DECODERS && !places.contains(place) {
+            let is_open = Unopened::of(&place.media).is_none();
+            if fits && is_open && places.len() < MOST_DECODERS && !places.contains(place) {
                 bytes += place.standby_bytes();
                 places.push(place.clone());
             }

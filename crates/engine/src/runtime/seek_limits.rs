@@ -71,7 +71,12 @@ impl RuleContext<'_> {
             .own::<Marks>()
             .owed()
             .flat_map(|key| self.times_of_question(key));
-        let scenes = loaded.project.scenes.iter().zip(&loaded.spans).enumerate();
+        let scenes = loaded
+            .project
+            .scenes
+            .iter()
+            .zip(loaded.spans.iter())
+            .enumerate();
         let choices =
             scenes.filter(|(_, (scene, _))| scene.choice.as_ref().is_some_and(|it| it.required));
         let choices = choices.map(|(index, (_, span))| (Some(index), span.choice.start));

@@ -4,6 +4,7 @@
 //! whole until its successor is ready, and the [`Transport`] stays even then, so the picture never
 //! goes away and the sound need not stop.
 
+mod branches;
 mod install;
 mod items;
 mod reopening;
@@ -19,9 +20,9 @@ use super::{
     scripting::script_api,
 };
 use crate::{
-    backend::{FileWatch, Platform},
+    backend::{FileWatch, Job, Platform},
     layout::Screen,
-    load::{ItemMetadata, LoadServices, SourceChoice, SourceOpener},
+    load::{ItemMetadata, LoadError, LoadServices, OpenedBranches, SourceChoice, SourceOpener},
     playback::{
         Clock, FollowFrame, Inbox, PendingEvent, Playback, PlayerClock, PlayerQuery, Playlist,
         SoundOutput, Status, Transport, VideoPlayer,
@@ -39,6 +40,8 @@ pub struct Loader {
     current: Option<Current>,
     arrivals: ItemQueue,
     reopening: Option<Reopening>,
+    /// Opens the videos that the running project has stand-ins for.
+    branches: Option<Job<Result<OpenedBranches, LoadError>>>,
     watch: Option<FileWatch>,
     /// What an action has asked for.
     pub pending_reopen: Option<ReopenReason>,
@@ -167,6 +170,7 @@ impl SourceSwitch<'_> {
             Self::take_pending_failure,
             Self::follow_playlist,
             Self::follow_reopening,
+            Self::follow_branches,
             Self::look_ahead,
         ] {
             step(self);

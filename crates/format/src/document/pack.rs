@@ -109,10 +109,21 @@ impl Pack {
         own: &TopBox,
         checks_all: bool,
     ) -> io::Result<Self> {
-        let file_length = file.seek(SeekFrom::End(0))?;
         if own.kind == Kind::Garbled {
             return Err(damage("the name of its box is garbled"));
         }
+        let file_length = match file.seek(SeekFrom::End(0)) {
+            // The server has not given the length, so the rest is read to learn it.
+            Err(error) if error.kind() == ErrorKind::Unsupported => {
+                file.seek(SeekFrom::Start(own.start))?;
+                own.start
+                    + io::copy(
+                        &mut (&mut *file).take(2 * MAX_CONTENT_BYTES),
+                        &mut io::sink(),
+                    )?
+            }
+            length => length?,
+        };
         if own.end > file_length {
             return Err(damage("the file ends early"));
         }

@@ -95,6 +95,8 @@ impl SourceSwitch<'_> {
             .into_iter()
             .for_each(|event| self.raise(event));
 
+        self.loader.branches =
+            (prepared.unopened.take()).map(|it| it.start_opening(&self.backend()));
         let is_scene_file = prepared.is_scene_file;
         let before = (install_reason != InstallReason::Item).then_some(&before);
         spawn_project(

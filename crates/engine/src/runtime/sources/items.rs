@@ -98,7 +98,9 @@ impl SourceSwitch<'_> {
 
     fn opener_of(&self, index: usize) -> SourceOpener {
         let (_, item) = self.own::<Playlist>().item(index);
-        self.opener(item.within(self.own()), default())
+        let mut opener = self.opener(item.within(self.own()), default());
+        opener.defers_branches = true;
+        opener
     }
 
     /// Returns `None` while the item is still being opened.
