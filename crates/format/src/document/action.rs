@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Code, DialogOptions, Fit, Map, PlaylistMode, SoundOptions, TrackKind, TrackingOptions, Trigger,
-    Value, ViewMode, redacted,
+    Value, ViewMode,
+    edit::schema::{Argument, Type},
+    redacted,
 };
 use crate::time::TimeSpec;
 
@@ -20,7 +22,7 @@ pub struct Signature {
 
 macro_rules! actions {
     ($(
-        $(#[$doc:meta])*
+        $(#[doc = $doc:literal])*
         $name:ident = $variant:ident $((
             $($argument:ident: $type:ty),* $(; $($optional:ident: $optional_type:ty),*)?
         ))?
@@ -41,7 +43,7 @@ macro_rules! actions {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[non_exhaustive]
         pub enum Action {
-            $($(#[$doc])* $variant $(($($type,)* $($(#[serde(default)] $optional_type,)*)?))?,)*
+            $($(#[doc = $doc])* $variant $(($($type,)* $($(#[serde(default)] $optional_type,)*)?))?,)*
         }
 
         impl Action {
@@ -52,6 +54,15 @@ macro_rules! actions {
                 required: <[&str]>::len(&[$($(stringify!($argument)),*)?]),
                 optional: <[&str]>::len(&[$($($(stringify!($optional)),*)?)?]),
             }),*];
+
+            /// What each does, and the names and types of its arguments, for the editor's forms.
+            pub(crate) const FORMS: &[(&str, &[(&str, &Type)])] = &[$((
+                concat!($($doc),*),
+                &[$(
+                    $((stringify!($argument), <$type as Argument>::TYPE),)*
+                    $($((stringify!($optional), <$optional_type as Argument>::TYPE),)*)?
+                )?],
+            )),*];
 
             /// The name that scripts call it by and that its `action:<name>` event bears.
             pub fn name(&self) -> &'static str {

@@ -439,6 +439,7 @@ impl Checker<'_> {
             Reference::Overlay => self.overlays.check(name),
             Reference::Layer => self.layers.check(name),
             Reference::Dialog => self.dialogs.check(name),
+            Reference::File => None,
         }
     }
 
@@ -466,7 +467,7 @@ impl Checker<'_> {
 }
 
 /// The kind of thing that an action names.
-enum Subject {
+pub(super) enum Subject {
     Variable,
     Timer,
     Overlay,
@@ -479,7 +480,7 @@ enum Subject {
 }
 
 /// The part of the project that an action names, if it names one.
-fn subject_of(action: &Action) -> Option<(Subject, &str)> {
+pub(super) fn subject_of(action: &Action) -> Option<(Subject, &str)> {
     use Action::*;
 
     Some(match action {

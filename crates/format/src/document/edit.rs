@@ -1,27 +1,42 @@
 //! Changes a scene file without disturbing its comments or layout.
 //!
-//! Only what is to change is touched, so every other byte that the author wrote stays as it is.
+//! A [`Document`] holds a file's bytes and reads them as a tree of [`Node`]s. An [`Edit`] names a
+//! value by its [`Path`], and becomes the least change to the text and then to the bytes, so all
+//! else that the author wrote stays as it is. The [`schema`] says what each value means, and the
+//! [`operations`] use it to work out the edits for larger changes, such as renaming an id.
 
+mod bytes;
+mod document;
+mod history;
+mod mentions;
 mod notation;
-mod outline;
+pub mod operations;
+mod path;
+mod plugin_forms;
+pub mod schema;
 mod splice;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod track_cache;
 
 use std::{
     fs,
     io::{self, Write},
-    path::Path,
 };
 
-use self::{
-    outline::Brackets,
-    splice::{Gap, splice},
+pub use self::{
+    document::{Document, Edit, EditError},
+    mentions::{Mention, Role, mentions},
+    notation::{key_ron, number_ron, object_ron, quoted, time_ron, value_ron, write_track_file},
+    path::{Path, Step},
+    plugin_forms::{PluginForm, PluginForms, SettingForm},
+    splice::Splice,
+    syntax::Node,
+    track_cache::{SplitProject, TrackCache},
 };
-use super::{
-    Contents, Diagnostic, Draft, Object, Project, decode_text, parse_project,
-    tokens::{Kind, tokens},
-};
-
-pub use self::notation::{quoted, write_track_file};
+pub use super::tokens::{Kind as TokenKind, tokens};
+use super::{Contents, Diagnostic, Draft, Object, Project, parse_project};
 
 const INDENT: &str = "    ";
 
@@ -55,38 +70,21 @@ pub fn add_object(
             .and_then(Project::without_errors)
             .is_ok_and(|project| Contents::of(&project).objects.len() == objects.len() + 1)
     };
-    (insert_object(bytes, scene, object).filter(has_grown)).ok_or_else(|| {
+    (add_to_list(bytes, scene, "objects", &object_ron(object)).filter(has_grown)).ok_or_else(|| {
         refuse(format!(
             "no place was found for `{id}`; nothing was changed"
         ))
     })
 }
 
-fn insert_object(bytes: &[u8], scene: Option<usize>, object: &Object) -> Option<Vec<u8>> {
-    let mut entry = String::new();
-    notation::write_object(&mut entry, object, "");
-    add_to_list(bytes, scene, "objects", &entry)
-}
-
-/// A scene file with one more `entry`, which is whole lines of RON, in a list of the project or of
-/// a scene. The list is made if it is not there.
+/// A scene file with one more `entry` in a list of the project or of a scene. The list is made if it
+/// is not there.
 pub fn add_to_list(bytes: &[u8], scene: Option<usize>, list: &str, entry: &str) -> Option<Vec<u8>> {
-    let text = decode_text(bytes);
-    let mut owner = Brackets::root(&text)?;
-    if let Some(index) = scene {
-        owner = owner.field("scenes")?.item(index)?;
-    }
-    let entry = match str::from_utf8(bytes) {
-        Ok(_) => entry.into(),
-        Err(_) => notation::in_ascii(entry),
-    };
-    match owner.field(list) {
-        Some(list) => append(bytes, &text, &list, &entry),
-        None => {
-            let field = format!("{list}: [\n{}],\n", indented(&entry, INDENT));
-            append(bytes, &text, &owner, &field)
-        }
-    }
+    let mut document = Document::new(bytes.into());
+    let entry = entry.trim_end().trim_end_matches(',');
+    let end = document.end_of(&Path::of_scene(scene).field(list));
+    document.apply(&[Edit::Insert(end, entry.into())]).ok()?;
+    Some(document.bytes().into())
 }
 
 /// The text of a scene file, with each string that may name a file replaced as `rename` says.
@@ -97,9 +95,9 @@ pub fn rename_files(text: &str, mut rename: impl FnMut(&str) -> Option<String>) 
     let (mut renamed, mut copied, mut field) = (String::new(), 0, "");
     for token in tokens(text) {
         match token.kind {
-            Kind::Word => field = &text[token.span],
-            Kind::Colon => {}
-            Kind::Text if !NOT_FILES.contains(&std::mem::take(&mut field)) => {
+            TokenKind::Word => field = &text[token.span],
+            TokenKind::Colon => {}
+            TokenKind::Text if !NOT_FILES.contains(&std::mem::take(&mut field)) => {
                 let name = token.value(text);
                 if let Some(new) = rename(&name).filter(|it| *it != name) {
                     renamed += &text[copied..token.span.start];
@@ -113,47 +111,8 @@ pub fn rename_files(text: &str, mut rename: impl FnMut(&str) -> Option<String>) 
     renamed + &text[copied..]
 }
 
-/// Makes `entry`, which is whole lines, the last thing within some brackets.
-fn append(bytes: &[u8], text: &str, within: &Brackets, entry: &str) -> Option<Vec<u8>> {
-    let step = if text.contains("\n\t") { "\t" } else { INDENT };
-    let outer = margin(text, within.open);
-    let inner = match within.items.iter().rfind(|&&at| begins_line(text, at)) {
-        Some(&item) => margin(text, item).to_owned(),
-        None => format!("{outer}{step}"),
-    };
-    let lines = indented(&entry.replace(INDENT, step), &inner);
-    let (at, addition) = match begins_line(text, within.close) {
-        true => (within.close - margin(text, within.close).len(), lines),
-        false => (within.close, format!("\n{lines}{outer}")),
-    };
-    let edited = splice(bytes, Gap::Before(at), &addition)?;
-    match within.lacks_comma_after {
-        Some(last) => splice(&edited, Gap::After(last), ","),
-        None => Some(edited),
-    }
-}
-
-fn indented(lines: &str, margin: &str) -> String {
-    let lines = lines.lines();
-    lines.map(|line| format!("{margin}{line}\n")).collect()
-}
-
-fn line_before(text: &str, at: usize) -> &str {
-    text[..at].rsplit('\n').next().unwrap_or_default()
-}
-
-/// The blanks that begin the line in which `at` lies.
-fn margin(text: &str, at: usize) -> &str {
-    let line = line_before(text, at);
-    &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
-}
-
-fn begins_line(text: &str, at: usize) -> bool {
-    line_before(text, at) == margin(text, at)
-}
-
 /// Replaces a file's contents all at once. It keeps its permissions, and a link to it stays a link.
-pub fn save(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+pub fn save(path: &std::path::Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     let replace = || -> io::Result<()> {
         let path = path.canonicalize()?;
         let permissions = fs::metadata(&path)?.permissions();
@@ -169,96 +128,4 @@ pub fn save(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     replace().map_err(|error| {
         Diagnostic::new(format!("{}: it cannot be saved: {error}", path.display()))
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use encoding_rs::SHIFT_JIS;
-
-    use super::*;
-    use crate::document::Key;
-    use crate::time::TimeSpec;
-
-    fn add(bytes: &[u8], scene: Option<&str>, id: &str) -> Result<Vec<u8>, Diagnostic> {
-        let key = Key::rect(TimeSpec::Frame(3), (1.0, 2.5, 30.0, 40.0));
-        add_object(
-            "a.ron",
-            bytes,
-            scene,
-            &Object::tracked(id.into(), vec![key]),
-        )
-    }
-
-    fn added(text: &str, scene: Option<&str>) -> String {
-        String::from_utf8(add(text.as_bytes(), scene, "new").unwrap()).unwrap()
-    }
-
-    #[test]
-    fn an_object_joins_the_list_after_its_comments() {
-        let before =
-            "Project(\n  version: 1, // objects: [\n  objects: [\n    (id: \"a]\") // last";
-        assert_eq!(
-            added(&format!("{before}\n  ],\n)\n"), None),
-            "Project(\n  version: 1, // objects: [\n  objects: [\n    (id: \"a]\"), // last\n    \
-             (id: \"new\", track: [\n        (at: \"3f\", rect: (1, 2.5, 30, 40)),\n    ]),\n  ],\n)\n"
-        );
-    }
-
-    #[test]
-    fn a_list_is_made_in_the_scene_that_is_named() {
-        let text = r##"#![enable(implicit_some)] /* ( /* ( */ */ (version: 1, title: r#"")"#,
-            variables: {"objects": ["("]}, objects: [],
-            scenes: [(id: "a", objects: []), Scene(id: "b"), (id: "c")])"##;
-        let project = parse_project("a.ron", added(text, Some("b")).as_bytes()).unwrap();
-        let counts = project.scenes.iter().map(|scene| scene.objects.len());
-        assert_eq!(counts.collect::<Vec<_>>(), [0, 1, 0]);
-        assert!(project.objects.is_empty());
-    }
-
-    #[test]
-    fn the_encoding_and_the_line_ends_stay() {
-        // In Shift JIS, the second bytes of ゾ and 表 are those of `]` and `\`.
-        let text = "(\n\tversion: 1,\n\ttitle: \"夜の市場へようこそ、ゾウの表\",\n\tobjects: [(id: \"a\")]\n)";
-        let savers: [fn(&str) -> Vec<u8>; 5] = [
-            |text| text.replace('\n', "\r\n").into(),
-            |text| format!("\u{feff}{}", text.replace('\n', "\r")).into(),
-            |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            |text| {
-                let text = format!("\u{feff}{}", text.replace('\n', "\r\n"));
-                text.encode_utf16().flat_map(u16::to_le_bytes).collect()
-            },
-            |text| SHIFT_JIS.encode(text).0.into(),
-        ];
-        let expected = added(text, None);
-        assert!(expected.contains("\n\t\t\t(at: "), "{expected}");
-        for saved in savers {
-            assert_eq!(add(&saved(text), None, "new").unwrap(), saved(&expected));
-            let edited = add(&saved(text), None, "Bär \"1\"").unwrap();
-            let project = parse_project("a.ron", &edited).unwrap();
-            assert_eq!(&*project.objects[1].id, "Bär \"1\"");
-        }
-    }
-
-    #[test]
-    fn a_taken_id_and_a_missing_scene_are_refused() {
-        let text = br#"(version: 1, scenes: [(id: "s", objects: [(id: "a")])])"#;
-        let message = |scene, id| add(text, scene, id).unwrap_err().message;
-        assert!(message(None, "a").contains("already has the id `a`"));
-        assert!(message(Some("t"), "b").contains("no scene `t`"));
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn saving_keeps_a_link_and_the_mode() {
-        use std::os::unix::fs::{PermissionsExt, symlink};
-
-        let folder = tempfile::tempdir().unwrap();
-        let [real, link] = ["real.ron", "link.ron"].map(|name| folder.path().join(name));
-        fs::write(&real, "old").unwrap();
-        fs::set_permissions(&real, PermissionsExt::from_mode(0o640)).unwrap();
-        symlink(&real, &link).unwrap();
-        save(&link, b"new").unwrap();
-        assert_eq!(fs::read(&real).unwrap(), b"new");
-        assert_eq!(real.metadata().unwrap().permissions().mode() & 0o777, 0o640);
-    }
 }

@@ -3,12 +3,58 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+/// How text is stored as bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum TextEncoding {
+    Utf32 { is_big_endian: bool },
+    Other(&'static Encoding),
+}
+
+impl TextEncoding {
+    pub fn of(bytes: &[u8]) -> Self {
+        match bytes {
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Self::Utf32 {
+                is_big_endian: bytes[0] == 0,
+            },
+            _ => Self::Other(Encoding::for_bom(bytes).map_or_else(|| guess(bytes), |it| it.0)),
+        }
+    }
+
+    /// Keeps byte order marks and line ends.
+    pub fn decode(self, bytes: &[u8]) -> String {
+        match self {
+            Self::Utf32 {
+                is_big_endian: true,
+            } => utf_32(bytes, u32::from_be_bytes),
+            Self::Utf32 {
+                is_big_endian: false,
+            } => utf_32(bytes, u32::from_le_bytes),
+            Self::Other(encoding) => encoding.decode_without_bom_handling(bytes).0.into_owned(),
+        }
+    }
+
+    /// Returns `None` if the encoding lacks one of the letters.
+    pub fn encode(self, text: &str) -> Option<Vec<u8>> {
+        let (letters, units) = (text.chars().map(u32::from), text.encode_utf16());
+        Some(match self {
+            Self::Utf32 {
+                is_big_endian: true,
+            } => letters.flat_map(u32::to_be_bytes).collect(),
+            Self::Utf32 {
+                is_big_endian: false,
+            } => letters.flat_map(u32::to_le_bytes).collect(),
+            Self::Other(it) if it == UTF_16BE => units.flat_map(u16::to_be_bytes).collect(),
+            Self::Other(it) if it == UTF_16LE => units.flat_map(u16::to_le_bytes).collect(),
+            Self::Other(encoding) => match encoding.encode(text) {
+                (bytes, _, false) => bytes.into(),
+                (.., true) => return None,
+            },
+        })
+    }
+}
+
 pub fn decode_text(bytes: &[u8]) -> String {
-    let text = match bytes {
-        [0xff, 0xfe, 0, 0, rest @ ..] => utf_32(rest, u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, rest @ ..] => utf_32(rest, u32::from_be_bytes),
-        _ => guess(bytes).decode(bytes).0.into_owned(),
-    };
+    let text = TextEncoding::of(bytes).decode(bytes);
     // Some editors leave a second mark, and DOS tools an end-of-file character.
     let text = text
         .trim_start_matches('\u{feff}')

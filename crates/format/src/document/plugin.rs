@@ -15,7 +15,7 @@ use super::{
 pub struct Manifest {
     pub id: Sourced,
     #[serde(default)]
-    config: BTreeMap<String, Setting>,
+    pub(super) config: BTreeMap<String, Setting>,
     /// The names of the `plugin:event`s that it raises.
     #[serde(default)]
     pub emits: Vec<String>,
@@ -48,19 +48,25 @@ pub enum Reference {
     Overlay,
     Layer,
     Dialog,
+    /// A file beside the scene file.
+    File,
 }
 
 /// A setting without a default must be given.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Setting {
-    kind: Kind,
-    default: Option<Value>,
-    refers: Option<Reference>,
+pub(super) struct Setting {
+    pub kind: Kind,
+    pub default: Option<Value>,
+    pub refers: Option<Reference>,
+    /// What the editor gives it in a new use of the plugin.
+    pub example: Option<Value>,
+    /// The list setting from whose items the editor has it picked.
+    pub among: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
-enum Kind {
+pub(super) enum Kind {
     Text,
     Number,
     Bool,

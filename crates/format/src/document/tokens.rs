@@ -3,7 +3,7 @@
 use std::{borrow::Cow, ops::Range};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub enum Kind {
     Open,
     Close,
     Comma,
@@ -15,7 +15,7 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Token {
+pub struct Token {
     pub kind: Kind,
     pub span: Range<usize>,
 }
@@ -41,7 +41,7 @@ impl Token {
 }
 
 /// Leaves out blanks and comments. A string or comment that is not closed runs to the end.
-pub(super) fn tokens(text: &str) -> impl Iterator<Item = Token> {
+pub fn tokens(text: &str) -> impl Iterator<Item = Token> {
     let mut at = 0;
     std::iter::from_fn(move || {
         while at < text.len() {

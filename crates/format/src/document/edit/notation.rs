@@ -1,10 +1,10 @@
-//! Writes tracked objects as a person would: one key a line, and no field that has its default.
+//! Writes values as a person would: one key a line, and no field that has its default.
 
 use std::fmt::Write;
 
 use super::INDENT;
 use crate::{
-    document::{Key, Object},
+    document::{Key, Object, Value},
     time::{MediaTime, TimeSpec},
 };
 
@@ -23,18 +23,61 @@ pub fn write_track_file(objects: &[Object]) -> String {
     text + "]\n"
 }
 
-/// Text as a RON string.
-pub fn quoted(text: &str) -> String {
-    ron::to_string(text).unwrap_or_default()
+/// An object as an edit takes it.
+pub fn object_ron(object: &Object) -> String {
+    let mut text = String::new();
+    write_object(&mut text, object, "");
+    text.trim_end_matches([',', '\n']).into()
 }
 
-/// RON whose strings spell everything but ASCII as an escape.
-pub(super) fn in_ascii(ron: &str) -> String {
-    let spell = |letter: char| match letter.is_ascii() {
-        true => letter.to_string(),
-        false => letter.escape_unicode().to_string(),
-    };
-    ron.chars().map(spell).collect()
+pub fn key_ron(key: &Key) -> String {
+    let mut text = String::new();
+    write_key(&mut text, key);
+    text.trim_end_matches([',', '\n']).into()
+}
+
+/// Text as a RON string.
+pub fn quoted(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for letter in text.chars() {
+        match letter {
+            '"' | '\\' => quoted.extend(['\\', letter]),
+            _ if letter.is_control() => quoted.extend(letter.escape_default()),
+            _ => quoted.push(letter),
+        }
+    }
+    quoted + "\""
+}
+
+/// To three places, without the zeros at its end.
+pub fn number_ron(number: impl Into<f64>) -> String {
+    // Adding zero turns a negative zero into a plain one.
+    ((number.into() * 1000.0).round() / 1000.0 + 0.0).to_string()
+}
+
+/// The start of a frame, in seconds. It is rounded down, so that it still means that frame.
+pub fn time_ron(time: MediaTime) -> String {
+    number_ron((time.as_secs_f64() * 1000.0 + 1e-6).floor() / 1000.0)
+}
+
+/// Data, on one line.
+pub fn value_ron(value: &Value) -> String {
+    match value {
+        Value::Null => "()".into(),
+        Value::String(text) => quoted(text),
+        Value::Array(items) => {
+            format!(
+                "[{}]",
+                Vec::from_iter(items.iter().map(value_ron)).join(", ")
+            )
+        }
+        Value::Object(entries) => {
+            let entries =
+                (entries.iter()).map(|(key, it)| format!("{}: {}", quoted(key), value_ron(it)));
+            format!("{{{}}}", Vec::from_iter(entries).join(", "))
+        }
+        Value::Bool(_) | Value::Number(_) => value.to_string(),
+    }
 }
 
 /// All that a track file can say of an object, which leaves out its rules and pop-ups.
