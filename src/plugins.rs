@@ -34,14 +34,19 @@ static TYPEFACES: LazyLock<BuiltInTypefaces> = LazyLock::new(|| {
 
 /// The native platform. Without `assets`, it finds files on disk only.
 pub(crate) fn native_platform(assets: Option<AssetLocator>) -> Platform {
+    Platform(Arc::new(native_backend(assets)))
+}
+
+pub(crate) fn native_backend(assets: Option<AssetLocator>) -> NativeBackend {
     let locate = move |name: &str| match &assets {
         Some(assets) => assets.locate(name),
         None => Some(Location::file(name).into()),
     };
-    Platform(Arc::new(NativeBackend {
+    NativeBackend {
         locate: Box::new(locate),
         typefaces: TYPEFACES.clone(),
-    }))
+        media_cache: None,
+    }
 }
 
 /// Decodes, keeps time and plays sound.

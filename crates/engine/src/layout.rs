@@ -35,6 +35,7 @@ use bevy_ecs::prelude::*;
 use crate::playback::{KinomatSystems, VideoPlayer};
 
 pub(crate) use ad::action_on_ad;
+pub(crate) use composer::MARGIN;
 pub use enlarge::PlayerSize;
 pub(crate) use focus::{Focus, Pointer, Press};
 pub use screen::{ControlsTop, Crop, Drawn, Figure, OverlayPlacement, Role, Screen, Surface, Warp};

@@ -15,6 +15,7 @@ mod check_report;
 mod error;
 mod extra_files;
 mod flow;
+mod inert;
 mod jumps;
 mod locate;
 mod metadata;
@@ -26,7 +27,7 @@ mod times;
 mod videos;
 
 pub(crate) use branches::OpenedBranches;
-pub(crate) use check_report::CheckReport;
+pub use check_report::CheckReport;
 pub(crate) use error::LoadError;
 pub use flow::{Flow, Stop};
 pub use metadata::ItemMetadata;

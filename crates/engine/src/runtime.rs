@@ -58,9 +58,10 @@ use crate::{
 
 pub use actions::carry_out_on_list;
 pub use context::RuleContext;
-pub use driver::check_source;
+pub use driver::{check_source, check_text};
 pub use inspect::{
-    Firing, Lane, LaneKind, LanesVersion, RuleOutcome, StateEntry, Trace, Traced, TrackingSource,
+    Firing, Lane, LaneKind, LanesVersion, PlacedScene, RuleOutcome, ShownProject, StateEntry,
+    Trace, Traced, TrackingSource,
 };
 pub use stepping::publish_now;
 pub use tab_stops::TabStop;

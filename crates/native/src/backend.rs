@@ -2,6 +2,7 @@
 
 mod audio;
 mod media;
+mod media_cache;
 mod network;
 mod side_by_side;
 
@@ -14,6 +15,7 @@ use kinomat_engine::backend::{
 use kinomat_format::document::{FileStamps, Location};
 use tracing::warn;
 
+pub use self::media_cache::MediaCache;
 use crate::{
     audio::Effect,
     media::{DecodedImage, Media, decode_sound},
@@ -27,6 +29,7 @@ pub struct NativeBackend {
     /// Does the work of [`Backend::locate`], since only the app knows where its assets are.
     pub locate: Box<dyn Fn(&str) -> Option<Located> + Send + Sync>,
     pub typefaces: BuiltInTypefaces,
+    pub media_cache: Option<MediaCache>,
 }
 
 impl Backend for NativeBackend {
@@ -39,7 +42,10 @@ impl Backend for NativeBackend {
     }
 
     fn open_media(&self, location: &Location) -> Result<Arc<dyn MediaSource>, MediaError> {
-        Ok(Media::open(location)?)
+        Ok(match &self.media_cache {
+            Some(cache) => cache.open(location)?,
+            None => Media::open(location)?,
+        })
     }
 
     fn load_image(&self, location: &Location) -> Result<Arc<dyn StillImage>, String> {

@@ -19,4 +19,4 @@ pub mod sync;
 pub mod text;
 mod watch;
 
-pub use backend::{NativeBackend, start_job};
+pub use backend::{MediaCache, NativeBackend, start_job};

@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// The distance of anchored overlays from the edges, in pixels of a 720-line picture.
-const MARGIN: f32 = 28.0;
+pub const MARGIN: f32 = 28.0;
 /// The distance of an overlay from its object.
 pub const GAP: f32 = 8.0;
 

@@ -28,38 +28,43 @@ pub struct CheckReport {
 impl CheckReport {
     /// Loads a scene file as a player would. Fails if the file itself cannot be read.
     pub fn of(location: &Location, services: &LoadServices) -> Result<Self, String> {
-        let mut check_report = Self::default();
-        let mut project = None;
         if Content::of(location) == Content::Scene {
             let bytes = (location.read(MAX_SCENE_BYTES)).map_err(|error| {
                 LoadError::unreadable(&*services.backend, location, &error).message
             })?;
-            match parse_project(&location.to_string(), &bytes) {
-                Ok(parsed) => {
-                    find_wrong_case(&parsed, location, &mut check_report.warnings);
-                    project = Some(parsed);
-                }
-                Err(errors) => {
-                    return Ok(Self {
-                        errors,
-                        ..check_report
-                    });
-                }
+            return Ok(Self::of_scene(location, &bytes, services));
+        }
+        let check_report = Self::default().examined(location, None, services);
+        match check_report.errors.is_empty() {
+            true => Ok(check_report),
+            false => Err(check_report.errors.to_string()),
+        }
+    }
+
+    /// The same for a scene file with these contents.
+    pub fn of_scene(location: &Location, bytes: &[u8], services: &LoadServices) -> Self {
+        let mut check_report = Self::default();
+        match parse_project(&location.to_string(), bytes) {
+            Ok(project) => {
+                find_wrong_case(&project, location, &mut check_report.warnings);
+                check_report.examined(location, Some(project), services)
             }
+            Err(errors) => Self {
+                errors,
+                ..check_report
+            },
         }
-        let (is_media, player) = (project.is_none(), VideoPlayer::new(location.to_string()));
-        examine(
-            location.clone(),
-            project,
-            &player,
-            services,
-            &[],
-            &mut check_report,
-        );
-        match is_media && !check_report.errors.is_empty() {
-            true => Err(check_report.errors.to_string()),
-            false => Ok(check_report),
-        }
+    }
+
+    fn examined(
+        mut self,
+        location: &Location,
+        project: Option<Project>,
+        services: &LoadServices,
+    ) -> Self {
+        let player = VideoPlayer::new(location.to_string());
+        examine(location.clone(), project, &player, services, &[], &mut self);
+        self
     }
 
     pub(crate) fn into_error(self) -> LoadError {

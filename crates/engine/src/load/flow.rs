@@ -32,6 +32,10 @@ pub struct Flow {
     /// Their labels, or else their ids.
     pub scenes: Vec<String>,
     pub ways: Vec<FlowEdge>,
+    /// The indices of the scenes that have no way in.
+    pub unreachable: Vec<usize>,
+    /// Of those that are reached, and have no way out.
+    pub dead_ends: Vec<usize>,
 }
 
 pub struct FlowBuilder<'a> {
@@ -78,6 +82,8 @@ impl FlowBuilder<'_> {
         Flow {
             scenes: project.scenes.iter().map(title).collect(),
             ways: self.ways,
+            unreachable: Vec::new(),
+            dead_ends: Vec::new(),
         }
     }
 
@@ -184,7 +190,12 @@ fn cause_of(jump: &Action, scene: Option<usize>, contents: &Contents) -> String 
 
 impl Flow {
     /// Warns of the scenes that have no way in, and of those that have no way out.
-    pub(crate) fn warn(&self, project: &Project, has_go_back: bool, warnings: &mut Diagnostics) {
+    pub(crate) fn warn(
+        &mut self,
+        project: &Project,
+        has_go_back: bool,
+        warnings: &mut Diagnostics,
+    ) {
         let mut reached = BTreeSet::from([Stop::Start, Stop::Anywhere]);
         let mut pending = Vec::from_iter(reached.clone());
         while let Some(from) = pending.pop() {
@@ -196,8 +207,10 @@ impl Flow {
             let leads_out =
                 |way: &FlowEdge| [here, Stop::Anywhere].contains(&way.from) && way.to != here;
             let message = if !reached.contains(&here) {
+                self.unreachable.push(index);
                 format!("scene `{id}` is unreachable: no ending, option or rule leads to it")
             } else if !has_go_back && project.scenes.len() > 1 && !self.ways.iter().any(leads_out) {
+                self.dead_ends.push(index);
                 format!("scene `{id}` is a dead end: it leads nowhere and does not `End`")
             } else {
                 continue;

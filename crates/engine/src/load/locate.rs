@@ -53,6 +53,7 @@ fn find(backend: &dyn Backend, source: &Source) -> Result<Located, LoadError> {
     };
     let location = match source {
         Source::File(path) => Location::file(path),
+        Source::Edited(file) => Location::file(&file.path),
         Source::Opened(media) => media.location().clone(),
         Source::List(_) => return Err(unsupported("it cannot be an item of another")),
         Source::Beside(list, name)

@@ -11,6 +11,7 @@ use kinomat_format::document::{
 
 use super::{
     error::LoadError,
+    inert::make_inert,
     locate::{locate_beside, locate_source},
     prepare::{LoadServices, PreparedProject, prepare},
 };
@@ -166,6 +167,7 @@ impl SourceOpener {
         self.note(&file);
         let is_open = matches!(self.settings.source, Source::Opened(_));
         let scene = match (!is_open).then(|| Content::of(&file)) {
+            _ if matches!(self.settings.source, Source::Edited(_)) => Some(file.clone()),
             None => None,
             Some(Content::Playlist) => return list(&*backend, &file),
             Some(Content::Scene) => Some(file.clone()),
@@ -226,6 +228,14 @@ impl SourceOpener {
         location: &Location,
         asset: Option<Location>,
     ) -> Result<Project, LoadError> {
+        if let Source::Edited(file) = &self.settings.source {
+            let mut project = parse_project(&location.to_string(), file.contents.text.as_bytes())?;
+            file.contents.restore_tracks(&mut project);
+            if file.is_inert {
+                make_inert(&mut project);
+            }
+            return Ok(project);
+        }
         let (name, bytes) =
             match asset.and_then(|it| Some((it.to_string(), it.read(MAX_SCENE_BYTES).ok()?))) {
                 Some(read) => read,

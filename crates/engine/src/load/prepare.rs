@@ -32,7 +32,7 @@ use crate::{
         Files, IdIndex, IntervalIndex, LoadedProject, Overlay, Rule, Spans, Track, check_keys,
     },
     playback::{
-        Arrival, Break, Destination, Jump, Media, VideoPlayer, event_fields, known_events,
+        Arrival, Break, Destination, Jump, Media, Source, VideoPlayer, event_fields, known_events,
         resolve_range,
     },
     save::Saved,
@@ -121,6 +121,7 @@ impl PreparedProject {
             .values_mut()
             .chain(spans)
             .chain([&mut self.loaded.main])
+            .chain(self.start.as_mut().map(|it| &mut it.media))
         {
             *media = open(media).unwrap_or_else(|| media.clone());
         }
@@ -187,9 +188,12 @@ pub fn examine(
     if is_scene_file {
         let checker = check(&project, &contents, &known, errors);
         library.lint(&project, &checker, &services.scripts, errors, warnings);
-        library.check_plugins(&project, &contents, &checker, &services.scripts, warnings);
-        library.find_silent_errors(&project, &contents, event_fields, warnings);
-        find_misreadings(&project, &contents, warnings);
+        // An editor has its warnings found apart, so that its picture need not wait for them.
+        if !matches!(player.source, Source::Edited(_)) {
+            library.check_plugins(&project, &contents, &checker, &services.scripts, warnings);
+            library.find_silent_errors(&project, &contents, event_fields, warnings);
+            find_misreadings(&project, &contents, warnings);
+        }
     }
     check_keys(&contents, errors);
 
@@ -237,7 +241,7 @@ pub fn examine(
         main: &main,
         ways: Vec::new(),
     };
-    let flow = flow_builder.survey(&contents, &jumps, &library);
+    let mut flow = flow_builder.survey(&contents, &jumps, &library);
     let can_go_back = jumps.last().is_some_and(|it| it.contains(&Action::Back));
     flow.warn(&project, can_go_back, &mut check_report.warnings);
     check_report.flow = Some(flow);

@@ -169,8 +169,11 @@ macro_rules! event {
 
 /// Each row is some events, and the fields that they share.
 macro_rules! events {
-    ($($($(#[$doc:meta])* $event:ident = $name:literal),+ => $fields:tt)*) => {
-        $($(event!($(#[$doc])* $event = $name $fields);)+)*
+    ($($($(#[doc = $doc:literal])* $event:ident = $name:literal),+ => $fields:tt)*) => {
+        $($(event!($(#[doc = $doc])* $event = $name $fields);)+)*
+
+        /// Each name, and what has happened when it is raised.
+        pub(crate) const DESCRIPTIONS: &[(&str, &str)] = &[$($(($name, concat!($($doc),*)),)+)*];
 
         pub(crate) const NAMES: &[&str] = &[super::raised::CAPTURE, $($($name,)+)*];
         /// In the order of [`NAMES`].

@@ -5,7 +5,9 @@ use std::{fmt, path::PathBuf, sync::Arc};
 use bevy_ecs::prelude::*;
 use bevy_reflect::prelude::*;
 use kinomat_format::{
-    document::{Ads, Fit, Listed, Location, Part, Patch, PlaylistMode, Value, redacted},
+    document::{
+        Ads, Fit, Listed, Location, Part, Patch, PlaylistMode, Value, edit::SplitProject, redacted,
+    },
     time::TimeSpec,
 };
 
@@ -92,6 +94,15 @@ pub enum Source {
     Beside(Location, String),
     List(Arc<[VideoPlayer]>),
     Opened(Arc<Media>),
+    Edited(Arc<EditedFile>),
+}
+
+/// A scene file as an editor has it, which need not be what is on disk.
+pub struct EditedFile {
+    pub path: PathBuf,
+    pub contents: SplitProject,
+    /// Whether its rules, endings and transitions are left out, so that it stays where it is put.
+    pub is_inert: bool,
 }
 
 impl fmt::Display for Source {
@@ -99,6 +110,7 @@ impl fmt::Display for Source {
         match self {
             Self::Named(name) | Self::Beside(_, name) => f.write_str(&redacted(name)),
             Self::File(path) => write!(f, "{}", path.display()),
+            Self::Edited(file) => write!(f, "{}", file.path.display()),
             Self::List(_) => f.write_str("a playlist"),
             Self::Opened(media) => write!(f, "{}", media.location()),
         }

@@ -7,7 +7,7 @@ use kinomat_format::document::{Known, Map, Unchecked, Value, pattern_matches};
 use serde_json::json;
 
 use super::{
-    events::{CustomEvent, FIELDS, NAMES, PlayerEvent, RequestFailed},
+    events::{CustomEvent, DESCRIPTIONS, FIELDS, NAMES, PlayerEvent, RequestFailed},
     inbox::Stamp,
 };
 use crate::backend::{Picture, RequestError};
@@ -105,6 +105,11 @@ pub fn known_events(unchecked: Unchecked) -> Known<'static> {
         events: NAMES,
         unchecked,
     }
+}
+
+/// The name of each event of the table, and what has happened when it is raised.
+pub fn described_events() -> impl Iterator<Item = (&'static str, &'static str)> {
+    DESCRIPTIONS.iter().map(|(name, text)| (*name, text.trim()))
 }
 
 /// The fields of all the events that fit a pattern. `None` if some of them can have any.

@@ -275,3 +275,13 @@ pub fn check_source(backend: Platform, location: &Location) -> Result<CheckRepor
         },
     )
 }
+
+/// Like [`check_source`], for the text that an editor has of a scene file.
+pub fn check_text(backend: Platform, location: &Location, text: &str) -> CheckReport {
+    let scripts = script_api(default());
+    CheckReport::of_scene(
+        location,
+        text.as_bytes(),
+        &LoadServices { backend, scripts },
+    )
+}

@@ -1,5 +1,6 @@
 //! What the inspector reads of a running project.
 
+mod editing;
 mod lanes;
 mod trace;
 
@@ -16,6 +17,7 @@ use crate::{
     playback::{Cause, Inbox, Item, Media, Playback},
 };
 
+pub use editing::{PlacedScene, ShownProject};
 pub use lanes::{Lane, LaneKind, LanesVersion};
 pub use trace::{Firing, RuleOutcome, Trace, Traced};
 

@@ -47,6 +47,13 @@ pub struct Loader {
     pub pending_reopen: Option<ReopenReason>,
 }
 
+impl Loader {
+    /// Whether another version of the running project is on its way.
+    pub fn is_reopening(&self) -> bool {
+        self.pending_reopen.is_some() || self.reopening.is_some()
+    }
+}
+
 struct Current {
     settings: VideoPlayer,
     choice: SourceChoice,

@@ -1,5 +1,7 @@
 //! Opens the current item again, or another source of it, and takes the viewer's progress along.
 
+use std::sync::Arc;
+
 use kinomat_format::document::stamp;
 
 use super::{SourceSwitch, announce, install::InstallReason};
@@ -7,7 +9,8 @@ use crate::{
     load::{Attempt, LoadError, Opened, Opening},
     parts::{Dialogs, RunningProject},
     playback::{
-        Fallback, Move, PendingFailure, Playback, Playlist, Source, Status, Transport, VideoPlayer,
+        Destination, EditedFile, Fallback, Move, PendingFailure, Playback, Playlist, Source,
+        Status, Transport, VideoPlayer,
         events::{ErrorKind, PlayerError, ProjectError, SourceFallback},
     },
 };
@@ -16,6 +19,8 @@ pub enum ReopenReason {
     Reload,
     Replace(String),
     Source(usize),
+    /// Another version from an editor, which keeps only the place on screen.
+    Edit(Arc<EditedFile>),
 }
 
 pub struct Reopening {
@@ -100,6 +105,10 @@ impl SourceSwitch<'_> {
                 (settings.source, settings.alternatives) = (Source::Named(name), Vec::new());
                 InstallReason::Reload
             }
+            ReopenReason::Edit(file) => {
+                settings.source = Source::Edited(file);
+                InstallReason::Reload
+            }
             ReopenReason::Source(index) => {
                 choice.index = index;
                 InstallReason::OtherSource
@@ -137,7 +146,8 @@ impl SourceSwitch<'_> {
     }
 
     fn take_over(&mut self, mut attempt: Attempt, install_reason: InstallReason) {
-        let progress = self.progress();
+        let is_edit = matches!(attempt.settings.source, Source::Edited(_));
+        let progress = (!is_edit).then(|| self.progress()).flatten();
         let prepared = match &mut attempt.outcome {
             Ok(Opened::Project(prepared)) => prepared,
             Ok(Opened::List(_)) => {
@@ -150,7 +160,19 @@ impl SourceSwitch<'_> {
             }
             Err(_) => return self.keep_going(attempt, install_reason),
         };
-        if let Some(mut progress) = progress {
+        if is_edit {
+            let (shown, time) = (
+                self.own::<Playback>().media.clone(),
+                self.own::<Playback>().time,
+            );
+            let mut videos = prepared.videos.values();
+            let video = videos.find(|it| {
+                shown
+                    .as_ref()
+                    .is_some_and(|shown| it.location() == shown.location())
+            });
+            prepared.start = video.map(|it| Destination::at(it, time));
+        } else if let Some(mut progress) = progress {
             let old = self.world.get::<RunningProject>(self.player);
             old.into_iter()
                 .for_each(|old| progress.hand_on(&old.0.project, &prepared.loaded.project));
