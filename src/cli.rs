@@ -7,6 +7,8 @@ mod apps;
 mod capture;
 mod check;
 mod demo;
+#[cfg(feature = "editor")]
+mod edit;
 mod feed;
 mod gpu;
 mod idle;
@@ -32,6 +34,9 @@ use bevy::math::UVec2;
 use clap::{CommandFactory, Parser, Subcommand};
 use kinomat_format::document::did_you_mean;
 
+#[cfg(feature = "editor")]
+pub(crate) use new::route;
+
 /// Plays, tests and renders interactive video.
 #[derive(Parser)]
 #[command(
@@ -50,6 +55,9 @@ enum Command {
     Play(play::Arguments),
     /// Play the bundled demo
     Demo(play::Options),
+    /// Make a film by pointing: edit a scene file, or start one from a video
+    #[cfg(feature = "editor")]
+    Edit(edit::Arguments),
     /// Run a source without a window, frame by frame, and print its events as JSON lines
     Run(run::Arguments),
     /// Render a source with its overlays to images, sound or video
@@ -94,6 +102,8 @@ pub fn main() -> ExitCode {
     {
         Command::Play(arguments) => play::play(arguments),
         Command::Demo(options) => play::play_demo(options),
+        #[cfg(feature = "editor")]
+        Command::Edit(arguments) => edit::edit(arguments),
         Command::Run(arguments) => run::run(arguments),
         Command::Render(arguments) => render::render(arguments),
         Command::Check(arguments) => check::check(&arguments),

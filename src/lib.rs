@@ -47,6 +47,7 @@
 //! | `ads` | VAST ad breaks |
 //! | `pdf` | PDF documents as sources |
 //! | `cli` | The `kinomat` command, and with it Bevy's windowing |
+//! | `editor` | `kinomat edit` |
 //!
 //! # Stability
 //!
@@ -68,6 +69,8 @@ mod assets;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "editor")]
+mod editor;
 pub mod events;
 mod feed;
 #[cfg(all(test, feature = "cli"))]

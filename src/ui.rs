@@ -9,12 +9,13 @@ mod capture;
 mod chrome;
 mod entries;
 mod focus;
-mod fonts;
+pub(crate) mod fonts;
 mod gestures;
 mod help;
 mod images;
 mod inspector;
 mod live;
+pub(crate) mod look;
 mod menu;
 mod notices;
 mod pane;
@@ -25,6 +26,7 @@ mod status;
 mod storage;
 mod strings;
 mod time_display;
+mod tracking_job;
 mod waveform;
 mod window;
 
@@ -37,6 +39,7 @@ pub use settings::{Control, HostControl, Placement, PlayerControls, Slot, SlotUi
 pub use storage::{FileStorage, Storage};
 pub use strings::Language;
 pub use time_display::TimeFormat;
+pub(crate) use tracking_job::{Tracked, TrackingJob, TrackingRequest};
 
 /// Draws [`PlayerControls`] and the [`Inspector`] for the players that have them.
 ///

@@ -42,7 +42,7 @@ pub(super) fn new(Arguments { video, output }: &Arguments) -> Outcome {
 }
 
 /// How a scene file names another file: relative, so that their folder can be moved.
-fn route(scene: &Path, file: &Path) -> Option<String> {
+pub(crate) fn route(scene: &Path, file: &Path) -> Option<String> {
     let folder_of = |file: &Path| Path::new(".").join(file.parent()?).canonicalize().ok();
     let (from, to) = (folder_of(scene)?, folder_of(file)?.join(file.file_name()?));
     let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();

@@ -1,8 +1,9 @@
 //! `kinomat play` and `kinomat demo`
 
-mod egui_layer;
-mod pace;
+pub(super) mod egui_layer;
+pub(super) mod pace;
 mod show;
+mod welcome;
 
 use std::{
     env,
@@ -133,7 +134,7 @@ pub(super) fn play(
     let source = sources.first().cloned().unwrap_or_default();
     let is_list =
         feed || sources.len() > 1 || Content::of(&Location::file(&source)) == Content::Playlist;
-    let mut app = windowed_app(&options).or_else(|failure| {
+    let mut app = windowed_app(options.window(), true).or_else(|failure| {
         // What is wrong with the source is the more useful thing to hear.
         if source != *demo::SOURCE && !sources.is_empty() && !is_list {
             loaded_media(&source)?;
@@ -190,7 +191,7 @@ pub(super) fn play(
     outcome.get().cloned().unwrap_or(Ok(()))
 }
 
-fn windowed_app(options: &Options) -> Outcome<App> {
+pub(super) fn windowed_app(window: Window, close_when_requested: bool) -> Outcome<App> {
     const NO_WINDOW: &str =
         "no window can be opened (`kinomat run` and `kinomat render` need none)";
 
@@ -205,16 +206,11 @@ fn windowed_app(options: &Options) -> Outcome<App> {
     let window = Window {
         title: "Kinomat".into(),
         name: Some("kinomat".into()),
-        resolution: options.size.into(),
-        present_mode: if options.untimed {
-            PresentMode::AutoNoVsync
-        } else {
-            PresentMode::AutoVsync
-        },
-        ..default()
+        ..window
     };
     let plugins = drawing_plugins().set(WindowPlugin {
         primary_window: Some(window),
+        close_when_requested,
         ..default()
     });
     without_panic(NO_WINDOW, || {
@@ -239,6 +235,17 @@ fn items_of(source: &Path) -> Vec<VideoPlayer> {
 }
 
 impl Options {
+    fn window(&self) -> Window {
+        Window {
+            resolution: self.size.into(),
+            present_mode: match self.untimed {
+                true => PresentMode::AutoNoVsync,
+                false => PresentMode::AutoVsync,
+            },
+            ..default()
+        }
+    }
+
     fn is_scripted(&self) -> bool {
         self.untimed || self.session.input.is_some()
     }
@@ -274,6 +281,7 @@ impl Options {
         );
         controls.extras.push(demo);
         controls.language = self.language;
+        controls.slots.push(welcome::buttons(&controls));
         controls.storage = controls.storage.filter(|_| !self.is_scripted());
         controls
     }

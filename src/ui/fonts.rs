@@ -63,7 +63,7 @@ fn families_of_text() -> [FontFamily; 4] {
 
 /// Returns whether they can be used, which is from the next pass on. A host may replace all
 /// fonts at any time, so this is asked in every pass.
-pub(super) fn install(context: &Context) -> bool {
+pub(crate) fn install(context: &Context) -> bool {
     if context.fonts(|it| it.definitions().families.contains_key(&Face::Text.family())) {
         return true;
     }
@@ -89,13 +89,33 @@ pub(super) fn install(context: &Context) -> bool {
     false
 }
 
+/// Sets all of egui's text in our font, for a window that is ours alone.
+#[cfg(feature = "editor")]
+pub(crate) fn make_default(context: &Context) {
+    // The icons come before egui's own, some of which have the same codes, but after the letters.
+    for (name, bytes) in [
+        ("editor icons", Variant::Regular.font_bytes()),
+        ("editor text", TEXT),
+    ] {
+        let first = InsertFontFamily {
+            family: FontFamily::Proportional,
+            priority: FontPriority::Highest,
+        };
+        context.add_font(FontInsert::new(
+            name,
+            FontData::from_static(bytes),
+            vec![first],
+        ));
+    }
+}
+
 /// egui's own `has_glyph` denies every letter of a family's first font.
 fn has(context: &Context, letter: char) -> bool {
     context.fonts_mut(|it| it.glyph_width(&Face::Text.at(14.0), letter)) > 0.0
 }
 
 /// Has the system's fonts fill in for letters that ours lack, as in a file's name.
-pub(super) fn cover(context: &Context, text: &str) {
+pub(crate) fn cover(context: &Context, text: &str) {
     #[derive(Clone, Default)]
     struct Asked(HashSet<char>);
 

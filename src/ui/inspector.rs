@@ -3,7 +3,7 @@
 mod boxes;
 mod console;
 mod log;
-mod look;
+
 mod state;
 mod statistics;
 mod timeline;
@@ -15,12 +15,15 @@ use bevy::prelude::{
 };
 use bevy_egui::{
     EguiContext, EguiPrimaryContextPass, PrimaryEguiContext,
-    egui::{Align, Context, Id, Label, Layout, Pos2, Rect, RichText, Ui, pos2, vec2},
+    egui::{
+        Align, Area, Context, Id, Label, Layout, Pos2, Rect, RichText, Sense, Stroke, StrokeKind,
+        Ui, UiBuilder, pos2, vec2,
+    },
 };
 use egui_phosphor::regular as icon;
 use kinomat_engine::runtime::{RuleContext, Trace};
 
-use super::{fonts, pane::from_screen};
+use super::{fonts, look, pane::from_screen};
 use crate::render::PictureArea;
 
 const GAP: f32 = 8.0;
@@ -164,7 +167,7 @@ impl InspectorState {
         if is_roomy && !self.hides_timeline && !self.is_folded {
             let rect = room.with_min_y(room.max.y - TIMELINE_HEIGHT);
             room.max.y = rect.min.y - GAP;
-            look::panel(canvas, "timeline", rect, |ui| {
+            panel(canvas, "timeline", rect, |ui| {
                 self.timeline.show(ui, runtime)
             });
         }
@@ -181,7 +184,7 @@ impl InspectorState {
             room.max.x - size.x
         };
         let rect = Rect::from_min_size(pos2(left, room.min.y), size);
-        look::panel(canvas, "panel", rect, |ui| {
+        panel(canvas, "panel", rect, |ui| {
             ui.horizontal(|ui| self.heading(ui, runtime, is_roomy));
             if !self.is_folded {
                 ui.horizontal(|ui| self.tabs(ui, is_roomy));
@@ -249,4 +252,27 @@ impl InspectorState {
             Tab::Timeline => self.timeline.show(ui, runtime),
         });
     }
+}
+
+/// An area of a fixed size, which cuts off what does not fit.
+fn panel(canvas: &Canvas, name: &str, rect: Rect, contents: impl FnOnce(&mut Ui)) {
+    let area = Area::new(canvas.id.with(name)).fixed_pos(rect.min);
+    let area = area
+        .default_size(rect.size())
+        .constrain(false)
+        .fade_in(false);
+    area.sense(Sense::CLICK).show(canvas.context, |ui| {
+        ui.set_style(look::style());
+        ui.allocate_rect(rect, Sense::hover());
+        (ui.painter()).rect(
+            rect,
+            10.0,
+            look::PANEL,
+            Stroke::new(1.0, look::LINE),
+            StrokeKind::Inside,
+        );
+        let mut inner = ui.new_child(UiBuilder::new().max_rect(rect.shrink2(vec2(10.0, 8.0))));
+        inner.set_clip_rect(rect.shrink(4.0));
+        contents(&mut inner);
+    });
 }

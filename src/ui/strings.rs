@@ -42,7 +42,7 @@ impl Language {
 
 impl PlayerControls {
     /// What is not a key stands for itself.
-    pub(super) fn text(&self, key: &str) -> String {
+    pub(crate) fn text(&self, key: &str) -> String {
         let mut built_in = self.language.unwrap_or_default().strings();
         let text = self.strings.get(key).map(String::as_str);
         let text = text.or_else(|| built_in.find(|(known, _)| *known == key).map(|it| it.1));
@@ -159,4 +159,6 @@ const STRINGS: &[(&str, &str, &str)] = &[
     ("drop_kinds", "A video, a project, music, an image, a PDF or a playlist", "動画、プロジェクト、音楽、画像、PDF、プレイリスト"),
     ("nothing", "Nothing to play", "再生する項目がありません"),
     ("demo", "Play the demo", "デモを再生"),
+("open", "Open…", "ファイル…"),
+("edit", "Edit", "エディター"),
 ];

@@ -5,6 +5,8 @@ mod branching;
 mod checking;
 mod command;
 mod compatibility;
+#[cfg(feature = "editor")]
+mod editing;
 mod embedding;
 mod feed;
 mod inspecting;

@@ -30,7 +30,7 @@ use crate::render::{DirectCamera, DirectPasses, DrawNodes, RestCameras};
 
 const SHADER: Handle<Shader> = uuid_handle!("b1d7a3e4-2c58-4f96-8e0a-73c94d1f65b2");
 
-pub(super) fn plugin(app: &mut App) {
+pub(in crate::cli) fn plugin(app: &mut App) {
     load_internal_asset!(
         app,
         SHADER,

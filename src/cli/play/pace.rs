@@ -111,7 +111,7 @@ fn keep_watch(alarms: &Receiver<Alarm>, ring: impl Fn()) {
 }
 
 #[derive(Resource)]
-pub(super) struct Pace {
+pub(in crate::cli) struct Pace {
     alarms: Sender<Alarm>,
     has_rung: Arc<AtomicBool>,
     last_stir: Instant,

@@ -1,8 +1,6 @@
 //! The shapes and labels of the visible objects, on the picture.
 
-use bevy_egui::egui::{
-    Color32, FontId, LayerId, Order, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, vec2,
-};
+use bevy_egui::egui::{Color32, LayerId, Order, Painter, Rect, Shape, Stroke, StrokeKind, vec2};
 use kinomat_engine::{parts::TrackedObject, runtime::RuleContext};
 
 use super::{Canvas, look};
@@ -34,18 +32,18 @@ pub(super) fn show(canvas: &Canvas, runtime: &RuleContext) {
         if let Some(rect) = outline(&painter, canvas, object, corners, color)
             && all.len() <= MOST_LABELS
         {
-            tag(&painter, rect.min, object.label(), color);
+            look::tag(&painter, rect.min, object.label(), color);
         }
     }
     if let Some((object, corners)) = pointed
         && let Some(rect) = outline(&painter, canvas, object, corners, look::ACCENT)
     {
-        tag(&painter, rect.min, &details(object), look::ACCENT);
+        look::tag(&painter, rect.min, &details(object), look::ACCENT);
     }
     if all.len() > MOST_BOXES {
         let note = format!("{MOST_BOXES} of {} boxes; point at any other", all.len());
         // Below the title that the controls show.
-        tag(
+        look::tag(
             &painter,
             canvas.rect.min + vec2(18.0, 76.0),
             &note,
@@ -94,17 +92,4 @@ fn details(object: &TrackedObject) -> String {
     let confidence = object.confidence();
     parts.extend((confidence < 1.0).then(|| format!("{:.0}%", confidence * 100.0)));
     parts.join(" · ")
-}
-
-/// Writes a label above a corner, or as near to that as the player has room.
-fn tag(painter: &Painter, corner: Pos2, text: &str, color: Color32) {
-    let text = look::legible(painter.ctx(), text, 120);
-    let galley = painter.layout_no_wrap(text, FontId::proportional(12.0), look::WELL);
-    let (padding, room) = (vec2(5.0, 2.0), painter.clip_rect());
-    let size = galley.size() + padding * 2.0;
-    let corner = (corner - vec2(1.0, size.y))
-        .min(room.max - size)
-        .max(room.min);
-    painter.rect_filled(Rect::from_min_size(corner, size), 3.0, color);
-    painter.galley(corner + padding, galley, look::WELL);
 }

@@ -120,14 +120,9 @@ impl Timeline {
 }
 
 fn draw_ruler(painter: &Painter, axis: Axis, top: f32) {
-    const STEPS: [f64; 12] = [
-        1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0,
-    ];
-
     let seconds = axis.duration.as_secs_f64();
     let least = seconds * 56.0 / f64::from(axis.across.span().max(1.0));
-    let step = STEPS.into_iter().find(|&step| step >= least);
-    let step = step.unwrap_or((least / 3600.0).ceil() * 3600.0);
+    let step = look::ruler_step(least.max(1.0));
     for mark in (0..)
         .map(|count| f64::from(count) * step)
         .take_while(|&it| it < seconds)

@@ -1,28 +1,16 @@
 //! Follows what the author drags a box around, and adds it to the scene file.
 
-use std::{
-    ops::ControlFlow,
-    sync::{
-        Arc,
-        atomic::{AtomicU32, Ordering::Relaxed},
-    },
-};
-
 use bevy::math::{Rect as PictureRect, Vec2};
 use bevy_egui::egui::{
     Align, Key, Label, LayerId, Layout, Order, Painter, ProgressBar, Rect, RichText, Stroke,
     StrokeKind, Ui, pos2, vec2,
 };
 use egui_phosphor::regular as icon;
-use kinomat_engine::{
-    backend::{Job, WaitPolicy},
-    runtime::{RuleContext, TrackingSource},
-};
-use kinomat_format::document::{Action, Location, MAX_SCENE_BYTES, Object, edit, io_reason};
-use kinomat_native::{media::Media, start_job};
-use kinomat_vision::{FollowError, FollowOptions, Target};
+use kinomat_engine::runtime::{RuleContext, TrackingSource};
+use kinomat_format::document::{Action, Location, MAX_SCENE_BYTES, edit, io_reason};
 
-use super::{Canvas, GAP, look};
+use super::{Canvas, GAP, panel};
+use crate::ui::{Tracked, TrackingJob, TrackingRequest, look};
 
 /// On the screen. Anything less is a click that slipped.
 const SMALLEST_SIDE: f32 = 10.0;
@@ -44,9 +32,7 @@ struct Drag {
 }
 
 struct Following {
-    /// In thousandths. The thread gives up once nothing else holds it.
-    progress: Arc<AtomicU32>,
-    work: Job<Result<String, String>>,
+    work: TrackingJob<String>,
     frame: u64,
     rect: PictureRect,
 }
@@ -62,8 +48,8 @@ impl Tracker {
                 .map(|ground| Following::start(ground, rect));
             self.notice = self.job.is_none().then(|| (Err(NO_SCENE_FILE.into()), now));
         }
-        if let Some(outcome) = (self.job.as_mut()).and_then(|it| it.work.take(false).transpose()) {
-            (self.job, self.notice) = (None, Some((outcome.flatten(), now)));
+        if let Some(outcome) = (self.job.as_mut()).and_then(|it| it.work.take()) {
+            (self.job, self.notice) = (None, Some((outcome, now)));
         }
         self.notice
             .take_if(|(it, since)| it.is_ok() && now - *since > NOTICE_SECONDS);
@@ -98,7 +84,7 @@ impl Tracker {
                 room.left()
             };
             let rect = Rect::from_min_size(pos2(left, room.top()), vec2(width, height));
-            look::panel(canvas, "tracker", rect, |ui| self.report(ui));
+            panel(canvas, "tracker", rect, |ui| self.report(ui));
         }
     }
 
@@ -156,7 +142,7 @@ impl Tracker {
             ui.with_layout(Layout::top_down(Align::Min), |ui| {
                 match (&self.job, &self.notice) {
                     (Some(job), _) => {
-                        let done = job.progress.load(Relaxed) as f32 / 1000.0;
+                        let done = job.work.progress();
                         ui.label(format!("Following… {:.0}%", done * 100.0));
                         ui.add(
                             ProgressBar::new(done)
@@ -181,63 +167,34 @@ const NO_SCENE_FILE: &str =
 
 impl Following {
     fn start(ground: TrackingSource, rect: PictureRect) -> Self {
-        let (progress, frame) = (Arc::new(AtomicU32::new(0)), ground.frame);
-        let shared = Arc::downgrade(&progress);
-        let report = move |done: f32| match shared.upgrade() {
-            Some(progress) => {
-                progress.store((done * 1000.0) as u32, Relaxed);
-                ControlFlow::Continue(())
-            }
-            None => ControlFlow::Break(()),
+        let request = TrackingRequest {
+            media: ground.media.clone(),
+            frame: ground.frame,
+            rect,
+            size: ground.size,
+            is_only_forwards: false,
         };
         Self {
-            progress,
-            work: start_job(move || follow_and_save(&ground, rect, report)),
-            frame,
+            frame: ground.frame,
             rect,
+            work: TrackingJob::start(request, move |tracked| save(&ground, tracked)),
         }
     }
 }
 
-fn follow_and_save(
+fn save(
     ground: &TrackingSource,
-    rect: PictureRect,
-    report: impl Fn(f32) -> ControlFlow<()>,
+    Tracked {
+        mut object,
+        summary,
+    }: Tracked,
 ) -> Result<String, String> {
-    let target = Target {
-        frame: ground.frame,
-        rect: (rect.min.x, rect.min.y, rect.width(), rect.height()),
-    };
-    let options = FollowOptions {
-        size: Some(ground.size.into()),
-        ..FollowOptions::default()
-    };
-    let trails = kinomat_vision::follow(
-        &Media::downcast(&ground.media),
-        &[target],
-        &options,
-        &report,
-    );
-    let trail = (trails.and_then(|mut it| {
-        (it.pop().filter(|_| report(1.0).is_continue())).ok_or(FollowError::Cancelled)
-    }))
-    .map_err(|error| error.to_string())?;
-
     // The file is read only now, as its author may have saved it in the meantime.
     let (file, id) = (Location::file(&ground.scene_file), &ground.free_id);
     let bytes = (file.read(MAX_SCENE_BYTES)).map_err(|it| format!("{file}: {}", io_reason(&it)))?;
-    let mut object = Object::tracked(id.as_str().into(), trail.keys);
-    object.fix_to(ground.size.into(), |time| {
-        ground.media.resolve(time, WaitPolicy::Exact)
-    });
+    object.id = id.as_str().into();
     edit::add_object(&file.to_string(), &bytes, ground.scene.as_deref(), &object)
         .and_then(|edited| edit::save(&ground.scene_file, &edited))
         .map_err(|diagnostic| diagnostic.to_string())?;
-    Ok(format!(
-        "Added `{id}` to {}, from frame {} to {} ({}).",
-        file.file_name(),
-        trail.frames.start,
-        trail.frames.end.saturating_sub(1),
-        trail.stops[1],
-    ))
+    Ok(format!("Added `{id}` to {}, {summary}.", file.file_name()))
 }

@@ -35,6 +35,11 @@ impl Process {
         Self(child.unwrap_or_else(|error| panic!("{:?}: {error}", command.get_program())))
     }
 
+    /// `None` while it runs.
+    pub fn status(&mut self) -> Option<i32> {
+        Some(self.0.try_wait().unwrap()?.code().unwrap_or(-1))
+    }
+
     fn signal(&self, name: &str) {
         let script = format!("kill -s {name} {}", self.0.id());
         drop(Command::new("sh").args(["-c", &script]).status());
