@@ -15,7 +15,7 @@ use std::{
 use kinomat_format::time::MediaTime;
 
 use self::{mp4::Mp4, wav::Wav};
-use super::{Media, MediaError, MediaErrorKind, Sample};
+use super::{Media, MediaError, MediaErrorKind, Picture, Sample};
 
 /// Writes to exactly the path that it is given, whatever its extension.
 pub struct Encoder {
@@ -63,6 +63,20 @@ impl Encoder {
     ) -> Result<(), MediaError> {
         match &mut self.format {
             Format::Mp4(mp4) => exclusive(mp4).push_picture(rgba, start, end),
+            Format::Wav(_) => Ok(()),
+        }
+        .map_err(|error| unwritable(&self.path, error))
+    }
+
+    /// Like [`push_picture`](Self::push_picture), for a picture that has been decoded.
+    fn push_decoded(
+        &mut self,
+        picture: &Picture,
+        start: MediaTime,
+        end: MediaTime,
+    ) -> Result<(), MediaError> {
+        match &mut self.format {
+            Format::Mp4(mp4) => exclusive(mp4).push_decoded(picture, start, end),
             Format::Wav(_) => Ok(()),
         }
         .map_err(|error| unwritable(&self.path, error))

@@ -9,6 +9,7 @@
 //! matrices, and rotation by anything but quarter turns.
 
 mod alpha;
+mod bt709;
 mod color;
 mod geometry;
 mod prepare;

@@ -78,10 +78,7 @@ impl Encoder {
                 Some(Decoded::Failed(error)) => return Err(error),
                 Some(Decoded::End { .. }) | None => break,
             };
-            if info.has_picture {
-                let rgba = frame.picture.to_rgba_of_size((info.width, info.height));
-                encoder.push_picture(&rgba, frame.start, frame.end)?;
-            }
+            encoder.push_decoded(&frame.picture, frame.start, frame.end)?;
             if let Some(sound) = &mut sound {
                 sound.write_until(frame.end, &mut encoder)?;
             }

@@ -10,11 +10,11 @@ use ffmpeg_next::{
         context::{Output, StreamIo},
         sample,
     },
-    frame,
+    frame, picture,
 };
 use kinomat_format::time::MediaTime;
 
-use crate::media::{SAMPLE_RATE, Sample, filter::Filter, picture::MAX_SIDE, raw};
+use crate::media::{Picture, SAMPLE_RATE, Sample, filter::Filter, picture::MAX_SIDE, raw};
 
 const VIDEO_STREAM: usize = 0;
 const SOUND_STREAM: usize = 1;
@@ -22,11 +22,15 @@ const PLANAR_FLOAT: format::Sample = format::Sample::F32(sample::Type::Planar);
 const TO_YUV: &str =
     "scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd,format=yuv420p";
 
+/// A chain of filters, and the format and size of the pictures that it takes.
+type FilterKey = (String, Pixel, [u32; 2]);
+
 pub(super) struct Mp4 {
     output: Output,
     video: encoder::video::Encoder,
     sound: encoder::audio::Encoder,
-    to_yuv: Filter,
+    /// The filters that the last picture needed. A video may change its format as it goes.
+    to_yuv: Option<(FilterKey, Filter)>,
     /// Of the pictures that are pushed.
     size: (usize, usize),
     last_timestamp: Option<i64>,
@@ -72,10 +76,7 @@ impl Mp4 {
         output.write_header_with(options)?;
 
         Ok(Self {
-            to_yuv: Filter::video(
-                &frame::Video::new(Pixel::RGBA, video.width(), video.height()),
-                TO_YUV,
-            )?,
+            to_yuv: None,
             output,
             video,
             sound,
@@ -93,7 +94,30 @@ impl Mp4 {
         start: MediaTime,
         end: MediaTime,
     ) -> io::Result<()> {
-        let mut frame = self.padded(rgba)?;
+        self.push_frame(self.padded(rgba)?, TO_YUV.into(), start, end)
+    }
+
+    pub fn push_decoded(
+        &mut self,
+        picture: &Picture,
+        start: MediaTime,
+        end: MediaTime,
+    ) -> io::Result<()> {
+        let size = (self.size.0 as u32, self.size.1 as u32);
+        let needs_padding = size != (self.video.width(), self.video.height());
+        match picture.bt709_filters(size).filter(|_| !needs_padding) {
+            Some((frame, chain)) => self.push_frame(frame.clone(), chain, start, end),
+            None => self.push_picture(&picture.to_rgba_of_size(size), start, end),
+        }
+    }
+
+    fn push_frame(
+        &mut self,
+        mut frame: frame::Video,
+        chain: String,
+        start: MediaTime,
+        end: MediaTime,
+    ) -> io::Result<()> {
         let ticks = |time: MediaTime| time.to_units(1, self.video.time_base().1.into());
         let timestamp =
             ticks(start).max(self.last_timestamp.map_or(0, |last| last.saturating_add(1)));
@@ -102,8 +126,16 @@ impl Mp4 {
         self.last_timestamp = Some(timestamp);
 
         frame.set_pts(Some(timestamp));
-        self.to_yuv.push(&mut frame)?;
-        while self.to_yuv.pull(&mut frame) {
+        // The encoder would otherwise repeat the source's key frames, which may be all of them.
+        frame.set_kind(picture::Type::None);
+        let key = (chain, frame.format(), [frame.width(), frame.height()]);
+        let filter = match self.to_yuv.take().filter(|it| it.0 == key) {
+            Some((_, filter)) => filter,
+            None => Filter::video(&frame, &key.0)?,
+        };
+        let (_, filter) = self.to_yuv.insert((key, filter));
+        filter.push(&mut frame)?;
+        while filter.pull(&mut frame) {
             self.video.send_frame(&frame)?;
         }
         Ok(self.write_packets(VIDEO_STREAM)?)
@@ -192,25 +224,41 @@ impl Mp4 {
     }
 }
 
+/// From the best. FFmpeg that is built under the LGPL has only the second.
+const H264_ENCODERS: [&str; 2] = ["libx264", "libopenh264"];
+
 pub(super) fn has_h264_encoder() -> bool {
     raw::init();
-    encoder::find_by_name("libx264").is_some()
+    H264_ENCODERS
+        .iter()
+        .any(|it| encoder::find_by_name(it).is_some())
 }
 
 fn open_video(width: u32, height: u32, frame_rate: f64) -> Result<encoder::video::Encoder, Error> {
-    // Every common frame rate is a whole number of 120,000ths, but MPEG-4 cannot count so finely.
-    let (codec, ticks, options) = match encoder::find_by_name("libx264") {
-        Some(codec) => (codec, 120_000, [("preset", "veryfast"), ("crf", "18")]),
-        None => (
-            encoder::find(codec::Id::MPEG4).ok_or(Error::EncoderNotFound)?,
-            60_000,
-            [("qmin", "2"), ("qmax", "3")],
-        ),
-    };
+    let codec = (H264_ENCODERS.into_iter().find_map(encoder::find_by_name))
+        .or_else(|| encoder::find(codec::Id::MPEG4))
+        .ok_or(Error::EncoderNotFound)?;
     let frame_rate = if (0.001..=1000.0).contains(&frame_rate) {
         frame_rate
     } else {
         25.0
+    };
+    // OpenH264 has no constant quality. It gets a generous rate, and its quantiser a narrow range.
+    let bit_rate = (f64::from(width) * f64::from(height) * frame_rate * 0.3).clamp(1e6, 1e8);
+    let bit_rate = format!("{bit_rate:.0}");
+    // Every common frame rate is a whole number of 120,000ths, but MPEG-4 cannot count so finely.
+    let (ticks, options): (_, &[_]) = match codec.name() {
+        "libx264" => (120_000, &[("preset", "veryfast"), ("crf", "18")]),
+        "libopenh264" => (
+            120_000,
+            &[
+                ("b", &bit_rate),
+                ("qmin", "18"),
+                ("qmax", "26"),
+                ("g", "250"),
+            ],
+        ),
+        _ => (60_000, &[("qmin", "2"), ("qmax", "3")]),
     };
     let mut video = codec::Context::new_with_codec(codec).encoder().video()?;
     video.set_width(width);
@@ -226,7 +274,7 @@ fn open_video(width: u32, height: u32, frame_rate: f64) -> Result<encoder::video
     video.set_color_transfer_characteristic(color::TransferCharacteristic::BT709);
     video.set_flags(codec::Flags::GLOBAL_HEADER);
     video.set_threading(threading::Config::kind(threading::Type::Frame));
-    video.open_with(options.into_iter().collect())
+    video.open_with(options.iter().copied().collect())
 }
 
 fn open_sound() -> Result<encoder::audio::Encoder, Error> {

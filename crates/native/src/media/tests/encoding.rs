@@ -64,3 +64,57 @@ fn a_wav_keeps_every_sample() {
     );
     assert!(Encoder::wav(&studio.path("missing/out.wav")).is_err());
 }
+
+#[test]
+fn a_converted_video_looks_as_its_source_is_shown() {
+    const QUARTERS: &str = "-f lavfi -i color=0xc83c28:s=64x48:d=0.2,format=rgb24,\
+        drawbox=32:0:32:24:0x28c83c:fill,drawbox=0:24:32:24:0x3c28c8:fill,format=rgb24";
+
+    let studio = Fixtures::new();
+    let mut sources = Vec::from_iter(
+        [
+            ("601.mkv", "-c:v ffv1 -pix_fmt yuv420p"),
+            (
+                "709.mkv",
+                "-c:v ffv1 -pix_fmt yuv422p10le -colorspace bt709",
+            ),
+            ("full.avi", "-c:v mjpeg -q:v 1 -pix_fmt yuvj444p"),
+            ("rgb.mov", "-c:v png"),
+            ("wide.mkv", "-c:v ffv1 -pix_fmt yuv420p -aspect 2"),
+            ("odd.mkv", "-c:v ffv1 -pix_fmt yuv444p -s 63x47"),
+            (
+                "hdr.mkv",
+                "-c:v ffv1 -pix_fmt yuv420p10le -color_trc arib-std-b67",
+            ),
+        ]
+        .map(|(name, options)| studio.make(name, &format!("{QUARTERS} {options}"))),
+    );
+    // The matrix of a track's header turns it by a quarter each way, and mirrors it.
+    let plain = studio.read("rgb.mov");
+    let matrix = positions(&plain, b"tkhd")[0] + 44;
+    for (index, turn) in [[0, 1, -1, 0], [0, -1, 1, 0], [-1, 0, 0, 1]]
+        .iter()
+        .enumerate()
+    {
+        let (mut bytes, name) = (plain.clone(), format!("turned-{index}.mov"));
+        for (offset, value) in [0, 4, 12, 16].iter().zip(turn) {
+            bytes[matrix + offset..][..4].copy_from_slice(&i32::to_be_bytes(value << 16));
+        }
+        studio.write(&name, bytes);
+        sources.push(studio.open(&name));
+    }
+    assert_eq!(sources[7].info().width, 48);
+
+    for source in sources {
+        Encoder::convert(&source, &studio.path("out.mp4"), drop).unwrap();
+        let [shown, converted] =
+            [&source, &studio.open("out.mp4")].map(|it| next_frame(&mut play(it)).picture);
+        let (width, height) = shown.display_size();
+        let even = (width.next_multiple_of(2), height.next_multiple_of(2));
+        assert_eq!(converted.display_size(), even);
+        for (x, y) in [(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)] {
+            let name = source.location().file_name();
+            assert_color(&name, pixel(&converted, x, y), pixel(&shown, x, y), 6);
+        }
+    }
+}
