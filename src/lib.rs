@@ -17,6 +17,7 @@
 //! | Extend it | [`KinomatAppExt`] for actions and script functions, [`ObjectAnchor`] for entities |
 //! | Add to it while it plays | [`parts`], and your own systems in [`VideoFrame`] |
 //! | Go on later | A [`Save`] |
+//! | Report to a learning record store | An [`Xapi`] on its entity |
 //!
 //! # From a source to the screen
 //!
@@ -105,6 +106,7 @@ pub use kinomat_engine::{
         VideoFrame, VideoPlayer, events::PlayerEvent,
     },
     save::{Save, SaveError},
+    xapi::{Xapi, XapiError},
 };
 #[cfg(feature = "ads")]
 #[doc(inline)]

@@ -26,7 +26,8 @@ pub(super) fn run(Arguments { source, session }: Arguments) -> Outcome {
     let mut session = Session::start(&mut app, &source, player, &session, log)?;
     while !session.is_over() {
         session.update(&mut app);
-        session.follow(app.world_mut())?;
+        (session.follow(app.world_mut()))
+            .inspect_err(|_| session.finish_reporting(app.world_mut()))?;
     }
     session.finish(app.world_mut())
 }

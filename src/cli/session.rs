@@ -4,6 +4,7 @@ mod ads;
 pub(super) mod network;
 mod record;
 mod results;
+mod xapi;
 
 use std::{
     fs::File,
@@ -60,6 +61,8 @@ pub(super) struct Options {
     network: network::Options,
     #[command(flatten)]
     ads: ads::Options,
+    #[command(flatten)]
+    xapi: xapi::Options,
 }
 
 impl Options {
@@ -108,6 +111,7 @@ pub(super) struct Session {
     save_file: Option<SaveFile>,
     results_file: Option<results::ResultsFile>,
     recorder: Option<Recorder>,
+    reporter: Option<xapi::Reporter>,
     is_ready: bool,
     is_empty: bool,
 }
@@ -157,11 +161,14 @@ impl Session {
             .world_mut()
             .spawn((player, preferences, KeyBindings::default())))
         .id();
+        let may_store = !prefers(Preference::LimitStorage);
+        let reporter = xapi::Reporter::start(app.world_mut(), player, &options.xapi, may_store)?;
         let recorder = (options.record.as_ref())
             .map(|path| Recorder::start(app, player, path, &options.run_command(source)));
         Ok(Self {
             player,
             recorder: recorder.transpose()?,
+            reporter,
             inputs,
             viewer,
             idle: default(),
@@ -205,6 +212,9 @@ impl Session {
             if let Some(save_file) = self.save_file.as_mut().filter(|_| error.is_none()) {
                 save_file.claim(&self.inputs)?;
             }
+        }
+        if let Some(reporter) = &mut self.reporter {
+            reporter.follow(world, self.player);
         }
         self.write_events()?;
         if let Some(viewer) = &mut self.viewer {
@@ -261,6 +271,7 @@ impl Session {
     }
 
     pub fn finish(&mut self, world: &mut World) -> Outcome {
+        self.finish_reporting(world);
         if let Some(recorder) = self.recorder.take() {
             recorder.finish(world, self.player)?;
         }
@@ -270,6 +281,13 @@ impl Session {
         self.save_file
             .as_mut()
             .map_or(Ok(()), |save_file| save_file.write(world, self.player))
+    }
+
+    /// Sends the last xAPI statements. It is also due when a run fails.
+    pub fn finish_reporting(&mut self, world: &mut World) {
+        if let Some(reporter) = self.reporter.take() {
+            reporter.finish(world, self.player);
+        }
     }
 
     /// Counts the project's files among the inputs.

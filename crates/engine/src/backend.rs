@@ -8,6 +8,7 @@
 //! | [`Backend::open_media`] | a [`MediaSource`], and from that its decoders | frames, sound and subtitles |
 //! | [`Backend::connect`] | a [`Connection`] | the bytes of URLs |
 //! | [`Backend::text_shaper`] | a [`TextShaper`] | the size of text |
+//! | [`Backend::telemetry`] | a [`Telemetry`] | sending xAPI statements |
 //! | the [`Speakers`] resource | an [`AudioChannel`] | playing sound |
 //!
 //! Pictures, images and sound effects pass through the engine unopened, from the backend that
@@ -21,6 +22,7 @@ mod job;
 mod media;
 mod network;
 mod settings;
+mod telemetry;
 mod text;
 mod video;
 
@@ -43,6 +45,7 @@ pub use network::{
     StreamRequest,
 };
 pub use settings::{Headers, NetworkSettings};
+pub use telemetry::{PendingResponse, PostRequest, PostResponse, Telemetry};
 pub use text::{ShapedLine, ShapedText, TextRequest, TextShaper, Typeface};
 pub use video::{Decoded, Demand, Frame, Picture, SeekTarget, StillImage, VideoDecoder};
 
@@ -94,6 +97,11 @@ pub trait Backend: Send + Sync + 'static {
 
     /// Opens an address in the viewer's browser or mail program.
     fn open_url(&self, url: &str) -> Result<(), String>;
+
+    /// Returns `None` if the platform cannot send requests.
+    fn telemetry(&self) -> Option<&dyn Telemetry> {
+        None
+    }
 
     /// Watches files for a change from their `stamps`, for as long as the result is kept.
     fn watch(&self, _stamps: FileStamps) -> Option<FileWatch> {

@@ -27,6 +27,7 @@ pub fn project_plugin(app: &mut App) {
         crate::layout::plugin,
         crate::input::plugin,
         crate::runtime::plugin,
+        crate::xapi::plugin,
         #[cfg(not(target_arch = "wasm32"))]
         reflection::register_types,
     ));

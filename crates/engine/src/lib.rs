@@ -17,6 +17,7 @@
 //! | [`save`] | Saves, recording and replay |
 //! | [`load`] | Checks a project and opens its files |
 //! | [`runtime`] | Runs rules, actions and scripts; the only holder of `&mut World` |
+//! | [`xapi`] | Reports to a learning record store |
 //! | [`host`] | The plugins, and what a host reads and extends |
 //!
 //! This is an inner crate of `kinomat`. Only what `kinomat` exports is stable.
@@ -36,6 +37,7 @@ pub mod playback;
 pub mod runtime;
 pub mod save;
 pub mod script;
+pub mod xapi;
 
 // The documentation that `kinomat` shows links to these by the paths that they have there.
 #[cfg(doc)]

@@ -7,6 +7,7 @@
 //! in, and are noted with their exact time. A replay brings the stepped clock to each of those
 //! times.
 
+mod compact;
 mod format;
 mod recording;
 mod replay;

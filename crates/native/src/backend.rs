@@ -5,6 +5,8 @@ mod media;
 mod media_cache;
 mod network;
 mod side_by_side;
+#[cfg(feature = "net")]
+mod telemetry;
 
 use std::{io, sync::Arc, thread, time::Instant};
 
@@ -84,6 +86,11 @@ impl Backend for NativeBackend {
             .spawn(open)
             .map(drop)
             .map_err(|error| error.to_string())
+    }
+
+    #[cfg(feature = "net")]
+    fn telemetry(&self) -> Option<&dyn kinomat_engine::backend::Telemetry> {
+        Some(self)
     }
 
     fn watch(&self, stamps: FileStamps) -> Option<FileWatch> {

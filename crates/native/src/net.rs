@@ -33,6 +33,8 @@ mod transfer;
 
 pub use error::{Cause, NetError};
 pub use file::RemoteFile;
+#[cfg(feature = "net")]
+pub(crate) use http::post;
 pub(crate) use kinomat_engine::backend::{NetworkSettings, Playhead, QualityLevel};
 pub use manifest::{Kind, Rendition, Segment};
 #[cfg(not(feature = "net"))]

@@ -3,6 +3,7 @@
 //! Jobs run to their end as soon as they are started, so a test needs no thread and never waits.
 
 mod sound;
+mod telemetry;
 mod video;
 
 use std::{
@@ -17,11 +18,11 @@ use bevy_math::Vec2;
 use bevy_platform::time::Instant;
 use kinomat_format::document::{Location, ReadSeek, Store, Web, io_reason};
 
-pub use self::{sound::FakeSound, video::FakeVideo};
+pub use self::{sound::FakeSound, telemetry::FakePost, video::FakeVideo};
 use super::{
     Backend, Cancellation, Connection, Located, MediaError, MediaErrorKind, MediaSource,
-    NetworkSettings, ShapedLine, ShapedText, SoundEffect, SoundSchedule, StillImage, TextRequest,
-    TextShaper, Typeface,
+    NetworkSettings, ShapedLine, ShapedText, SoundEffect, SoundSchedule, StillImage, Telemetry,
+    TextRequest, TextShaper, Typeface,
 };
 
 /// A [`Backend`] and an [`AudioOutput`](super::AudioOutput). Its clones share their state.
@@ -39,6 +40,8 @@ struct State {
     is_decoding_stalled: bool,
     sounds: SoundSchedule,
     opened_urls: Vec<String>,
+    posts: Vec<FakePost>,
+    id_count: u128,
 }
 
 impl Default for FakeBackend {
@@ -137,6 +140,10 @@ impl Backend for FakeBackend {
     fn open_url(&self, url: &str) -> Result<(), String> {
         self.state().opened_urls.push(url.into());
         Ok(())
+    }
+
+    fn telemetry(&self) -> Option<&dyn Telemetry> {
+        Some(self)
     }
 }
 

@@ -102,6 +102,11 @@ impl Marks {
         self.questions.iter().filter(move |(key, _)| counts(key))
     }
 
+    /// Whether there are marks to give. Other projects never raise `lesson:complete`.
+    pub fn is_lesson(&self, project: &Project) -> bool {
+        !self.questions.is_empty() || project.results.pass.is_some()
+    }
+
     /// Whether a question asks for no further answer.
     pub fn is_finished(&self, key: &InstanceKey) -> bool {
         self.answers.get(&key.name()).is_some_and(|it| it.finished)

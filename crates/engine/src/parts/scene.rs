@@ -4,7 +4,10 @@ use std::{ops::Range, sync::Arc};
 
 use bevy_ecs::{prelude::*, query::QueryData};
 use bevy_reflect::prelude::*;
-use kinomat_format::{document::SceneTransition, time::MediaTime};
+use kinomat_format::{
+    document::{Ending, Project, SceneTransition},
+    time::MediaTime,
+};
 
 use super::{choice::ChoiceState, current_frame::CurrentFrame, project::RunningProject};
 use crate::{
@@ -199,6 +202,13 @@ impl SceneQueryItem<'_, '_> {
 }
 
 impl Navigation {
+    /// A film that holds the last frame of its last scene, as on a summary, never raises its end.
+    pub fn is_held_at_end(&self, project: &Project) -> bool {
+        self.has_ended
+            && self.active == project.scenes.len().checked_sub(1)
+            && (project.scenes.last()).is_some_and(|it| matches!(it.then, Ending::Hold))
+    }
+
     pub fn restarting() -> Self {
         Self {
             heading: Direction::Restart,

@@ -61,6 +61,8 @@ pub enum ErrorKind {
     Scene,
     /// A server cannot be reached, or does not hand over what is needed.
     Network,
+    /// A learning platform or a record store has not taken the viewer's progress. Playback goes on.
+    Reporting,
 }
 
 /// How the cache of a remote source stands.

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use bevy_utils::default;
-use kinomat_format::document::{Ending, Hook, Map, Place, Sourced, Value, Widget};
+use kinomat_format::document::{Hook, Map, Place, Sourced, Value, Widget};
 
 use super::context::RuleContext;
 use crate::{
@@ -20,6 +20,21 @@ use crate::{
 impl RuleContext<'_> {
     pub fn results(&self) -> Results {
         self.own::<Marks>().results(&self.loaded.project)
+    }
+
+    /// Whether a lesson is complete, or any other film has come to its end.
+    pub fn is_complete(&self) -> bool {
+        match self.own::<Marks>() {
+            marks if marks.is_lesson(&self.loaded.project) => marks.is_complete,
+            _ => self.has_ended(),
+        }
+    }
+
+    fn has_ended(&self) -> bool {
+        self.own::<Playback>().status == Status::Ended
+            || self
+                .own::<Navigation>()
+                .is_held_at_end(&self.loaded.project)
     }
 
     /// Finds the questions before any is shown, so that one which is skipped counts too.
@@ -157,20 +172,9 @@ impl RuleContext<'_> {
             self.own_mut::<Marks>().bypassed = self.questions_in_other_branches();
         }
         let (marks, project) = (self.own::<Marks>(), &self.loaded.project);
-        let is_lesson = !marks.questions.is_empty() || project.results.pass.is_some();
-        if !is_lesson || marks.is_complete {
+        if !marks.is_lesson(project) || marks.is_complete {
             return;
         }
-        // A film that holds the last frame of its last scene, as on a summary, never raises its
-        // end.
-        let navigation = self.own::<Navigation>();
-        let is_held_at_end = navigation.has_ended
-            && navigation.active == project.scenes.len().checked_sub(1)
-            && project
-                .scenes
-                .last()
-                .is_some_and(|it| matches!(it.then, Ending::Hold));
-        let has_ended = self.own::<Playback>().status == Status::Ended || is_held_at_end;
         let is_asking = self.own::<ChoiceState>().is_open()
             || self.own::<Dialogs>().queue.iter().any(|dialog| {
                 let mut asked = marks
@@ -180,7 +184,7 @@ impl RuleContext<'_> {
                     .filter(|key| key.kind == "dialog" && key.holder == dialog.id);
                 asked.any(|key| !marks.is_finished(key))
             });
-        if has_ended && !is_asking && marks.owed().all(|it| marks.bypassed.contains(it)) {
+        if self.has_ended() && !is_asking && marks.owed().all(|it| marks.bypassed.contains(it)) {
             self.own_mut::<Marks>().is_complete = true;
             let Results {
                 points,

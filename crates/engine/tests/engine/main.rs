@@ -11,3 +11,4 @@ mod saves;
 mod scenes;
 mod structure;
 mod support;
+mod xapi;

@@ -6,8 +6,9 @@ use std::{
 };
 
 /// Each may use only those before it.
-const MODULES: [&str; 10] = [
-    "backend", "playback", "script", "parts", "layout", "input", "save", "load", "runtime", "host",
+const MODULES: [&str; 11] = [
+    "backend", "playback", "script", "parts", "layout", "input", "save", "load", "runtime", "xapi",
+    "host",
 ];
 
 /// The code of a module and all its submodules, without comments.

@@ -2,6 +2,7 @@
 
 mod answer;
 mod memory;
+mod post;
 mod proxy;
 mod transport;
 
@@ -26,6 +27,7 @@ use ureq::{
 };
 use url::{Host, Position, Url};
 
+pub(crate) use self::post::post;
 use self::{
     answer::{Answer, describe, is_compressed_part, text_of},
     memory::Memory,
