@@ -132,7 +132,12 @@ test("a foreseen cut", async ({ player, page }) => {
 test("the download, and the time until it is ready", async ({ browser, site }) => {
   await packDemo(site);
   site.compresses = true;
-  const url = await site.writePage(`<kinomat-player src="demo.mp4" controls></kinomat-player>`);
+  // As on a published page.
+  const preloads = ["engine.bin", "Manrope-Medium.ttf", "Manrope-ExtraBold.ttf"].map(
+    (it) => `<link rel="preload" href="player/${it}" as="fetch" crossorigin>`,
+  );
+  const element = `<kinomat-player src="demo.mp4" controls></kinomat-player>`;
+  const url = await site.writePage(preloads.join("") + element);
   const times = [];
   // The first visit only has the server compress its files.
   for (let visit = 0; visit <= 5; visit++) {

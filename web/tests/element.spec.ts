@@ -195,6 +195,29 @@ test("players share a page, and one that is removed frees what it held", async (
   await expect.poll(held).toEqual({ videos: 0, frames: 0, elements: 0 });
 });
 
+test("removed players are garbage collected", async ({ player, page, site }) => {
+  const element = `<kinomat-player src="film.mp4" controls resume></kinomat-player>`;
+  await page.goto(await site.writePage(element.repeat(3)));
+  await player.waitFor("player:ready", 3);
+  // Playwright's own clicks would keep hold of their elements.
+  await page.mouse.click(320, 180);
+  await player.waitFor("playback:frame", 10);
+  await page.evaluate(async () => {
+    const players = [...document.querySelectorAll("kinomat-player")];
+    Object.assign(window, { players: players.map((it) => new WeakRef(it)) });
+    await players[1]?.play();
+    for (const it of players) it.remove();
+  });
+  const alive = async () => {
+    await page.requestGC();
+    return page.evaluate(() => {
+      const { players } = window as unknown as { players: WeakRef<object>[] };
+      return players.map((it) => it.deref() !== undefined);
+    });
+  };
+  await expect.poll(alive).toEqual([false, false, false]);
+});
+
 test("another src replaces the project", async ({ player }) => {
   await player.openProject(COUNTER);
   await player.showFrame(60);

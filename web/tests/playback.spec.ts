@@ -1,6 +1,6 @@
 /** What is on screen is the frame that the engine speaks of, going by the pixels. */
 
-import { readFile } from "node:fs/promises";
+import { readFile, rename, stat } from "node:fs/promises";
 
 import { INSECURE_HOST } from "./support/browser.js";
 import { kinomat } from "./support/command.js";
@@ -73,6 +73,81 @@ test("a pack plays its second video", async ({ player, site }) => {
   await player.play();
   await player.waitFor("playback:ended");
   await player.shows(124);
+});
+
+test("a pack's large second video is exact, and only what is watched of it is fetched", async ({
+  player,
+  site,
+}) => {
+  // It is the film twelve times over, with noise below the frame numbers.
+  const noise = "-f lavfi -i color=gray:s=96x96,noise=alls=60:allf=t".split(" ");
+  const options =
+    "-filter_complex overlay=0:256:shortest=1 -preset ultrafast -bf 2 -g 25 -c:a copy";
+  ffmpeg(["-i", site.path("film.mp4"), ...noise, ...options.split(" "), site.path("noisy.mp4")]);
+  ffmpeg([
+    "-stream_loop",
+    "11",
+    "-i",
+    site.path("noisy.mp4"),
+    "-c",
+    "copy",
+    site.path("branch.mp4"),
+  ]);
+  await site.write(
+    "scene.ron",
+    `Project(version: 1, video: "film.mp4", scenes: [
+      (id: "a", start: 0, end: 0.4, then: GoTo("b")), (id: "b", video: "branch.mp4", then: End),
+    ], rules: [(on: "scene:enter", target: "b", then: [Pause])])`,
+  );
+  await kinomat("pack", site.path("scene.ron"), "-o", site.path("pack.mp4"));
+  await player.open("pack.mp4");
+  await player.play();
+  await player.waitFor("scene:enter", 2);
+  await player.pausedOn(0);
+  for (const frame of [1077, 1, 11 * FRAMES + 180]) {
+    await player.showFrame(frame);
+    expect((await player.pixels()).frame()).toBe(frame % FRAMES);
+  }
+  await player.play();
+  await player.waitFor("playback:ended");
+  await player.shows(FRAMES - 1);
+
+  const fetched = site.requests.filter((it) => it.path === "pack.mp4" && it.isFetch);
+  const { size } = await stat(site.path("branch.mp4"));
+  expect(fetched.reduce((sum, it) => sum + it.bytes, 0)).toBeLessThan(size / 2);
+});
+
+test("a live stream starts near its edge, follows its playlist and ends", async ({
+  player,
+  site,
+}) => {
+  ffmpeg([
+    "-i",
+    site.path("film.mp4"),
+    ..."-c copy -hls_time 1".split(" "),
+    site.path("film.m3u8"),
+  ]);
+  const publish = async (first: number, last: number, end = "") => {
+    const numbers = Array.from({ length: last + 1 - first }, (_, index) => first + index);
+    const segments = numbers.map((it) => `#EXTINF:1,\nfilm${it}.ts\n`).join("");
+    const head = `#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXT-X-MEDIA-SEQUENCE:${first}\n`;
+    await site.write("next.m3u8", head + segments + end);
+    await rename(site.path("next.m3u8"), site.path("live.m3u8"));
+  };
+  const isNear = async (frame: number) => Math.abs((await player.pixels()).frame() - frame) <= 2;
+  await publish(1, 5);
+  await player.open("live.m3u8");
+  expect((await player.waitFor("source:metadata")).data["live"]).toBe(true);
+  expect(await isNear(75)).toBe(true);
+
+  await publish(2, 6);
+  await expect.poll(() => player.call((it) => Math.round(it.duration))).toBe(6);
+  await player.execute("GoLive");
+  await expect.poll(() => isNear(100)).toBe(true);
+  await player.play();
+  await publish(2, 7, "#EXT-X-ENDLIST\n");
+  await player.waitFor("playback:ended");
+  expect(await isNear(FRAMES - 1)).toBe(true);
 });
 
 test("a looping video starts again", async ({ player }) => {

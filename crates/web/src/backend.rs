@@ -4,6 +4,7 @@ mod files;
 mod loader;
 mod media;
 mod sound;
+mod telemetry;
 mod text;
 mod video;
 
@@ -13,7 +14,7 @@ use bevy_math::Vec2;
 use bevy_platform::time::Instant;
 use kinomat_engine::backend::{
     Backend, Cancellation, Connection, Located, MediaError, MediaErrorKind, MediaSource,
-    NetworkSettings, RestartableWork, SoundEffect, StillImage, TextShaper,
+    NetworkSettings, RestartableWork, SoundEffect, StillImage, Telemetry, TextShaper,
 };
 use kinomat_format::document::{Location, io_reason, is_url};
 
@@ -101,5 +102,9 @@ impl Backend for BrowserBackend {
     fn open_url(&self, url: &str) -> Result<(), String> {
         self.0.host().open_url(url);
         Ok(())
+    }
+
+    fn telemetry(&self) -> Option<&dyn Telemetry> {
+        Some(self.0.host())
     }
 }

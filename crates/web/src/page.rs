@@ -52,6 +52,23 @@ extern "C" {
     #[wasm_bindgen(method, js_name = stopSounds)]
     pub fn stop_sounds(this: &Host);
 
+    #[wasm_bindgen(method)]
+    pub fn post(this: &Host, url: &str, headers: &str, body: &str, timeout: f64) -> Post;
+    #[wasm_bindgen(method)]
+    pub fn timestamp(this: &Host) -> String;
+    #[wasm_bindgen(method, js_name = fillRandom)]
+    pub fn fill_random(this: &Host, bytes: &mut [u8]);
+
+    /// A POST request. It has a status or an error once it is over.
+    pub type Post;
+
+    #[wasm_bindgen(method, getter)]
+    pub fn status(this: &Post) -> Option<u16>;
+    #[wasm_bindgen(method, getter)]
+    pub fn body(this: &Post) -> String;
+    #[wasm_bindgen(method, getter)]
+    pub fn error(this: &Post) -> Option<String>;
+
     /// What the methods that load something throw.
     pub type LoadError;
 
@@ -67,6 +84,8 @@ extern "C" {
     pub fn describe(this: &Media) -> String;
     #[wasm_bindgen(method, js_name = frameStarts)]
     pub fn frame_starts(this: &Media) -> Vec<f64>;
+    #[wasm_bindgen(method, js_name = liveWindow)]
+    pub fn live_window(this: &Media) -> Vec<f64>;
     #[wasm_bindgen(method)]
     pub fn buffered(this: &Media) -> Vec<f64>;
     #[wasm_bindgen(method, js_name = openVideo)]

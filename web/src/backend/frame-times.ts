@@ -4,6 +4,9 @@ import { LoadError } from "./errors.js";
 const MOST_FRAMES = 4_320_000;
 
 /** When each frame of a video starts, in seconds. */
+export type Frames = Pick<FrameTimes, "starts" | "duration" | "startOf" | "frameAt">;
+
+/** The frames of a video that has an end. */
 export class FrameTimes {
   constructor(
     /** In order. The first frame is taken to start at 0. */

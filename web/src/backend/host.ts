@@ -2,6 +2,7 @@ import { type Bitmap, Bitmaps } from "./bitmaps.js";
 import { Fonts } from "./fonts.js";
 import { Loads } from "./loads.js";
 import { attachFile, attachStream, Media } from "./media.js";
+import { Post } from "./post.js";
 import { probeFile, probeStream } from "./probe.js";
 import { RemoteFile } from "./remote-file.js";
 import { decodeSound, SoundEffects } from "./sounds.js";
@@ -74,13 +75,7 @@ export class Host {
     isHls: boolean,
   ): Media | undefined {
     const file = this.#file(url);
-    if (!file) return undefined;
-    return this.#loads.poll(`media ${start} ${url}`, async () => {
-      const part = [file, start, end ?? file.size] as const;
-      const probed = await (isHls ? probeStream(url) : probeFile(...part));
-      const attach = isHls ? attachStream(url, probed) : attachFile(...part, probed);
-      return new Media(probed, attach, this.videos);
-    });
+    return file && this.#media(file, start, end, isHls);
   }
 
   loadImage(key: string, bytes: Uint8Array): Bitmap | undefined {
@@ -108,10 +103,32 @@ export class Host {
     this.effects.stop();
   }
 
-  /** Fetches the beginning of a file ahead of the engine's asking for it. */
+  /** `headers` is a list of pairs, as JSON. The request goes on after the player has closed. */
+  post(url: string, headers: string, body: string, timeout: number): Post {
+    const post = new Post();
+    const sent = post.send(url, JSON.parse(headers) as [string, string][], body, timeout);
+    void sent.then(this.videos.listener.onChange.bind(this.videos.listener));
+    return post;
+  }
+
+  timestamp(): string {
+    return new Date().toISOString();
+  }
+
+  fillRandom(bytes: Uint8Array<ArrayBuffer>): void {
+    crypto.getRandomValues(bytes);
+  }
+
+  /** Fetches the beginning of a file, and the header of an MP4, while the engine is on its way. */
   prefetch(reference: string): void {
     const url = this.resolveUrl(reference);
-    if (/^https?:/.test(url)) this.#file(url);
+    if (!/^https?:/.test(url)) return;
+    this.#loads.poll(`file ${url}`, async () => {
+      const file = await RemoteFile.open(url, this.#closed.signal);
+      const isMp4 = new TextDecoder().decode(file.cached(4)?.subarray(0, 4)) === "ftyp";
+      if (isMp4) this.#media(file, 0, undefined, false);
+      return file;
+    });
   }
 
   close(): void {
@@ -121,6 +138,16 @@ export class Host {
     this.effects.close();
     this.fonts.removeAll();
     this.#text.close();
+  }
+
+  #media(file: RemoteFile, start: number, end: number | undefined, isHls: boolean) {
+    const { url } = file;
+    return this.#loads.poll(`media ${start} ${url}`, async () => {
+      const part = [file, start, end ?? file.size] as const;
+      const probed = await (isHls ? probeStream(url, this.#closed.signal) : probeFile(...part));
+      const attach = isHls ? attachStream(url, probed) : attachFile(...part, probed);
+      return new Media(probed, attach, this.videos);
+    });
   }
 
   #file(url: string): RemoteFile | undefined {

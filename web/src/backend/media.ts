@@ -1,10 +1,14 @@
+import type { PackedVideo } from "../packed-video.js";
 import { LoadError } from "./errors.js";
+import { LiveStream } from "./live.js";
 import type { Probed } from "./probe.js";
 import type { RemoteFile } from "./remote-file.js";
 import type { Video } from "./video.js";
 import type { Videos } from "./videos.js";
 
 const FIRST_PICTURE_TIMEOUT_MS = 5000;
+/** A packed video of up to this size is fetched whole, which takes only one request. */
+const SMALL_VIDEO_BYTES = 1 << 20;
 
 /**
  * Gives an element its source, until `signal` aborts. It resolves to the element's `currentTime` at
@@ -13,7 +17,7 @@ const FIRST_PICTURE_TIMEOUT_MS = 5000;
 export type Attach = (
   element: HTMLVideoElement,
   signal: AbortSignal,
-  onError: (error: LoadError) => void,
+  onError: (error: unknown) => void,
 ) => Promise<number>;
 
 /** A media file or a stream whose header has been read. The engine calls its methods. */
@@ -37,6 +41,12 @@ export class Media {
     return this.probed.frames.starts;
   }
 
+  /** See `LiveStream.window`. It is empty for media that never was live. */
+  liveWindow(): Float64Array {
+    const { frames } = this.probed;
+    return Float64Array.from(frames instanceof LiveStream ? frames.window : []);
+  }
+
   /** The start and the end of each range that one of its elements holds. */
   buffered(): Float64Array {
     return Float64Array.from(this.#videos.of(this).flatMap((it) => it.buffered()));
@@ -49,14 +59,28 @@ export class Media {
 
 /**
  * The browser fetches a whole file by itself. It cannot be pointed at a part of one, such as a
- * second video in a pack, nor seek in a file whose server has no ranges, so those become blobs.
+ * second video in a pack, nor seek in a file whose server has no ranges. Those become blobs, unless
+ * they are large and can be fed to it piece by piece.
  */
 export function attachFile(file: RemoteFile, start: number, end: number, probed: Probed): Attach {
   let blob: Promise<Blob> | undefined;
-  return async (element, signal) => {
+  let packed: Promise<PackedVideo | undefined> | undefined;
+  return async (element, signal, onError) => {
     if (start === 0 && !file.whole) {
       element.src = file.url;
       return probed.origin;
+    }
+    if (!file.whole && end - start > SMALL_VIDEO_BYTES) {
+      packed ??= openPacked(file, start, end).catch((error: unknown) => {
+        packed = undefined;
+        throw error;
+      });
+      const video = await packed;
+      signal.throwIfAborted();
+      if (video) {
+        await video.attach(element, probed.origin + probed.header.duration, signal, onError);
+        return probed.origin + video.shift;
+      }
     }
     blob ??= file.slice(start, end).catch((error: unknown) => {
       blob = undefined;
@@ -72,7 +96,12 @@ export function attachFile(file: RemoteFile, start: number, end: number, probed:
   };
 }
 
-export function attachStream(url: string, { firstPicture }: Probed): Attach {
+async function openPacked(file: RemoteFile, start: number, end: number) {
+  const { PackedVideo } = await import("../packed-video.js");
+  return PackedVideo.open(end - start, (from, to) => file.peek(start + from, start + to));
+}
+
+export function attachStream(url: string, { firstPicture, frames }: Probed): Attach {
   return async (element, signal, onError) => {
     const { default: Hls } = await import("hls.js");
     signal.throwIfAborted();
@@ -92,6 +121,13 @@ export function attachStream(url: string, { firstPicture }: Probed): Attach {
     });
     hls.loadSource(url);
     hls.attachMedia(element);
+    if (frames instanceof LiveStream) {
+      return new Promise((resolve) => {
+        hls.once(Hls.Events.LEVEL_UPDATED, (_, { details }) => {
+          resolve(frames.originIn(details));
+        });
+      });
+    }
     // hls.js shifts the stream's times by an amount that it takes from the first segment it loads.
     // So every element loads the stream's first, and sees where that puts the first picture.
     return (await timeOfFirstPicture(element, signal)) - firstPicture;

@@ -20,7 +20,8 @@ import {
 } from "mediabunny";
 
 import { LoadError } from "./errors.js";
-import { FrameTimes } from "./frame-times.js";
+import { type Frames, FrameTimes } from "./frame-times.js";
+import { LiveStream } from "./live.js";
 import type { RemoteFile } from "./remote-file.js";
 
 const FILE_FORMATS = [MP4, QTFF, WEBM, MATROSKA, WAVE, OGG, FLAC, MP3, ADTS];
@@ -41,7 +42,7 @@ export interface MediaHeader {
 
 export interface Probed {
   header: MediaHeader;
-  frames: FrameTimes;
+  frames: Frames;
   /** The file's own time at the engine's time 0. */
   origin: number;
   /** When the first picture starts. That is after 0 if the sound starts before it. */
@@ -63,15 +64,17 @@ export async function probeFile(file: RemoteFile, start: number, end: number): P
   });
 }
 
-export async function probeStream(url: string): Promise<Probed> {
+export async function probeStream(url: string, signal: AbortSignal): Promise<Probed> {
   const source = new UrlSource(url, { getRetryDelay: () => null });
   const formatOptions = { hls: { offsetTimestampsByDateTime: false } };
-  return probe(new Input({ source, formats: HLS_FORMATS, formatOptions }));
+  const input = new Input({ source, formats: HLS_FORMATS, formatOptions });
+  return probe(input, undefined, (frameRate) => LiveStream.open(url, frameRate, signal));
 }
 
 async function probe(
   input: Input,
   findStarts?: (track: InputVideoTrack) => Promise<number[] | undefined>,
+  followLive?: (frameRate: number) => Promise<Frames>,
 ): Promise<Probed> {
   try {
     if (!(await input.canRead())) {
@@ -81,12 +84,25 @@ async function probe(
     const audio = await input.getPrimaryAudioTrack();
     const tracks = [video, audio].filter((it) => it !== null);
     if (!tracks[0]) throw new LoadError("decode", "it holds neither picture nor sound");
-    if (await tracks[0].isLive()) {
-      throw new LoadError("unsupported", "the browser player cannot play a live stream");
-    }
     const mimeType = await input.getMimeType();
     const videoCodec = video ? await playableCodec(video, mimeType) : undefined;
     const audioCodec = audio ? await playableCodec(audio, mimeType) : undefined;
+    const picture = video ? await describePicture(video) : BLANK;
+    const format = {
+      container: (await input.getFormat()).name,
+      ...picture,
+      videoCodec,
+      audioCodec,
+    };
+    if (followLive && (await tracks[0].isLive())) {
+      const frames = await followLive(picture.frameRate);
+      return {
+        header: { ...format, duration: frames.duration },
+        frames,
+        origin: 0,
+        firstPicture: 0,
+      };
+    }
 
     const origin = Math.max(await input.getFirstTimestamp(tracks), 0);
     const starts = video ? await findStarts?.(video) : undefined;
@@ -95,14 +111,11 @@ async function probe(
     const end = stated ?? (await input.computeDuration(tracks));
     // A playlist states a length, and a file the time at which it ends.
     const duration = isStream && stated !== null ? stated : end - origin;
-    const picture = video ? await describePicture(video) : BLANK;
     const first = video ? Math.max((await video.getFirstTimestamp()) - origin, 0) : 0;
     const frames = starts
       ? new FrameTimes(Float64Array.from(starts, (it) => it - origin).sort(), duration)
       : FrameTimes.steady(first, picture.frameRate, duration);
-    const container = (await input.getFormat()).name;
-    const header = { container, ...picture, duration, videoCodec, audioCodec };
-    return { header, frames, origin, firstPicture: first };
+    return { header: { ...format, duration }, frames, origin, firstPicture: first };
   } finally {
     input.dispose();
   }

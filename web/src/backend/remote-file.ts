@@ -66,6 +66,13 @@ export class RemoteFile {
     return bytes;
   }
 
+  /** Like `read`, but it does not keep what it has to fetch. */
+  async peek(start: number, end: number): Promise<Uint8Array> {
+    const known = this.cached(start);
+    if (known && known.length >= end - start) return known.slice(0, end - start);
+    return new Uint8Array(await (await this.slice(start, end)).arrayBuffer());
+  }
+
   /** Fetches the bytes from `start` to `end` without keeping them. */
   async slice(start: number, end: number): Promise<Blob> {
     if (this.whole) return this.whole.slice(start, end);

@@ -16,7 +16,6 @@ const TYPES: Record<string, string> = {
   ".js": "text/javascript",
   ".mp4": "video/mp4",
   ".svg": "image/svg+xml",
-  ".wasm": "application/wasm",
 };
 
 /** It lets a page run no inline script and no `eval`. docs/browser.md gives the same policy. */

@@ -35,9 +35,21 @@ pub struct Source {
     location: Location,
     info: MediaInfo,
     duration: MediaTime,
-    /// In order, from 0. It is never empty.
+    /// In order, from 0. It is empty for a live stream, whose frames are evenly spaced.
     starts: Vec<MediaTime>,
 }
+
+/// How a live stream stands.
+struct LiveWindow {
+    seekable: Range<MediaTime>,
+    /// `None` once the stream is over.
+    segment_duration: Option<MediaTime>,
+}
+
+/// How many segments behind its end a live stream is played, as HLS advises.
+const LIVE_DELAY: f64 = 3.0;
+/// The share of a frame by which its start may have been rounded.
+const ROUNDING: f64 = 1e-3;
 
 fn unsupported(what: &str) -> io::Error {
     io::Error::other(MediaError {
@@ -92,25 +104,53 @@ impl Source {
     }
 
     pub fn last_frame(&self) -> u64 {
-        self.starts.len() as u64 - 1
+        match self.live_window() {
+            None => self.starts.len() as u64 - 1,
+            Some(window) if window.segment_duration.is_some() => u32::MAX.into(),
+            Some(window) => (self.frames_in(window.seekable.end).round() as u64).saturating_sub(1),
+        }
     }
 
     /// The frame that is on screen at a time.
     pub fn frame_at(&self, time: MediaTime) -> u64 {
+        if self.starts.is_empty() {
+            return (self.frames_in(time) + ROUNDING) as u64;
+        }
         (self.starts.partition_point(|&it| it <= time)).saturating_sub(1) as u64
     }
 
     /// The first frame that starts at or after a time. It may be one past the last.
     pub fn frame_from(&self, time: MediaTime) -> u64 {
+        if self.starts.is_empty() {
+            return (self.frames_in(time) - ROUNDING).ceil() as u64;
+        }
         self.starts.partition_point(|&it| it < time) as u64
     }
 
     /// Past the last frame, it is the duration.
     pub fn start_of(&self, frame: u64) -> MediaTime {
+        if self.starts.is_empty() {
+            return MediaTime::from_secs_f64(frame as f64 / self.info.frame_rate);
+        }
         let start = usize::try_from(frame)
             .ok()
             .and_then(|it| self.starts.get(it));
         start.copied().unwrap_or(self.duration)
+    }
+
+    fn frames_in(&self, time: MediaTime) -> f64 {
+        time.as_secs_f64() * self.info.frame_rate
+    }
+
+    fn live_window(&self) -> Option<LiveWindow> {
+        let numbers = self.starts.is_empty().then(|| self.media.live_window())?;
+        let [start, end, segment] = <[f64; 3]>::try_from(numbers)
+            .ok()?
+            .map(MediaTime::from_secs_f64);
+        Some(LiveWindow {
+            seekable: start..end,
+            segment_duration: (segment > MediaTime::ZERO).then_some(segment),
+        })
     }
 }
 
@@ -124,11 +164,12 @@ impl MediaSource for Source {
     }
 
     fn duration(&self) -> MediaTime {
-        self.duration
+        self.live_window()
+            .map_or(self.duration, |it| it.seekable.end)
     }
 
     fn frame_count(&self) -> Option<u64> {
-        Some(self.last_frame() + 1)
+        self.live_edge().is_none().then(|| self.last_frame() + 1)
     }
 
     fn frame_duration(&self) -> MediaTime {
@@ -168,22 +209,30 @@ impl MediaSource for Source {
 /// The browser, or hls.js, decides what to fetch and at which quality.
 impl Download for Source {
     fn buffered(&self) -> TimeRanges {
-        let time = |seconds| MediaTime::from_secs_f64(seconds).min(self.duration);
+        let time = |seconds| MediaTime::from_secs_f64(seconds).min(self.duration());
         let edges = self.media.buffered();
         let ranges = edges.as_chunks().0.iter();
         Vec::from_iter(ranges.map(|&[start, end]| (time(start), time(end)))).into()
     }
 
     fn seekable(&self) -> Range<MediaTime> {
-        MediaTime::ZERO..self.duration
+        self.live_window()
+            .map_or(MediaTime::ZERO..self.duration, |it| it.seekable)
     }
 
     fn opening(&self) -> MediaTime {
-        MediaTime::ZERO
+        self.live_edge().map_or(MediaTime::ZERO, |it| it.time)
     }
 
     fn live_edge(&self) -> Option<LiveEdge> {
-        None
+        let LiveWindow {
+            seekable,
+            segment_duration,
+        } = self.live_window()?;
+        Some(LiveEdge {
+            time: (seekable.end - segment_duration?.scaled(LIVE_DELAY)).max(seekable.start),
+            segment_duration,
+        })
     }
 
     fn levels(&self) -> &[QualityLevel] {
