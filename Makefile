@@ -39,12 +39,14 @@ test:
 	@scripts/install-packages test
 	cargo test --locked
 	$(MAKE) web
+	scripts/ralph -m ralph --version
 	cd web && $(WITH_COMMAND) npm test
 
 # Only the browser player, in Chromium.
 test-web: web
 	@scripts/install-packages test
 	cargo build --locked
+	scripts/ralph -m ralph --version
 	cd web && $(WITH_COMMAND) npm test
 
 # Only the engine, on its fake backend.

@@ -252,3 +252,27 @@ fn the_preview_serves_the_site_by_range_and_nothing_else() {
     );
     assert!(answers[2..].iter().all(|it| it.starts_with("HTTP/1.1 404")));
 }
+
+#[test]
+fn a_scorm_package_holds_the_site_and_replaces_only_another_package() {
+    let folder = with_player();
+    folder.ffmpeg("-f lavfi -i testsrc=s=64x48:d=0.2 -c:v ffv1 clip.mkv");
+    folder.write("mine.zip", "notes");
+    publish(&folder, "clip.mkv --scorm -o mine.zip").failed_with(2, &["mine.zip", "did not write"]);
+    assert_eq!(text(&folder, "mine.zip"), "notes");
+    publish(&folder, "clip.mkv --scorm -o site").failed_with(2, &["site", "zip file"]);
+    publish(&folder, "clip.mkv -o site.zip").failed_with(2, &["site.zip", "--scorm"]);
+
+    publish(&folder, "clip.mkv --scorm -o out/lesson.zip").succeeded();
+    publish(&folder, "clip.mkv --scorm=2004 --xapi -o out/lesson.zip").succeeded();
+    assert_eq!(folder.path("out").read_dir().unwrap().count(), 1);
+    let mut package =
+        zip::ZipArchive::new(fs::File::open(folder.path("out/lesson.zip")).unwrap()).unwrap();
+    package.extract(folder.path("unpacked")).unwrap();
+    assert!(text(&folder, "unpacked/index.html").contains(r#"controls scorm="2004" xapi>"#));
+    assert!(text(&folder, "unpacked/imsmanifest.xml").contains(r#"<file href="film/clip.mp4"/>"#));
+    assert_eq!(
+        probed(&folder, "stream=codec_name", "unpacked/film/clip.mp4")[0],
+        "h264"
+    );
+}

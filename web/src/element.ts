@@ -2,15 +2,16 @@ import { mediaEventsOf } from "./media-events.js";
 import { createPlainVideo } from "./plain-video.js";
 import { PlayRequests } from "./play-requests.js";
 import { readPreferences, watchPreferences } from "./preferences.js";
+import { Reporter } from "./reporting/reporter.js";
 import { errorEvent, Session } from "./session.js";
 import { hasPicture, initialState, NO_MENUS, type Settings, type State } from "./state.js";
-import { readSave, whenToSave, writeSave } from "./storage.js";
-import type { Action, PlayerEvent, Value, VisibleObject } from "./types.js";
+import { readStored, whenToSave, writeStored } from "./storage.js";
+import type { Action, PlayerEvent, Value, VisibleObject, XapiSettings } from "./types.js";
 import { View } from "./view.js";
 
 const TIME_UPDATE_MS = 250;
 const SETTABLE =
-  "src poster autoplay controls loop resume volume muted playbackRate currentTime".split(" ");
+  "src poster autoplay controls loop resume xapi volume muted playbackRate currentTime".split(" ");
 
 /** On a server, a framework imports this module where there is no DOM. */
 const Base = (globalThis.HTMLElement as typeof HTMLElement | undefined) ?? (Object as never);
@@ -26,10 +27,11 @@ export class KinomatPlayer extends Base {
   #session: Session | undefined;
   /** It stands in for the session if the engine cannot run. */
   #plain: HTMLVideoElement | undefined;
-  /** The URL of the source that is loaded, and what ends its listeners. */
-  #loaded: { url: string; stop: AbortController } | undefined;
+  /** The URL of the source that is loaded, what ends its listeners, and what reports on it. */
+  #loaded: { url: string; stop: AbortController; reporter: Reporter } | undefined;
   /** What the next source begins with, for a page that calls before the player is in it. */
   #next: { save?: string | undefined; actions: Action[] } = { actions: [] };
+  #xapi: XapiSettings | undefined;
   readonly #playRequests = new PlayRequests();
   #wantsPlay = false;
   #isBlocked = false;
@@ -86,6 +88,19 @@ export class KinomatPlayer extends Base {
   }
   set resume(on: boolean) {
     this.toggleAttribute("resume", on);
+  }
+
+  /**
+   * Where xAPI statements go: `true` for the store that the page's launch link names, or the host's
+   * own settings. It is read for each source, before `source:load_start`.
+   */
+  get xapi(): XapiSettings | boolean {
+    return this.#xapi ?? this.hasAttribute("xapi");
+  }
+  set xapi(value: XapiSettings | boolean) {
+    this.#xapi = typeof value === "object" ? value : undefined;
+    // A framework may pass an attribute's empty string.
+    this.toggleAttribute("xapi", value === true || (value as unknown) === "");
   }
 
   get volume(): number {
@@ -254,8 +269,12 @@ export class KinomatPlayer extends Base {
     return this.#session?.state ?? initialState("empty", this.#settings);
   }
 
+  get #mayStore(): boolean {
+    return !readPreferences(this.getAttribute("prefer")).limit_storage;
+  }
+
   get #keepsProgress(): boolean {
-    return this.resume && !readPreferences(this.getAttribute("prefer")).limit_storage;
+    return this.resume && this.#mayStore && !this.#loaded?.reporter.keepsPlace;
   }
 
   #act(action: Action, byViewer: boolean): void {
@@ -273,14 +292,20 @@ export class KinomatPlayer extends Base {
     if (this.#loaded || !this.isConnected || url === "") return;
     const stop = new AbortController();
     const { save, actions } = this.#next;
-    [this.#loaded, this.#next] = [{ url, stop }, { actions: [] }];
+    const reporter = new Reporter({
+      scorm: this.getAttribute("scorm"),
+      xapi: () => this.xapi,
+      mayStore: () => this.#mayStore,
+    });
+    [this.#loaded, this.#next] = [{ url, stop, reporter }, { actions: [] }];
     const options = {
       ...this.#settings,
       source: url,
-      save: save ?? (this.#keepsProgress ? readSave(url) : undefined),
+      save: save ?? (this.#keepsProgress ? readStored(url) : undefined),
+      suspendData: save === undefined ? reporter.suspendData : undefined,
       isSaveOptional: save === undefined,
     };
-    this.#session = new Session(this.#view.stage, options, {
+    this.#session = new Session(this.#view.stage, options, reporter, {
       onUpdate: this.#onUpdate.bind(this),
       onBlocked: () => {
         this.#isBlocked = true;
@@ -325,18 +350,20 @@ export class KinomatPlayer extends Base {
     if (this.poster) video.poster = this.poster;
     this.#playRequests.handOver(video);
     this.#view.showPlain(video);
+    this.#show();
     const message = `The engine cannot start, so only the video plays: ${reason}`;
     this.#dispatch([domEventOf(errorEvent("unsupported", message, false))]);
   }
 
   #applyPreferences(): void {
     this.#session?.setPreferences(readPreferences(this.getAttribute("prefer")));
-    if (this.#loaded && this.resume && !this.#keepsProgress) writeSave(this.#loaded.url, undefined);
+    if (this.#loaded && this.resume && !this.#keepsProgress)
+      writeStored(this.#loaded.url, undefined);
   }
 
   #storeProgress(): void {
     const save = this.#keepsProgress ? this.save() : undefined;
-    if (this.#loaded && save !== undefined) writeSave(this.#loaded.url, save);
+    if (this.#loaded && save !== undefined) writeStored(this.#loaded.url, save);
   }
 
   #onUpdate(events: PlayerEvent[]): void {
@@ -398,6 +425,13 @@ export class KinomatPlayer extends Base {
     }
   }
 
+  get #notice(): string | undefined {
+    const isReporting = this.hasAttribute("scorm") || this.xapi !== false;
+    return this.#plain && isReporting
+      ? "Your marks are not recorded, since this browser can play only the video."
+      : this.#session?.notice;
+  }
+
   #show(): void {
     const [state, session] = [this.#state, this.#session];
     const isUntouched = !this.#hasRun && !this.#hasSought && !session?.isModal;
@@ -407,6 +441,7 @@ export class KinomatPlayer extends Base {
       state,
       menus: session?.menus ?? NO_MENUS,
       poster: isUntouched ? poster : undefined,
+      notice: this.#notice,
       hasControls: this.controls,
       hasPlayButton: isWaiting && state.status === "paused" && !session?.isModal,
     });

@@ -4,7 +4,7 @@ import { KinomatPlayer } from "./element.js";
 import type { PlayerEvent } from "./types.js";
 
 export { KinomatPlayer };
-export type { Action, PlayerEvent, Value, VisibleObject } from "./types.js";
+export type { Action, PlayerEvent, Value, VisibleObject, XapiSettings } from "./types.js";
 
 declare global {
   interface HTMLElementTagNameMap {

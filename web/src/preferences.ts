@@ -8,6 +8,7 @@ const QUERIES = {
 /** The engine's `Preferences`. */
 export interface Preferences {
   do_not_track: boolean;
+  do_not_share_identity: boolean;
   limit_storage: boolean;
   reduced_motion: boolean;
   high_contrast: boolean;
@@ -21,6 +22,7 @@ export function readPreferences(attribute: string | null): Preferences {
   };
   return {
     do_not_track: named.has("do-not-track") || doNotTrack === "1" || globalPrivacyControl === true,
+    do_not_share_identity: named.has("do-not-share-identity"),
     limit_storage: named.has("limit-storage"),
     reduced_motion: named.has("reduced-motion") || matchMedia(QUERIES.reduced_motion).matches,
     high_contrast: named.has("high-contrast") || matchMedia(QUERIES.high_contrast).matches,

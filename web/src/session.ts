@@ -4,6 +4,7 @@ import { Host } from "./backend/host.js";
 import { listenToInput } from "./input.js";
 import { Painter } from "./paint/painter.js";
 import type { Preferences } from "./preferences.js";
+import type { Reporter } from "./reporting/reporter.js";
 import { initialState, NO_MENUS, type Settings, type State, type Update } from "./state.js";
 import { Ticker } from "./ticker.js";
 import type { Action, PlayerEvent } from "./types.js";
@@ -12,6 +13,8 @@ import { startEngine } from "./wasm.js";
 export interface Options extends Settings {
   source: string;
   save: string | undefined;
+  /** A save from a SCORM platform. */
+  suspendData: string | undefined;
   /** Whether a save that cannot be read is passed over, rather than an error. */
   isSaveOptional: boolean;
 }
@@ -35,6 +38,7 @@ export class Session {
   poster: string | undefined;
 
   readonly #listener: SessionListener;
+  readonly #reporter: Reporter;
   readonly #stage: HTMLElement;
   readonly #host: Host;
   readonly #painter: Painter;
@@ -44,11 +48,12 @@ export class Session {
   /** What is to be done to the engine once it has started. */
   #waiting: ((engine: Engine) => void)[] = [];
   #lastUpdate = "";
+  #xapiError: string | null = null;
   #isModal = false;
   #isUpdating = false;
 
-  constructor(stage: HTMLElement, options: Options, listener: SessionListener) {
-    [this.#stage, this.#listener] = [stage, listener];
+  constructor(stage: HTMLElement, options: Options, reporter: Reporter, listener: SessionListener) {
+    [this.#stage, this.#reporter, this.#listener] = [stage, reporter, listener];
     this.state = initialState("loading", options);
     this.#host = new Host({
       onChange: this.#ticker.wake.bind(this.#ticker),
@@ -70,6 +75,11 @@ export class Session {
 
   get isModal(): boolean {
     return this.#isModal;
+  }
+
+  /** What the learner should know about the recording of their marks. */
+  get notice(): string | undefined {
+    return this.#xapiError ?? this.#reporter.notice?.text;
   }
 
   /** Throws if the action is not well written, unless the engine has yet to start. */
@@ -101,6 +111,7 @@ export class Session {
   }
 
   close(): void {
+    this.#reporter.stop(this.#engine !== undefined);
     this.#closed.abort();
     this.#ticker.stop();
     this.#engine?.free();
@@ -121,6 +132,7 @@ export class Session {
     if (!engine) return;
     this.#engine = engine;
     this.#followStage(signal);
+    this.#reporter.start(engine, () => this.state.position, this.#ticker.wake.bind(this.#ticker));
     for (const give of this.#waiting.splice(0)) {
       try {
         give(engine);
@@ -138,6 +150,10 @@ export class Session {
     } catch (error) {
       if (options.save !== undefined && options.isSaveOptional) {
         return this.#createEngine({ ...options, save: undefined });
+      }
+      if (options.suspendData !== undefined) {
+        this.#reporter.noteUnreadablePlace(messageOf(error));
+        return this.#createEngine({ ...options, suspendData: undefined });
       }
       this.#fail("scene", messageOf(error));
       return undefined;
@@ -191,6 +207,9 @@ export class Session {
     } finally {
       this.#isUpdating = false;
     }
+    this.#reporter.hear(events);
+    const error = this.#reporter.takeError();
+    if (error !== undefined) events.push(errorEvent("reporting", error, false));
     this.#listener.onUpdate(events);
   }
 
@@ -198,7 +217,7 @@ export class Session {
     let events: PlayerEvent[] = [];
     if (json !== this.#lastUpdate) {
       const update = JSON.parse(json) as Update;
-      ({ state: this.state, menus: this.menus, events } = update);
+      ({ state: this.state, menus: this.menus, xapiError: this.#xapiError, events } = update);
       // Two updates with the same events are two things that have happened.
       this.#lastUpdate = events.length === 0 ? json : "";
       const poster = this.#host.bitmaps.get(update.poster)?.source;

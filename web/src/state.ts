@@ -48,6 +48,8 @@ export interface Update {
   /** `null` while the screen is to stay as it is. */
   screen: Painting | null;
   events: PlayerEvent[];
+  /** Why xAPI statements are waiting or have been lost. */
+  xapiError: string | null;
 }
 
 /** What a player keeps from one source to the next. */

@@ -1,26 +1,26 @@
-/** Keeps saves in local storage. That may be full or forbidden, and the film then plays on. */
+/** Keeps saves and statements in local storage. If that is full or forbidden, the film plays on. */
 
 const SAVE_INTERVAL_MS = 5000;
 
-function keyOf(url: string): string {
-  return `kinomat:${url}`;
+function keyOf(name: string): string {
+  return `kinomat:${name}`;
 }
 
-export function readSave(url: string): string | undefined {
+export function readStored(name: string): string | undefined {
   try {
-    return localStorage.getItem(keyOf(url)) ?? undefined;
+    return localStorage.getItem(keyOf(name)) ?? undefined;
   } catch {
     return undefined;
   }
 }
 
-/** Without a save, it removes the one that is there. */
-export function writeSave(url: string, save: string | undefined): void {
+/** Without text, it removes the one that is there. */
+export function writeStored(name: string, text: string | undefined): void {
   try {
-    if (save === undefined) localStorage.removeItem(keyOf(url));
-    else localStorage.setItem(keyOf(url), save);
+    if (text === undefined) localStorage.removeItem(keyOf(name));
+    else localStorage.setItem(keyOf(name), text);
   } catch {
-    // The viewer starts from the beginning next time.
+    // The next visit starts without it.
   }
 }
 

@@ -32,3 +32,17 @@ export interface VisibleObject {
   groups: string[];
   data: Value;
 }
+
+/** Where a player sends xAPI statements, and about whom. */
+export interface XapiSettings {
+  /** The URL of the learning record store. */
+  endpoint: string;
+  /** The learner's email address, or an xAPI agent. */
+  actor: string | Record<string, Value>;
+  /** `key:secret`, or the value of an `Authorization` header. */
+  auth?: string | undefined;
+  /** The IRI by which the store knows the lesson. The default is the URL of `src`. */
+  activity?: string | undefined;
+  /** The UUID of the learner's enrolment. */
+  registration?: string | undefined;
+}

@@ -3,6 +3,7 @@ import "media-chrome/media-controller.js";
 import { ControlBar } from "./controls/bar.js";
 import { actAsMedia, type Readout } from "./controls/viewer-media.js";
 import { create } from "./dom.js";
+import { NoticeBar } from "./notice.js";
 import { setAttribute, setText } from "./paint/style.js";
 import css from "./player.css";
 import { hasPicture, type Menus, type State } from "./state.js";
@@ -12,6 +13,7 @@ export interface Shown {
   state: State;
   menus: Menus;
   poster: string | undefined;
+  notice: string | undefined;
   hasControls: boolean;
   hasPlayButton: boolean;
 }
@@ -28,6 +30,14 @@ export class View {
   readonly #playButton = create("button", { class: "start", "aria-label": "Start", hidden: "" });
   readonly #spinner = create("div", { class: "spinner", hidden: "" });
   readonly #error = create("p", { class: "error", role: "alert", tabindex: "0", hidden: "" });
+  readonly #notices = create(
+    "div",
+    { class: "notices" },
+    this.#spinner,
+    this.#playButton,
+    this.#error,
+  );
+  readonly #notice = new NoticeBar(this.stage.focus.bind(this.stage, { preventScroll: true }));
   #isFullscreen = false;
 
   constructor(
@@ -41,6 +51,7 @@ export class View {
     actAsMedia(this.stage, player, actAsViewer);
     this.#bar = new ControlBar(actAsViewer);
     this.stage.append(this.#poster);
+    this.#notices.append(this.#notice.element);
     // The engine has the keys and the clicks on the picture, and nothing is stored unasked.
     const off = [
       "nohotkeys",
@@ -53,7 +64,7 @@ export class View {
       "media-controller",
       { autohide: "-1", ...Object.fromEntries(off.map((it) => [it, ""])) },
       this.stage,
-      create("div", { class: "notices" }, this.#spinner, this.#playButton, this.#error),
+      this.#notices,
       ...this.#bar.menus,
       this.#bar.element,
     );
@@ -70,7 +81,7 @@ export class View {
     root.append(this.#controller);
   }
 
-  show({ state, menus, poster, hasControls, hasPlayButton }: Shown): void {
+  show({ state, menus, poster, notice, hasControls, hasPlayButton }: Shown): void {
     const [width, height] = state.size;
     const ratio = width > 0 && height > 0 ? `${width} / ${height}` : "";
     if (this.stage.style.aspectRatio !== ratio) this.stage.style.aspectRatio = ratio;
@@ -82,6 +93,7 @@ export class View {
     this.#bar.show(state, menus);
 
     setAttribute(this.#poster, "src", poster);
+    this.#notice.show(notice);
     setText(this.#error, state.error ?? "");
     for (const [element, isShown] of [
       [this.#poster, poster !== undefined],
@@ -110,6 +122,7 @@ export class View {
   /** Shows a plain `<video>` in place of all else, or, without one, the player again. */
   showPlain(video: HTMLVideoElement | undefined): void {
     this.#controller.toggleAttribute("hidden", video !== undefined);
+    (video ? this.root : this.#notices).append(this.#notice.element);
     if (video) this.root.append(video);
   }
 }

@@ -1,5 +1,7 @@
 //! One player in a world of its own, as the page calls it.
 
+mod reporting;
+
 use std::sync::Arc;
 
 use bevy_app::App;
@@ -18,6 +20,7 @@ use kinomat_engine::{
     },
     runtime::RuleContext,
     save::Save,
+    xapi::Xapi,
 };
 use kinomat_format::document::{Action, Location, canonical_key, from_ron};
 use serde::{Deserialize, Serialize};
@@ -36,6 +39,7 @@ const PREFETCH_BYTES: usize = 128 << 20;
 
 /// `Options` in `web/src/session.ts`.
 #[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
 struct Options {
     source: String,
     looping: bool,
@@ -43,10 +47,13 @@ struct Options {
     volume: f64,
     rate: f64,
     save: Option<String>,
+    /// A save from a SCORM platform.
+    suspend_data: Option<String>,
 }
 
 /// `Update` in `web/src/state.ts`.
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Update<'a> {
     state: State<'a>,
     menus: Menus<'a>,
@@ -54,6 +61,7 @@ struct Update<'a> {
     /// `None` while the screen is to stay as it is.
     screen: Option<Painting<'a>>,
     events: Vec<PlayerEvent>,
+    xapi_error: Option<&'a str>,
 }
 
 /// `Painting` in `web/src/paint/figures.ts`.
@@ -118,6 +126,8 @@ impl Engine {
         (player.looping, player.muted) = (options.looping, Some(options.muted));
         if let Some(save) = options.save {
             player = player.resuming(Save::from_json(save)?);
+        } else if let Some(text) = options.suspend_data {
+            player = player.resuming(Save::from_compact(&text)?);
         }
 
         let (mut app, loader) = (App::new(), Loader::new(host.clone()));
@@ -169,6 +179,7 @@ impl Engine {
                 layers: layers_of(screen, tab_stops),
             }),
             events,
+            xapi_error: (self.app.world().get(self.player)).and_then(Xapi::error),
         })?)
     }
 

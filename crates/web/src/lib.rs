@@ -12,6 +12,7 @@
 //! | `figures` | Describes the engine's figures for the painter |
 //! | `state` | Describes the player for the element and its controls |
 //! | `engine` | One player in a world of its own, as the page calls it |
+//! | `engine::reporting` | What the page needs of that player for SCORM and xAPI |
 
 #![cfg(target_arch = "wasm32")]
 

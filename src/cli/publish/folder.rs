@@ -16,7 +16,7 @@ use kinomat_format::{
 use kinomat_native::media::{Encoder, Media};
 use serde::{Deserialize, Serialize};
 
-use super::{Item, Site};
+use super::{Item, Site, page::INDEX};
 use crate::cli::{
     Outcome, bad_input,
     output::{Draft, cannot_write, tell, write_file},
@@ -61,7 +61,7 @@ pub(super) fn write(site: &Site, folder: &Path) -> Outcome {
         missing.extend((!is_there).then_some((path, item, source)));
     }
     // The page comes last, so that a site which is cut short does not look finished.
-    missing.sort_by_key(|(path, ..)| *path == "index.html");
+    missing.sort_by_key(|(path, ..)| *path == INDEX);
     for (path, item, source) in missing {
         write_item(item, &folder.join(path))?;
         let hash = hash_at(folder, path)?.unwrap_or_default();
@@ -133,7 +133,7 @@ fn source_hash(item: &Item) -> Outcome<String> {
     }
 }
 
-fn write_item(item: &Item, path: &Path) -> Outcome {
+pub(super) fn write_item(item: &Item, path: &Path) -> Outcome {
     let mut draft = Draft::new(path)?;
     let written = match item {
         Item::Text(text) => draft.file().write_all(text.as_bytes()),

@@ -5,7 +5,12 @@ use std::path::Path;
 use html_escape::{encode_double_quoted_attribute as attribute, encode_text as text};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use super::{film::Film, player::SCRIPT};
+use super::{
+    Site,
+    film::Film,
+    player::{PRELOADED, SCRIPT},
+    scorm::Version,
+};
 
 const ENCODED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'/')
@@ -13,28 +18,49 @@ const ENCODED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'-')
     .remove(b'_');
 
-pub(super) fn index(film: &Film) -> String {
-    let (title, scene) = (
-        text(&film.title),
-        utf8_percent_encode(&film.scene, ENCODED_IN_PATH),
-    );
+/// The page's path in a site.
+pub(super) const INDEX: &str = "index.html";
+
+/// A path in the site as a relative URL.
+pub(super) fn url_of(path: &str) -> String {
+    utf8_percent_encode(path, ENCODED_IN_PATH).collect()
+}
+
+pub(super) fn index(film: &Film, site: &Site, scorm: Option<Version>, xapi: bool) -> String {
+    let (title, scene) = (text(&film.title), url_of(&film.scene));
+    let preloads: String = (PRELOADED.iter().filter(|it| site.contains_key(**it)))
+        .map(|path| {
+            format!("\n    <link rel=\"preload\" href=\"{path}\" as=\"fetch\" crossorigin>")
+        })
+        .collect();
+    let scorm = scorm
+        .map(|it| format!(r#" scorm="{it}""#))
+        .unwrap_or_default();
+    // A launch link holds credentials, which a `Referer` header would repeat to every server log.
+    let (xapi, referrer) = match xapi {
+        true => (
+            " xapi",
+            "\n    <meta name=\"referrer\" content=\"strict-origin\">",
+        ),
+        false => ("", ""),
+    };
     format!(
         r#"<!doctype html>
 <html>
   <head>
     <meta charset="utf-8">
-    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <meta name="viewport" content="width=device-width, initial-scale=1">{referrer}
     <title>{title}</title>
     <link rel="icon" href="data:,">
     <style>
       html, body, main {{ height: 100%; margin: 0; background: #000; color: #fff; }}
       kinomat-player {{ display: block; width: 100%; height: 100%; }}
     </style>
-    <script type="module" src="{SCRIPT}"></script>
+    <script type="module" src="{SCRIPT}"></script>{preloads}
   </head>
   <body>
     <main>
-      <kinomat-player src="{scene}" controls></kinomat-player>
+      <kinomat-player src="{scene}" controls{scorm}{xapi}></kinomat-player>
       <noscript>This film needs JavaScript.</noscript>
     </main>
   </body>
@@ -44,10 +70,7 @@ pub(super) fn index(film: &Film) -> String {
 }
 
 pub(super) fn instructions(film: &Film, folder: &Path) -> String {
-    let (title, scene) = (
-        attribute(&film.title),
-        utf8_percent_encode(&film.scene, ENCODED_IN_PATH),
-    );
+    let (title, scene) = (attribute(&film.title), url_of(&film.scene));
     format!(
         r#"The site is in {folder}. Upload that folder, and put its address in place of SITE.
 

@@ -12,6 +12,12 @@ use crate::cli::{Outcome, bad_input};
 
 /// The module that a page loads, by its path in a site.
 pub(super) const SCRIPT: &str = "player/kinomat.js";
+/// What that module always fetches. A page that names these has them come side by side with it.
+pub(super) const PRELOADED: [&str; 3] = [
+    "player/engine.bin",
+    "player/Manrope-Medium.ttf",
+    "player/Manrope-ExtraBold.ttf",
+];
 
 pub(super) fn files() -> Outcome<Site> {
     let mut site = Site::new();

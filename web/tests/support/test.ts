@@ -134,17 +134,20 @@ export const test = base.extend<{ site: Site; player: Player }>({
     await use(site);
     await site.close();
   },
-  player: async ({ page, site }, use) => {
+  context: async ({ context }, use) => {
     const errors: string[] = [];
-    page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
-    await page.addInitScript(() => {
+    context.on("weberror", (it) => errors.push(it.error().stack ?? it.error().message));
+    await context.addInitScript(() => {
       window.heard = [];
       addEventListener("kinomat", ({ detail }) => window.heard.push(detail));
       addEventListener("securitypolicyviolation", ({ violatedDirective, blockedURI }) => {
         if (blockedURI !== "wasm-eval") throw new Error(`${violatedDirective}: ${blockedURI}`);
       });
     });
-    await use(new Player(page, site));
+    await use(context);
     expect(errors).toEqual([]);
+  },
+  player: async ({ page, site }, use) => {
+    await use(new Player(page, site));
   },
 });
