@@ -26,7 +26,7 @@ pub(super) struct Arguments {
     /// The folder to write the site to; with --scorm, a zip file
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
-    /// Write a SCORM package, for a learning platform
+    /// Write a package for a learning platform: --scorm for SCORM 1.2, or --scorm=2004
     #[arg(long, value_name = "VERSION", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "1.2", conflicts_with = "serve")]
     scorm: Option<scorm::Version>,
@@ -83,6 +83,9 @@ pub(super) fn publish(arguments: &Arguments) -> Outcome {
     }
     folder::write(&site, output)?;
     print(&page::instructions(&film, &arguments.output))?;
+    if arguments.xapi {
+        print(page::XAPI_INSTRUCTIONS)?;
+    }
     match arguments.serve {
         true => server::serve(
             &arguments.output,

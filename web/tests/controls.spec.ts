@@ -17,6 +17,15 @@ async function violations(page: Page): Promise<string[]> {
   });
 }
 
+test("a notice is announced, and can be closed by the keyboard", async ({ player, page }) => {
+  await player.open("film.mp4", "controls scorm");
+  await expect(page.locator(".notice").and(page.getByRole("status"))).toContainText("not recorded");
+  expect(await violations(page)).toEqual([]);
+  await player.button("Close the notice").press("Enter");
+  await expect(page.locator(".notice")).toBeEmpty();
+  await expect(page.locator(".stage")).toBeFocused();
+});
+
 test("the menus choose a scene, subtitles and a speed", async ({ player, page }) => {
   await player.open(DEMO, "controls");
   await player.click("Scenes");

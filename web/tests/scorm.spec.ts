@@ -224,3 +224,15 @@ test("the platform is found through an opener, and without one the lesson says s
   await new Learner(await opened).click("Start", "CO₂");
   await expect.poll(() => platform.committed()).toMatchObject({ "cmi.core.score.raw": "25" });
 });
+
+test("a lesson that cannot run says so, and is not taken for completed", async ({ context, site }) => {
+  await publishLesson(site, "--scorm", "-o", site.path("lesson.zip"));
+  const platform = await Platform.upload(context, site, "1.2");
+  site.intercept = (path) => (path.endsWith("engine.bin") ? 404 : undefined);
+  const page = await platform.open();
+  const notice = page.frameLocator("iframe").frameLocator("iframe").getByRole("status");
+  await expect(notice).toContainText("Your marks are not recorded");
+  await page.close();
+  const left = { isFinished: "true", "cmi.core.lesson_status": "incomplete" };
+  await expect.poll(() => platform.committed()).toMatchObject(left);
+});

@@ -21,6 +21,11 @@ const ENCODED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
 /// The page's path in a site.
 pub(super) const INDEX: &str = "index.html";
 
+pub(super) const XAPI_INSTRUCTIONS: &str = "
+It sends xAPI statements when it is opened by a link such as:
+  SITE/?endpoint=https://lrs.example.com/xapi&actor=learner@example.com&auth=KEY:SECRET
+";
+
 /// A path in the site as a relative URL.
 pub(super) fn url_of(path: &str) -> String {
     utf8_percent_encode(path, ENCODED_IN_PATH).collect()

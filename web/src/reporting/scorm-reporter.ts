@@ -33,8 +33,9 @@ export class ScormReporter {
       }
       const api = ScormApi.connect(version || "1.2");
       this.#record = api && new ScormRecord(api);
+      this.#record?.begin();
     } catch (error) {
-      const text = `Your marks are not recorded: SCORM did not start (${messageOf(error)}).`;
+      const text = `Your marks may not be recorded: SCORM did not start (${messageOf(error)}).`;
       this.notice = { text, isError: true };
       return;
     }

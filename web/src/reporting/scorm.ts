@@ -56,6 +56,17 @@ export class ScormRecord {
     return isOver ? undefined : this.api.get("cmi.suspend_data") || undefined;
   }
 
+  /**
+   * Prepares for a learner who leaves before the lesson has loaded. A platform takes a lesson that
+   * has said nothing for completed, and may wipe the marks after any other exit than `suspend`.
+   */
+  begin(): void {
+    if (this.isReadOnly) return;
+    const { completion, exit } = this.model.elements;
+    if (!this.#best) this.api.set(completion, "incomplete");
+    this.api.set(exit, "suspend");
+  }
+
   /** Sets all that it can, and commits. Returns the first refusal. */
   write({ results, position, suspendData }: Progress): Refusal | undefined {
     if (this.isReadOnly) return undefined;
@@ -92,7 +103,6 @@ export class ScormRecord {
       [model.elements.location]: results.complete ? END : position.toFixed(1),
       "cmi.suspend_data": suspendData ?? "",
       [model.elements.time]: model.duration(api.sessionSeconds),
-      // After any other exit, a platform may wipe the marks at the next visit.
       [model.elements.exit]: "suspend",
     });
     attempt(api.commit.bind(api));
