@@ -58,7 +58,7 @@ impl Encoder {
     ) -> Result<(), MediaError> {
         let (info, mut sound) = (source.info(), Sound::of(source));
         let refuse = |reason| MediaErrorKind::Unsupported.error(source.location(), reason);
-        if info.has_picture && !super::mp4::has_h264_encoder() {
+        if info.has_picture && super::mp4::h264_encoder(info.width, info.height).is_none() {
             return Err(refuse(
                 "it must be converted to H.264, for which this FFmpeg has no encoder",
             ));

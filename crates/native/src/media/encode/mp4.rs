@@ -1,7 +1,7 @@
 use std::{collections::VecDeque, fs::File, io, path::Path};
 
 use ffmpeg_next::{
-    ChannelLayout, Dictionary, Error, Packet, Rational,
+    ChannelLayout, Codec, Dictionary, Error, Packet, Rational,
     codec::{self, threading},
     color, encoder,
     error::EAGAIN,
@@ -224,18 +224,18 @@ impl Mp4 {
     }
 }
 
-/// From the best. FFmpeg that is built under the LGPL has only the second.
-const H264_ENCODERS: [&str; 2] = ["libx264", "libopenh264"];
+/// The best H.264 encoder for pictures of a size. FFmpeg under the LGPL has only OpenH264.
+pub(super) fn h264_encoder(width: u32, height: u32) -> Option<Codec> {
+    const OPENH264_MIN_SIDE: u32 = 16;
 
-pub(super) fn has_h264_encoder() -> bool {
     raw::init();
-    H264_ENCODERS
-        .iter()
-        .any(|it| encoder::find_by_name(it).is_some())
+    encoder::find_by_name("libx264").or_else(|| {
+        encoder::find_by_name("libopenh264").filter(|_| width.min(height) >= OPENH264_MIN_SIDE)
+    })
 }
 
 fn open_video(width: u32, height: u32, frame_rate: f64) -> Result<encoder::video::Encoder, Error> {
-    let codec = (H264_ENCODERS.into_iter().find_map(encoder::find_by_name))
+    let codec = h264_encoder(width, height)
         .or_else(|| encoder::find(codec::Id::MPEG4))
         .ok_or(Error::EncoderNotFound)?;
     let frame_rate = if (0.001..=1000.0).contains(&frame_rate) {
@@ -253,8 +253,8 @@ fn open_video(width: u32, height: u32, frame_rate: f64) -> Result<encoder::video
             120_000,
             &[
                 ("b", &bit_rate),
-                ("qmin", "18"),
-                ("qmax", "26"),
+                ("qmin", "16"),
+                ("qmax", "20"),
                 ("g", "250"),
             ],
         ),
