@@ -126,19 +126,18 @@ impl Reporter {
     fn keep(&mut self, xapi: &Xapi) {
         let unsent = Vec::from_iter(xapi.unsent().cloned());
         self.kept = unsent.len();
-        match &self.file {
-            None => {}
-            Some(file) if unsent.is_empty() => drop(fs::remove_file(file)),
-            Some(file) => {
-                // The lesson goes on, and the statements still wait in memory.
-                if write_file(file, Value::from(unsent).to_string().as_bytes()).is_err() {
-                    tell(format_args!(
-                        "warning: {}: it cannot be written",
-                        file.display()
-                    ));
-                    self.file = None;
-                }
-            }
+        let Some(file) = &self.file else {
+            return;
+        };
+        if unsent.is_empty() {
+            drop(fs::remove_file(file));
+        } else if write_file(file, Value::from(unsent).to_string().as_bytes()).is_err() {
+            // The lesson goes on, and the statements still wait in memory.
+            tell(format_args!(
+                "warning: {}: it cannot be written",
+                file.display()
+            ));
+            self.file = None;
         }
     }
 }
