@@ -225,7 +225,10 @@ test("the platform is found through an opener, and without one the lesson says s
   await expect.poll(() => platform.committed()).toMatchObject({ "cmi.core.score.raw": "25" });
 });
 
-test("a lesson that cannot run says so, and is not taken for completed", async ({ context, site }) => {
+test("a lesson that cannot run says so, and is not taken for completed", async ({
+  context,
+  site,
+}) => {
   await publishLesson(site, "--scorm", "-o", site.path("lesson.zip"));
   const platform = await Platform.upload(context, site, "1.2");
   site.intercept = (path) => (path.endsWith("engine.bin") ? 404 : undefined);

@@ -61,7 +61,7 @@ test("a launched lesson outlasts a store that stops, and each statement arrives 
   store.losesResponses = true;
   await learner.click("CO₂");
   await expect(learner.notice).toContainText("Your progress is not recorded yet");
-  expect(await store.verbs()).toContain("answered");
+  await expect.poll(() => store.verbs()).toContain("answered");
   await store.stop();
   store.losesResponses = false;
   await learner.click("Continue");
