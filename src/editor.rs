@@ -84,7 +84,15 @@ impl Editor {
     pub fn open(&mut self, path: &Path) -> Result<(), String> {
         let (file, remark) = OpenFile::open(path)?;
         remark.into_iter().for_each(|it| self.notices.inform(it));
-        self.recent.add(&file.path);
+        // Work on a file that has never been saved is found again by way of its video.
+        let video = file
+            .path
+            .with_file_name(path.file_name().unwrap_or_default());
+        self.recent.add(if file.path.exists() {
+            &file.path
+        } else {
+            &video
+        });
         let session = Session::new(file);
         self.open = Some(OpenProject {
             workspace: Workspace::new(&session),

@@ -110,3 +110,28 @@ fn what_cannot_be_edited_is_refused_by_name() {
         .kinomat("edit scene.ron")
         .failed_with(2, &["no display"]);
 }
+
+#[test]
+fn an_empty_player_opens_a_file_that_is_picked() {
+    let folder = project("");
+    let desktop = desktop(&folder);
+    let mut window = desktop.start("play", 1);
+    window.focus();
+    let has_color =
+        |at: (u32, u32), color: [u8; 3]| desktop.screenshot(1280, 720)[at].0[..3] == color;
+    eventually("the buttons", || {
+        has_color((540, 503), [44, 41, 62]).then_some(())
+    });
+    desktop.click(580, 503);
+    eventually("the folder's entries", || {
+        let screen = desktop.screenshot(1280, 720);
+        let is_listed = (450..520).any(|x| (243..257).any(|y| screen[(x, y)][0] > 180));
+        (has_color((300, 160), [54, 50, 75]) && is_listed).then_some(())
+    });
+    // Typing searches the folder, and selects the first entry that fits.
+    desktop.xdotool("key 4");
+    eventually("the video", || {
+        desktop.click(945, 551);
+        window.so_far().events("player:ready").pop()
+    });
+}

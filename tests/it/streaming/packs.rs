@@ -197,18 +197,4 @@ fn a_pack_is_found_on_a_server_that_gives_no_length() {
     let mut viewer = Viewer::of_player(player, |_| {});
     viewer.until("end", |it| it.playback().status() == Status::Ended);
     assert_eq!(viewer.heard("scene:enter")[1]["id"], "b1");
-
-    // Only all of 100 MiB would tell what follows this video.
-    let mut long = fs::read(folder.path("clip.mp4")).unwrap();
-    let data = find(&long, "mdat") - 4;
-    long[data..data + 4].copy_from_slice(&(100u32 << 20).to_be_bytes());
-    long.resize(data + (100 << 20), 0);
-    folder.write("long.mp4", long);
-    server.throttle(Some(1500));
-    let mut viewer = Viewer::with(&server.url("long.mp4"), |_| {});
-    let message = viewer.next("player:error")["message"].to_string();
-    assert!(
-        message.contains("length") && message.contains("plain video"),
-        "{message}"
-    );
 }

@@ -10,9 +10,6 @@ pub(super) const SIGNATURE: [u8; 20] = *b"uuidkinoma\x40\x74\x9d\x3e\x5c\x1b\x7a
 /// A day of film in fragments of a second has under a fifth as many.
 const MOST_BOXES: usize = 1 << 20;
 
-/// Without a length, only downloading the whole video tells whether a box follows it.
-const LONGEST_WITHOUT_LENGTH: u64 = 64 << 20;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Own,
@@ -36,8 +33,8 @@ pub(super) struct TopBox {
 /// Ends where the file stops making sense, which for any other format is at once.
 pub(super) struct Boxes<'a> {
     file: &'a mut dyn ReadSeek,
-    /// A server that compresses or generates a file does not tell how long it is.
-    length: Option<u64>,
+    /// The largest number, if a server that compresses or generates the file does not tell.
+    length: u64,
     at: u64,
     count: usize,
     /// Why it has ended early, if the file could not be read.
@@ -47,7 +44,7 @@ pub(super) struct Boxes<'a> {
 impl<'a> Boxes<'a> {
     pub fn of(file: &'a mut dyn ReadSeek) -> Self {
         Self {
-            length: file.seek(SeekFrom::End(0)).ok(),
+            length: file.seek(SeekFrom::End(0)).unwrap_or(u64::MAX),
             file,
             at: 0,
             count: 0,
@@ -61,19 +58,10 @@ impl Iterator for Boxes<'_> {
 
     fn next(&mut self) -> Option<TopBox> {
         let (start, mut header) = (self.at, Vec::with_capacity(32));
-        let length = self.length.unwrap_or(u64::MAX);
-        if start >= length || self.count == MOST_BOXES {
+        if start >= self.length || self.count == MOST_BOXES {
             return None;
         }
-        if self.length.is_none() && start > LONGEST_WITHOUT_LENGTH {
-            let message = format!(
-                "the server does not give its length, so only its first {} MiB were searched for a \
-                 project",
-                LONGEST_WITHOUT_LENGTH >> 20
-            );
-            self.error = Some(io::Error::new(io::ErrorKind::Unsupported, message));
-            return None;
-        }
+
         let read = (self.file.seek(SeekFrom::Start(start)))
             .and_then(|_| (&mut *self.file).take(32).read_to_end(&mut header));
         read.map_err(|error| self.error = Some(error)).ok()?;
@@ -84,7 +72,7 @@ impl Iterator for Boxes<'_> {
         }
         let stated = u32::from_be_bytes(*size);
         let (size, extended_type, header_length) = match (stated, rest.split_first_chunk()) {
-            (0, _) => (length - start, rest, 8),
+            (0, _) => (self.length - start, rest, 8),
             (1, Some((size, rest))) => (u64::from_be_bytes(*size), rest, 16),
             _ => (stated.into(), rest, 8),
         };
