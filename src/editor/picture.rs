@@ -9,8 +9,8 @@ mod snapping;
 mod tracking;
 
 use bevy_egui::egui::{
-    Align2, Color32, CursorIcon, FontId, Key, Painter, Pos2, Rect, Response, Sense, Shape, Stroke,
-    StrokeKind, Ui, Vec2, emath::RectTransform, vec2,
+    Color32, CursorIcon, Key, Painter, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui,
+    Vec2, emath::RectTransform, vec2,
 };
 use kinomat_format::document::edit::{Edit, Path};
 
@@ -86,14 +86,7 @@ impl Picture {
                 true => "Opening…",
                 false => "The picture appears once the errors under Problems are corrected.",
             };
-            ui.painter().text(
-                room.center(),
-                Align2::CENTER_CENTER,
-                text,
-                FontId::proportional(15.0),
-                look::DIM,
-            );
-            return;
+            return widgets::placeholder(ui, text);
         };
         let whole = Rect::from_min_size(Pos2::ZERO, player.shown.size.to_array().into());
         let canvas = Canvas {

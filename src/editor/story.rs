@@ -45,14 +45,7 @@ impl Story {
             .filter(|it| !it.scenes.is_empty())
         else {
             let text = "The film has no scenes yet.\nSplit it at the playhead, or drop another video here.";
-            painter.text(
-                room.center(),
-                Align2::CENTER_CENTER,
-                text,
-                FontId::proportional(15.0),
-                look::DIM,
-            );
-            return;
+            return widgets::placeholder(ui, text);
         };
         let layout = Layout::of(flow);
         let graph = Graph {

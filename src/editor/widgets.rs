@@ -1,7 +1,7 @@
 //! Small controls that several panes use.
 
 use bevy_egui::egui::{
-    Align2, Area, Button, Color32, ComboBox, Context, Frame, Id, Key, Label, Order,
+    Align2, Area, Button, Color32, ComboBox, Context, FontId, Frame, Id, Key, Label, Order,
     PopupCloseBehavior, Response, RichText, Sense, TextEdit, Ui, WidgetText,
     text::{CCursor, CCursorRange},
     vec2,
@@ -56,6 +56,13 @@ pub(super) fn heading(ui: &mut Ui, text: &str) {
 
 pub(super) fn hint(ui: &mut Ui, text: &str) {
     ui.add(Label::new(RichText::new(text).color(look::DIM)).wrap());
+}
+
+/// What a pane says in its middle while it has nothing to show.
+pub(super) fn placeholder(ui: &Ui, text: &str) {
+    let (middle, font) = (ui.max_rect().center(), FontId::proportional(15.0));
+    ui.painter()
+        .text(middle, Align2::CENTER_CENTER, text, font, look::DIM);
 }
 
 pub(super) fn icon_button(ui: &mut Ui, icon: &str, label: &str) -> Response {

@@ -191,7 +191,7 @@ fn a_missing_branch_is_reported_before_its_cut() {
 
 #[test]
 fn a_pack_is_found_on_a_server_that_gives_no_length() {
-    let (folder, server) = branching(1, "");
+    let (_folder, server) = branching(1, "");
     server.answer(|_| Answer::WithoutLength);
     let player = VideoPlayer::new(server.url("film.mp4")).with_rate(4.0);
     let mut viewer = Viewer::of_player(player, |_| {});

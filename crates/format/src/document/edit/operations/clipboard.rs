@@ -38,10 +38,10 @@ pub fn paste(
 ) -> Result<Addition, EditError> {
     let refusal = || EditError::Refused("the clipboard holds no part of a project".into());
     let copied = copied.trim().trim_end_matches(',');
-    let parts = PARTS
+    let mut parts = PARTS
         .iter()
         .filter_map(|(name, list)| Some((copied.strip_prefix(name)?, *list)));
-    let (ron, list) = parts.last().ok_or_else(refusal)?;
+    let (ron, list) = parts.next().ok_or_else(refusal)?;
     let root = document.root().ok_or(EditError::Syntax)?;
     let ty = match PROJECT.child(root, &Step::Field(list.into())) {
         Some(Type::List(item)) => *item,
