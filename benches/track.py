@@ -1,17 +1,22 @@
-"""Runs `kinomat track` beside OpenCV's CSRT, on clips that are made here, so the truth is known.
+"""Runs `kinomat track` beside OpenCV's CSRT, on real sequences and on clips that are made here.
 
-Each clip lays a detailed patch of the footage over the footage itself and moves it. The `camera`
-clips instead pan and zoom over one frame, so that the thing moves with its surroundings.
+A folder holds real sequences: each `NAME.txt` has a line of left, top, width and height for each
+frame of `NAME.mp4`. Both trackers start from the first line.
+
+A video is footage to make clips of. Each lays a detailed patch of the footage over the footage
+itself and moves it. The `camera` clips instead pan and zoom over one frame, so that the thing moves
+with its surroundings.
 """
 
 import argparse
+import bisect
 import math
 import re
 import resource
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,8 +26,9 @@ from cv2.typing import MatLike
 
 WIDTH, HEIGHT, RATE, FRAMES = 768, 432, 25, 150
 SIDE = 80
-# How far the mean overlap may be below CSRT's, and how many times its speed is needed.
-MOST_SHORTFALL, LEAST_SPEEDUP = 0.05, 3.0
+# How far the overlap may be below CSRT's on one sequence, and how far above it the mean must be.
+MOST_SHORTFALL, LEAST_LEAD = 0.05, 0.15
+LEAST_SPEEDUP = 3.0
 
 Rect = tuple[float, float, float, float]
 
@@ -145,23 +151,43 @@ def make_clip(path: Path, footage: list[MatLike], scenario: Scenario, seed: int)
     return truth
 
 
-def run_kinomat(program: Path, clip: Path, start: list[int]) -> list[Rect | None]:
-    """The rect on each frame, as a player interpolates it from the keys."""
+def load_truth(path: Path) -> list[Rect]:
+    try:
+        rows = [line.replace(",", " ").split() for line in path.read_text().strip().splitlines()]
+        return [(float(x), float(y), float(width), float(height)) for x, y, width, height in rows]
+    except ValueError:
+        raise SystemExit(f"{path}: each line needs a left, a top, a width and a height") from None
+
+
+def run_kinomat(program: Path, clip: Path, start: list[int]) -> str:
     command = [str(program), "track", str(clip), "--at=0", f"--rect={','.join(map(str, start))}"]
-    text = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    keys = re.findall(r'at: "(\d+)f"(?:, rect: \((.*?)\))?', text)
-    end = next((int(frame) for frame, rect in keys if not rect), FRAMES)
-    frames = [int(frame) for frame, rect in keys if rect]
-    columns = np.array([rect.split(",") for _, rect in keys if rect], float).T
-
-    def rect_at(frame: int) -> Rect:
-        x, y, width, height = (float(np.interp(frame, frames, column)) for column in columns)
-        return x, y, width, height
-
-    return [rect_at(frame) if frame < end else None for frame in range(FRAMES)]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
-def run_csrt(_program: Path, clip: Path, start: list[int]) -> list[Rect | None]:
+def play(track_file: str, times: list[float]) -> list[tuple[Rect, float] | None]:
+    """The rect and the confidence at each time, as a player interpolates them from the keys."""
+    keys = re.findall(
+        r"\(at: ([\d.]+)(?:, rect: \((.*?)\))?(?:, confidence: ([\d.]+))?", track_file
+    )
+    starts = [float(at) for at, _, _ in keys]
+    values = [
+        np.array([*rect.split(","), sure or 1], float) if rect else None for _, rect, sure in keys
+    ]
+
+    def at(time: float) -> tuple[Rect, float] | None:
+        index = bisect.bisect(starts, time + 1e-3) - 1
+        if index < 0 or (value := values[index]) is None:
+            return None
+        if index + 1 < len(keys) and (following := values[index + 1]) is not None:
+            amount = (time - starts[index]) / (starts[index + 1] - starts[index])
+            value = value + (following - value) * amount
+        x, y, width, height, confidence = map(float, value)
+        return (x, y, width, height), confidence
+
+    return [at(time) for time in times]
+
+
+def run_csrt(clip: Path, start: list[int]) -> list[Rect | None]:
     tracker, frames = cv2.TrackerCSRT.create(), frames_of(clip)
     tracker.init(next(frames), start)
     results = [(True, start), *((found, list(r)) for found, r in map(tracker.update, frames))]
@@ -184,51 +210,102 @@ def processor_seconds() -> float:
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def measure(program: Path, clip: Path, truth: list[Rect]) -> list[list[float]]:
-    """For each tracker: its mean overlap, and its seconds by the wall and of the processor."""
-    rows = []
-    for run in (run_kinomat, run_csrt):
-        wall, processor = time.perf_counter(), processor_seconds()
-        rects = run(program, clip, [round(number) for number in truth[0]])
-        seconds = [time.perf_counter() - wall, processor_seconds() - processor]
-        rows.append([sum(map(overlap, rects, truth)) / FRAMES, *seconds])
-    return rows
+@dataclass(frozen=True)
+class Result:
+    """Each pair is Kinomat's and CSRT's."""
+
+    frames: int
+    overlaps: tuple[float, float]
+    processor_seconds: tuple[float, float]
+    # Kinomat's confidence and overlap on each frame on which it has the object.
+    claims: list[tuple[float, float]]
 
 
-def report(name: str, results: list[list[list[float]]]) -> bool:
-    """Prints a row, and tells whether it meets the aim."""
-    ours, theirs = np.mean(results, axis=0)
-    rates = "".join(f"{FRAMES / it[column]:>9.0f}" for column in (1, 2) for it in (ours, theirs))
-    print(f"{name:<20}{ours[0]:>9.3f}{theirs[0]:>9.3f}{rates}", flush=True)
-    speedup = min(theirs[1:] / ours[1:])
-    return bool(ours[0] >= theirs[0] - MOST_SHORTFALL and speedup >= LEAST_SPEEDUP)
+def measure(program: Path, clip: Path, truth: list[Rect]) -> Result:
+    capture = cv2.VideoCapture(str(clip))
+    times = [capture.get(cv2.CAP_PROP_POS_MSEC) / 1000 for _ in iter(capture.grab, False)]
+    if len(times) != len(truth):
+        raise SystemExit(f"{clip}: it has {len(times)} frames, but there are {len(truth)} rects")
+    start = [round(number) for number in truth[0]]
+    before = processor_seconds()
+    track_file = run_kinomat(program, clip, start)
+    between = processor_seconds()
+    theirs = run_csrt(clip, start)
+    seconds = (between - before, processor_seconds() - between)
+
+    ours = zip(play(track_file, times), truth, strict=True)
+    claims = [(place[1], overlap(place[0], rect)) for place, rect in ours if place]
+    totals = (sum(it for _, it in claims), sum(map(overlap, theirs, truth)))
+    return Result(len(truth), (totals[0] / len(truth), totals[1] / len(truth)), seconds, claims)
+
+
+def report(name: str, results: list[Result]) -> tuple[float, float]:
+    """Prints a row, and returns Kinomat's lead in overlap and how many times as fast it is."""
+    ours, theirs = np.mean([it.overlaps for it in results], axis=0)
+    rates = sum(it.frames for it in results) / np.sum([it.processor_seconds for it in results], 0)
+    print(f"{name:<20}{ours:>9.3f}{theirs:>9.3f}{rates[0]:>10.0f}{rates[1]:>10.0f}", flush=True)
+    return ours - theirs, rates[0] / rates[1]
+
+
+def report_confidence(results: list[Result]) -> None:
+    for low, high in [(0, 0.5), (0.5, 0.8), (0.8, math.inf)]:
+        found = [it for result in results for sure, it in result.claims if low <= sure < high]
+        if found:
+            print(f"confidence from {low}: {len(found)} frames, mean overlap {np.mean(found):.2f}")
+
+
+def compare(title: str, rows: Iterable[tuple[str, list[Result]]]) -> list[str]:
+    """Prints a table, and returns the aims that it misses."""
+    print(f"\n{title:<20}{'mean overlap':>18}{'frames/CPU second':>20}")
+    print(f"{'':<20}{'Kinomat':>9}{'CSRT':>9}{'Kinomat':>10}{'CSRT':>10}")
+    everything, missed = [], []
+    for name, results in rows:
+        everything += results
+        if report(name, results)[0] < -MOST_SHORTFALL:
+            missed.append(f"{name}: overlap within {MOST_SHORTFALL} of CSRT's")
+    lead, speedup = report("all", everything)
+    report_confidence(everything)
+    if lead < LEAST_LEAD:
+        missed.append(f"{title}: mean overlap {LEAST_LEAD} above CSRT's")
+    if speedup < LEAST_SPEEDUP:
+        missed.append(f"{title}: {LEAST_SPEEDUP} times CSRT's speed")
+    return missed
+
+
+def real_rows(program: Path, folder: Path) -> Iterator[tuple[str, list[Result]]]:
+    clips = [it for it in sorted(folder.glob("*.mp4")) if it.with_suffix(".txt").exists()]
+    if not clips:
+        raise SystemExit(f"{folder}: it has no NAME.mp4 with a NAME.txt beside it")
+    for clip in clips:
+        yield clip.stem, [measure(program, clip, load_truth(clip.with_suffix(".txt")))]
+
+
+def made_rows(program: Path, videos: list[Path], seed: int) -> Iterator[tuple[str, list[Result]]]:
+    all_footage = [load_footage(video) for video in videos]
+    with tempfile.TemporaryDirectory() as folder:
+        clip = Path(folder, "clip.mp4")
+        for dice, scenario in enumerate(SCENARIOS, seed * len(SCENARIOS)):
+            truths = (make_clip(clip, footage, scenario, dice) for footage in all_footage)
+            yield scenario.name, [measure(program, clip, truth) for truth in truths]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinomat", type=Path, help="the program")
-    parser.add_argument("footage", type=Path, nargs="+", help="videos that begin without a cut")
+    parser.add_argument(
+        "inputs", type=Path, nargs="+", help="folders of sequences, and videos without an early cut"
+    )
     parser.add_argument("--seed", type=int, default=0, help="chooses the patches")
     arguments = parser.parse_args()
-    all_footage = [load_footage(video) for video in arguments.footage]
 
-    print(f"{WIDTH}x{HEIGHT}, {FRAMES} frames a clip, decoding included. OpenCV {cv2.__version__}.")
-    print(f"{'':<20}{'mean overlap':>18}{'frames a second':>18}{'a CPU second':>18}")
-    print(f"{'':<20}" + f"{'Kinomat':>9}{'CSRT':>9}" * 3)
-    everything = []
-    with tempfile.TemporaryDirectory() as folder:
-        clip = Path(folder, "clip.mp4")
-        for seed, scenario in enumerate(SCENARIOS, arguments.seed * len(SCENARIOS)):
-            results = [
-                measure(arguments.kinomat, clip, make_clip(clip, footage, scenario, seed))
-                for footage in all_footage
-            ]
-            report(scenario.name, results)
-            everything += results
-    if not report("all", everything):
-        raise SystemExit(
-            f"Missed: overlap within {MOST_SHORTFALL} of CSRT's at {LEAST_SPEEDUP}x its speed."
-        )
+    print(f"Times include decoding. OpenCV {cv2.__version__}.")
+    missed = []
+    for folder in filter(Path.is_dir, arguments.inputs):
+        missed += compare(folder.name, real_rows(arguments.kinomat, folder))
+    if videos := [it for it in arguments.inputs if not it.is_dir()]:
+        missed += compare("synthetic", made_rows(arguments.kinomat, videos, arguments.seed))
+    if missed:
+        raise SystemExit("\n".join(f"Missed: {aim}" for aim in missed))
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ mod demo;
 #[cfg(feature = "editor")]
 mod edit;
 mod feed;
+mod following;
 mod gpu;
 mod idle;
 mod import;

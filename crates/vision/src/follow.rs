@@ -1,54 +1,59 @@
-//! Follows things through a video, from a rect on one frame.
+//! Follows objects through a video, from rects on one frame or on several.
 //!
-//! Each thing has a [`Tracker`] of three correlation filters: one finds its position, and the
-//! others its width and its height. Loops over pixels are written with `while` and plain indices,
-//! which keeps them quick in a build without optimisation too.
+//! From each rect, a [`Run`] goes backwards and another forwards, as far as the next rect. A run
+//! gives each frame to a `tracker`, which decides whether it sees the object. The tracker asks the
+//! object's `appearance`, which is a correlation `filter` over `features`, a model of its `colors`,
+//! and a filter of each `extent`. It weighs the answers by the object's `motion` and `neighbors`,
+//! and starts a `search` when none is good. Where two runs cover the same frames, `merge` makes one
+//! path of them.
 
-mod compact;
+mod appearance;
+mod colors;
 mod cut;
 mod extent;
+mod features;
 mod filter;
-mod frames;
-mod position;
+mod fourier;
+mod merge;
+mod motion;
+mod neighbors;
+mod rest;
+mod ring;
+mod run;
+mod search;
 mod tracker;
 mod view;
+mod window;
 
 use std::{
-    collections::BTreeSet,
-    fmt,
+    collections::BTreeMap,
     ops::{ControlFlow, Range},
     sync::Arc,
 };
 
 use kinomat_engine::backend::MediaError;
-use kinomat_format::{
-    document::Key,
-    time::{MediaTime, TimeSpec},
-};
-use kinomat_native::media::{Frame, Media};
-use rayon::prelude::*;
+use kinomat_native::media::Media;
 
 use self::{
-    compact::{Sighting, compact},
-    cut::CutDetector,
+    merge::merge,
+    run::{Run, Start, sweep},
+};
+use crate::{
+    footage::Footage,
     frames::{Direction, Frames},
-    tracker::{Region, Tracker, Verdict},
-    view::View,
+    path::{Path, Trail},
+    region::Region,
 };
 
-/// How long a thing may be out of sight and still be taken up again.
-const LONGEST_ABSENCE: MediaTime = MediaTime::from_millis(1200);
 /// In pixels of the picture.
-const SMALLEST_SIDE: f32 = 4.0;
+pub(crate) const SMALLEST_SIDE: f32 = 4.0;
 
-/// `(x, y, width, height)`
-type Rect = (f32, f32, f32, f32);
-
-/// Where a thing is on one frame.
+/// Where an object is on one frame.
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
     pub frame: u64,
-    pub rect: Rect,
+    /// `(x, y, width, height)`
+    pub rect: (f32, f32, f32, f32),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -57,35 +62,6 @@ pub struct FollowOptions {
     pub size: Option<(f32, f32)>,
     /// The frames to stay within.
     pub frames: Option<Range<u64>>,
-}
-
-/// The way that a thing went.
-pub struct Trail {
-    pub keys: Vec<Key>,
-    /// Those on which it is present.
-    pub frames: Range<u64>,
-    /// Why it begins no earlier, and why it ends no later.
-    pub stops: [Stop; 2],
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
-    /// The end of the video, or of the frames that were asked for.
-    Limit,
-    Cut,
-    LeftPicture,
-    Lost,
-}
-
-impl fmt::Display for Stop {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Limit => "no more frames",
-            Self::Cut => "a cut",
-            Self::LeftPicture => "the picture's edge",
-            Self::Lost => "out of sight",
-        })
-    }
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -99,6 +75,20 @@ pub enum FollowError {
     Media(#[from] MediaError),
 }
 
+/// Is told how much is done, from 0 to 1, and can stop the work.
+pub(crate) type Report<'a> = &'a mut dyn FnMut(f32) -> Result<(), FollowError>;
+
+/// Turns a caller's callback into a [`Report`].
+pub(crate) fn reporter(
+    mut progress: impl FnMut(f32) -> ControlFlow<()>,
+) -> impl FnMut(f32) -> Result<(), FollowError> {
+    move |done| {
+        progress(done)
+            .continue_value()
+            .ok_or(FollowError::Cancelled)
+    }
+}
+
 /// Follows each target forwards and backwards, and blocks until all have stopped.
 ///
 /// `progress` is told about once a frame how much is done, from 0 to 1, and can cancel the work.
@@ -106,144 +96,100 @@ pub fn follow(
     media: &Arc<Media>,
     targets: &[Target],
     options: &FollowOptions,
-    mut progress: impl FnMut(f32) -> ControlFlow<()>,
+    progress: impl FnMut(f32) -> ControlFlow<()>,
 ) -> Result<Vec<Trail>, FollowError> {
-    media.wait_for_scan();
-    let count = media.frame_count().unwrap_or(0);
-    let limits = (options.frames.clone()).map_or(0..count, |it| it.start..it.end.min(count));
-    let picture = (media.info().width as f32, media.info().height as f32);
-    let size = options.size.unwrap_or(picture);
-    let zoom = [picture.0 / size.0, picture.1 / size.1];
-    let regions = (targets.iter())
-        .map(|target| region_of(target, zoom, media, &limits))
-        .collect::<Result<Vec<_>, _>>()?;
+    let objects = Vec::from_iter(targets.iter().map(|&target| vec![target]));
+    follow_corrected(media, &objects, options, progress)
+}
 
-    // Targets on one frame share the decoding.
-    let starts = BTreeSet::from_iter(targets.iter().map(|target| target.frame));
-    let total = starts.len() as f32 * (limits.end - limits.start + 1) as f32;
-    let (mut halves, mut done) = (vec![Vec::new(); targets.len()], 0);
-    for start in starts {
-        let chosen = Vec::from_iter((0..targets.len()).filter(|&it| targets[it].frame == start));
-        let regions = Vec::from_iter(chosen.iter().map(|&index| regions[index]));
-        for (direction, span) in [
-            (Direction::Backwards, limits.start..start + 1),
-            (Direction::Forwards, start..limits.end),
-        ] {
-            let length = span.end - span.start;
-            let mut report = |frames: u64| match progress((done + frames) as f32 / total) {
-                ControlFlow::Continue(()) => Ok(()),
-                ControlFlow::Break(()) => Err(FollowError::Cancelled),
-            };
-            let runs = sweep(Frames::new(media, span, direction), &regions, &mut report)?;
-            for (&index, run) in chosen.iter().zip(runs) {
-                halves[index].push((run.sightings, run.stop.unwrap_or(Stop::Limit)));
+/// Like [`follow`], but each object has targets on one or more frames, in any order.
+///
+/// Its trail passes through all of them. Between two, it is followed from both sides.
+pub fn follow_corrected(
+    media: &Arc<Media>,
+    objects: &[Vec<Target>],
+    options: &FollowOptions,
+    progress: impl FnMut(f32) -> ControlFlow<()>,
+) -> Result<Vec<Trail>, FollowError> {
+    let footage = Footage::new(media, options)?;
+    let marks = |targets: &Vec<Target>| {
+        let mut marks = Marks::new();
+        for target in targets {
+            if (marks.insert(target.frame, footage.region_of(target)?)).is_some() {
+                let frame = target.frame;
+                return Err(footage.error(format_args!("an object has two rects on frame {frame}")));
             }
-            done += length;
+        }
+        match marks.is_empty() {
+            true => Err(footage.error("an object has no rect to be followed from")),
+            false => Ok(marks),
+        }
+    };
+    let objects = objects.iter().map(marks).collect::<Result<Vec<_>, _>>()?;
+    let paths = trace(&footage, &objects, &mut reporter(progress))?;
+    Ok(paths.iter().map(|path| path.trail(&footage)).collect())
+}
+
+/// The frames on which an object's region is known. There is at least one.
+pub(crate) type Marks = BTreeMap<u64, Region>;
+
+pub(crate) fn trace(
+    footage: &Footage,
+    objects: &[Marks],
+    report: Report,
+) -> Result<Vec<Path>, FollowError> {
+    // Runs that start on one frame and go the same way share the decoding.
+    let mut sweeps = BTreeMap::<_, Vec<_>>::new();
+    for (object, marks) in objects.iter().enumerate() {
+        for (&frame, &region) in marks {
+            let before = marks.range(..frame).next_back().map(|it| *it.0);
+            let after = marks.range(frame + 1..).next().map(|it| *it.0);
+            for (direction, last) in [
+                (Direction::Backwards, before.unwrap_or(footage.limits.start)),
+                (Direction::Forwards, after.unwrap_or(footage.limits.end - 1)),
+            ] {
+                let start = Start { region, last };
+                (sweeps.entry((frame, direction)).or_default()).push((object, start));
+            }
         }
     }
-    Ok(Vec::from_iter(halves.iter().map(|halves| {
-        let [(before, first), (after, last)] = [&halves[0], &halves[1]];
-        let sightings = Vec::from_iter(before.iter().rev().chain(&after[1..]).copied());
-        let frames = sightings[0].frame..sightings[sightings.len() - 1].frame + 1;
-        let mut keys = compact(&sightings, zoom);
-        if frames.end < count {
-            keys.push(Key::absent(TimeSpec::Frame(frames.end)));
+    let span = |frame: u64, starts: &[(usize, Start)]| {
+        let lasts = starts.iter().map(|(_, start)| start.last);
+        lasts.clone().fold(frame, u64::min)..lasts.fold(frame, u64::max) + 1
+    };
+    let length = |span: Range<u64>| span.end - span.start;
+    let total: u64 = sweeps.iter().map(|(key, it)| length(span(key.0, it))).sum();
+
+    let (mut runs, mut done) = (vec![Vec::new(); objects.len()], 0);
+    for ((frame, direction), starts) in sweeps {
+        let span = span(frame, &starts);
+        let frames = Frames::new(footage.media, span.clone(), direction);
+        let (objects, starts): (Vec<_>, Vec<_>) = starts.into_iter().unzip();
+        let mut report = |frames: u64| report((done + frames) as f32 / total as f32);
+        for (object, run) in objects
+            .into_iter()
+            .zip(sweep(frames, &starts, &mut report)?)
+        {
+            runs[object].push(run);
         }
-        Trail {
-            keys,
-            frames,
-            stops: [*first, *last],
-        }
-    })))
-}
-
-fn region_of(
-    &Target { frame, rect }: &Target,
-    zoom: [f32; 2],
-    media: &Media,
-    limits: &Range<u64>,
-) -> Result<Region, FollowError> {
-    let (x, y, width, height) = rect;
-    let region = Region {
-        center: [(x + width / 2.0) * zoom[0], (y + height / 2.0) * zoom[1]],
-        size: [width * zoom[0], height * zoom[1]],
-    };
-    let info = media.info();
-    let picture = [info.width as f32, info.height as f32];
-    let reason = if !info.has_picture {
-        "it has no picture".into()
-    } else if !limits.contains(&frame) {
-        let (first, last) = (limits.start, limits.end.saturating_sub(1));
-        format!("frame {frame} is not among the frames to follow, which are {first} to {last}")
-    } else if !region.size.iter().all(|&side| side >= SMALLEST_SIDE) {
-        format!("the rect {rect:?} is too small to follow; a side needs {SMALLEST_SIDE} pixels")
-    } else if region.share_within(picture) >= 0.5 {
-        return Ok(region);
-    } else {
-        let (width, height) = (picture[0] / zoom[0], picture[1] / zoom[1]);
-        format!("most of the rect {rect:?} is outside the picture, which is {width:.0}x{height:.0}")
-    };
-    let message = format!("{}: {reason}", media.location());
-    Err(FollowError::BadTarget(message))
-}
-
-/// One thing, followed in one direction.
-struct Run {
-    tracker: Tracker,
-    /// It begins with the target.
-    sightings: Vec<Sighting>,
-    stop: Option<Stop>,
-}
-
-/// Follows the regions of the first of the `frames` through the rest.
-fn sweep(
-    mut frames: Frames,
-    regions: &[Region],
-    report: &mut dyn FnMut(u64) -> Result<(), FollowError>,
-) -> Result<Vec<Run>, FollowError> {
-    let first = frames.first(&mut || report(0))?;
-    let view = View::of(&first.picture);
-    let mut cuts = CutDetector::new(&view);
-    let start = |&region: &Region| Run {
-        tracker: Tracker::new(&view, region),
-        sightings: vec![Sighting::on(&first, region)],
-        stop: None,
-    };
-    let mut runs: Vec<_> = regions.par_iter().map(start).collect();
-    let mut done = 1;
-    while runs.iter().any(|run| run.stop.is_none())
-        && let Some(frame) = frames.next(&mut || report(done))?
-    {
-        let view = View::of(&frame.picture);
-        let is_cut = cuts.is_cut(&view);
-        (runs.par_iter_mut().filter(|run| run.stop.is_none())).for_each(|run| {
-            run.stop = match is_cut {
-                true => Some(Stop::Cut),
-                false => run.advance(&view, &frame),
-            };
-        });
-        done += 1;
+        done += length(span);
     }
-    for run in &mut runs {
-        if run.tracker.is_searching() && run.stop != Some(Stop::LeftPicture) {
-            run.stop = Some(Stop::Lost);
-        }
-    }
-    Ok(runs)
+    Ok(runs.iter().map(|runs| join(runs)).collect())
 }
 
-impl Run {
-    fn advance(&mut self, view: &View, frame: &Frame) -> Option<Stop> {
-        match self.tracker.advance(view) {
-            Verdict::Seen(region) => {
-                self.sightings.push(Sighting::on(frame, region));
-                None
-            }
-            Verdict::Hidden => {
-                let absence = (frame.start - self.sightings.last()?.time).abs();
-                (absence > LONGEST_ABSENCE).then_some(Stop::Lost)
-            }
-            Verdict::Outside => Some(Stop::LeftPicture),
-        }
+/// `runs` are the backward and the forward one of each mark, in the order of the marks.
+pub(crate) fn join(runs: &[Run]) -> Path {
+    let (first, last) = (&runs[0], &runs[runs.len() - 1]);
+    let mut sightings = Vec::from_iter(first.sightings.iter().rev().copied());
+    let mut cuts = Vec::new();
+    for [forward, backward] in runs[1..runs.len() - 1].as_chunks().0 {
+        sightings.extend(merge(&forward.sightings, &backward.sightings));
+        cuts.extend(forward.cut.into_iter().chain(backward.cut));
+    }
+    sightings.extend(&last.sightings[1..]);
+    Path {
+        sightings,
+        cuts,
+        stops: [first.stop, last.stop],
     }
 }

@@ -18,6 +18,12 @@ struct Key {
     at: f64,
     #[serde(default)]
     rect: (f32, f32, f32, f32),
+    #[serde(default = "certain")]
+    confidence: f32,
+}
+
+fn certain() -> f32 {
+    1.0
 }
 
 impl Key {
@@ -133,6 +139,7 @@ fn a_track_ends_when_the_thing_vanishes_or_leaves() {
     let folder = film(90, GLIDING);
     let (objects, said) = track(&folder, "v.mp4 --at 50f --from 50f --rect 220,60,48,48");
     assert!((66..=75).contains(&objects[0].span(90).end), "{said}");
+    assert!(said.contains("the picture's edge"), "{said}");
     objects[0].assert_follows(4.0, gliding);
 }
 
@@ -142,6 +149,97 @@ fn a_thing_is_taken_up_again_after_it_was_hidden() {
     let (objects, _) = track(&folder, "v.mp4 --at 0 --rect 20,60,48,48");
     assert_eq!(objects[0].span(60), 0..60);
     objects[0].assert_follows(5.0, gliding);
+    // It is wholly behind the pillar on frames 28 and 29, and clear of it up to 15 and from 42.
+    let keys = &objects[0].track;
+    let (first, last) = (
+        keys.iter().rfind(|it| it.frame() <= 28),
+        keys.iter().find(|it| it.frame() >= 29),
+    );
+    assert!(first.unwrap().confidence < 0.3 && last.unwrap().confidence < 0.3);
+    let mut clear = keys.iter().filter(|it| !(15..45).contains(&it.frame()));
+    assert!(clear.all(|it| it.confidence > 0.8));
+}
+
+#[test]
+fn a_thing_that_is_gone_for_long_is_absent_until_it_is_back() {
+    let slow = "[ground][thing]overlay=x=20+25*t+0.01:y=60:format=yuv444";
+    let folder = film(80, &format!("{slow}:enable=not(between(n\\,15\\,59))"));
+    let (objects, said) = track(&folder, "v.mp4 --at 0 --rect 20,60,48,48");
+    assert!(said.contains("absent from 0.60 s to 2.40 s"), "{said}");
+    assert_eq!(objects[0].span(80), 0..80);
+    objects[0].assert_follows(3.0, |frame| [20.0 + frame, 60.0, 48.0, 48.0]);
+}
+
+#[test]
+fn a_twin_is_not_taken_for_a_thing_that_has_vanished() {
+    let folder = film(
+        50,
+        "[thing]split[a][b];[ground][a]overlay=160:60[g];[g][b]overlay=90:60:enable=lt(n\\,20)",
+    );
+    let (objects, said) = track(&folder, "v.mp4 --at 0 --rect 90,60,48,48");
+    assert_eq!(objects[0].span(50), 0..20, "{said}");
+}
+
+#[test]
+fn a_thing_that_tumbles_and_stretches_is_held() {
+    let folder = film(
+        50,
+        "[thing]format=rgba,rotate=5*t:72:72:none,scale=w=72+24*sin(6*t):h=72:eval=frame[it];\
+        [ground][it]overlay=x=60+100*t-w/2:y=50:format=yuv444",
+    );
+    let (objects, said) = track(&folder, "v.mp4 --at 0 --rect 36,62,48,48");
+    assert_eq!(objects[0].span(50), 0..50, "{said}");
+    for key in &objects[0].track {
+        let (x, y, width, height) = key.rect;
+        let miss =
+            (x + width / 2.0 - 60.0 - 4.0 * key.frame() as f32).hypot(y + height / 2.0 - 86.0);
+        assert!(miss < 16.0, "at {}: {:?}", key.at, key.rect);
+    }
+}
+
+#[test]
+fn a_jolt_of_the_camera_is_not_a_cut() {
+    let folder = film(
+        20,
+        "[ground][thing]overlay=140:60,crop=280:180:24*gte(n\\,10):0",
+    );
+    let (objects, said) = track(&folder, "v.mp4 --at 0 --rect 140,60,48,48");
+    assert_eq!(objects[0].span(20), 0..20, "{said}");
+    objects[0].assert_follows(3.0, |frame| {
+        [if frame < 10.0 { 140.0 } else { 116.0 }, 60.0, 48.0, 48.0]
+    });
+}
+
+#[test]
+fn a_later_rect_corrects_the_track_from_both_sides() {
+    // On frame 20 the thing jumps out of the tracker's reach, and on frame 40 there is a cut.
+    let folder = film(
+        60,
+        "[ground]negate=enable=gte(n\\,40)[shots];[thing]scale=16:16[small];\
+        [shots][small]overlay=x=20+25*t+220*gte(t\\,0.79)+0.01:y=60:format=yuv444",
+    );
+    let first = "v.mp4 --id it --at 0 --rect 20,60,16,16";
+    assert_eq!(track(&folder, first).0[0].span(60), 0..20);
+
+    let (objects, said) = track(
+        &folder,
+        &format!("{first} --at 55f --rect 295,60,16,16 --at 35f --rect 275,60,16,16"),
+    );
+    assert_eq!((objects.len(), objects[0].span(60)), (1, 0..60));
+    assert!(!said.contains("absent"), "{said}");
+    objects[0].assert_follows(3.0, |frame| {
+        [
+            frame + if frame < 20.0 { 20.0 } else { 240.0 },
+            60.0,
+            16.0,
+            16.0,
+        ]
+    });
+    let given = objects[0].track.iter().find(|it| it.frame() == 35).unwrap();
+    assert_eq!(
+        (given.rect, given.confidence),
+        ((275.0, 60.0, 16.0, 16.0), 1.0)
+    );
 }
 
 #[test]

@@ -1,194 +1,310 @@
-//! A correlation filter over a ring or a square of [`SIDE`] cells a side.
+//! A correlation filter that responds with 1 to the object, and with 0 to all around it.
 //!
-//! A cell holds two features in each channel, as one complex number, which halves the transforms.
+//! It is fitted by least squares to a memory of past frames, as in ECO (Danelljan and others,
+//! 2017), so that it learns what stays the same while the object changes shape, and one bad frame
+//! does little harm. As in CSR-DCF (Lukežič and others, 2017), it is confined to the object's rect,
+//! and held back where the colours are those of the background.
 
-use std::{
-    f32::consts::PI,
-    sync::{Arc, LazyLock},
+use std::{array, ops::Range};
+
+use super::{
+    features::{self, CHANNELS, Descriptor},
+    fourier::{self, BINS, CELLS, GRID, Map, Spectrum},
+    view::View,
+    window::{MIDDLE, Window},
 };
 
-use rustfft::{Fft, FftPlanner, num_complex::Complex32};
+/// The standard deviation of the wanted response, in cells.
+const SPREAD: f32 = 0.9;
+/// The cost of a weight in the middle of the object.
+const PENALTY: f32 = 4.0;
+/// How much more a weight costs at the object's edge.
+const EDGE_PENALTY: f32 = 4.0;
+/// How much more a weight costs where the colours are the background's.
+const BACKGROUND_PENALTY: f32 = 5.0;
+const MOST_MEMORIES: usize = 12;
+/// The share that the first frame keeps. Without it, small errors add up.
+const LOYALTY: f32 = 0.2;
+const FIRST_ITERATIONS: usize = 20;
+const ITERATIONS: usize = 3;
 
-pub(super) const SIDE: usize = 32;
-pub(super) const ZERO: Complex32 = Complex32::new(0.0, 0.0);
-
-static FFT: LazyLock<Arc<dyn Fft<f32>>> =
-    LazyLock::new(|| FftPlanner::new().plan_fft_forward(SIDE));
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Domain {
-    Ring,
-    Square,
+/// What a window shows.
+pub(super) struct Sample {
+    spectra: Vec<Spectrum>,
+    pub means: Descriptor,
 }
 
-impl Domain {
-    fn cells(self) -> usize {
-        match self {
-            Self::Ring => SIDE,
-            Self::Square => SIDE * SIDE,
-        }
+impl Sample {
+    pub fn of(view: &View, window: Window) -> Self {
+        let (maps, means) = features::maps(view, window);
+        let spectra = fourier::forward(&maps);
+        Self { spectra, means }
     }
-
-    /// Transforms each channel. A square comes out transposed, which a second transform undoes.
-    pub fn transform(self, mut channels: Vec<Complex32>) -> Vec<Complex32> {
-        FFT.process(&mut channels);
-        if self == Self::Square {
-            channels.chunks_exact_mut(SIDE * SIDE).for_each(transpose);
-            FFT.process(&mut channels);
-        }
-        channels
-    }
-}
-
-fn transpose(square: &mut [Complex32]) {
-    for y in 1..SIDE {
-        let mut x = 0;
-        while x < y {
-            let (lower, upper) = (y * SIDE + x, x * SIDE + y);
-            (square[lower], square[upper]) = (square[upper], square[lower]);
-            x += 1;
-        }
-    }
-}
-
-/// The cell of the opposite frequency or shift.
-fn mirrored(cell: usize) -> usize {
-    (SIDE - cell / SIDE) % SIDE * SIDE + (SIDE - cell % SIDE) % SIDE
-}
-
-/// A place on the ring as a distance from 0, which is negative in its second half.
-fn signed(index: usize) -> f32 {
-    ((index + SIDE / 2) % SIDE) as f32 - (SIDE / 2) as f32
-}
-
-/// A window that falls from 1 in the middle to 0 at the ends.
-pub(super) fn hann() -> [f32; SIDE] {
-    std::array::from_fn(|index| (PI * (index as f32 + 0.5) / SIDE as f32).sin().powi(2))
-}
-
-pub(super) struct Filter {
-    domain: Domain,
-    /// The spectrum of the thing as it has looked of late.
-    template: Vec<Complex32>,
-    /// The same, as it was first shown.
-    original: Vec<Complex32>,
-    /// The power at each frequency of the thing and what is around it. Dividing by it leaves what
-    /// sets the thing apart.
-    power: Vec<f32>,
-    /// The spectrum of the response that is wanted: a narrow bell.
-    bell: Vec<f32>,
-    tuning: Tuning,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Tuning {
-    /// The standard deviation of the response, in cells.
-    pub spread: f32,
-    /// How much is added to the power, as a share of its mean, so that noise is not amplified.
-    pub damping: f32,
-    /// The share of the template that stays the original. Without it, small errors add up.
-    pub loyalty: f32,
+pub(super) struct Score {
+    pub response: f32,
+    /// The correlation with the object as it was first shown.
+    pub resemblance: f32,
+    /// The length of the descriptors, less their mean.
+    pub strength: f32,
+}
+
+/// The mean of some frames in a row.
+#[derive(Clone)]
+struct Memory {
+    spectra: Vec<Spectrum>,
+    weight: f32,
+}
+
+impl Memory {
+    fn absorb(&mut self, other: &Self) {
+        self.weight += other.weight;
+        let share = other.weight / self.weight;
+        let others = other.spectra.as_flattened().as_flattened();
+        let own = self.spectra.as_flattened_mut().as_flattened_mut();
+        for (own, other) in own.iter_mut().zip(others) {
+            *own += share * (other - *own);
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Filter {
+    window: Window,
+    /// The cells that have weights.
+    support: [Range<usize>; 2],
+    /// Channel by channel, and in each, row by row of the support.
+    weights: Vec<f32>,
+    spectra: Vec<Spectrum>,
+    /// The support's descriptors on the first frame, less their mean.
+    original: Vec<Descriptor>,
+    /// The oldest is first.
+    memories: Vec<Memory>,
+    /// For each cell, how often it has had the object's colours.
+    reliability: Map,
+    wanted: [f32; BINS],
 }
 
 impl Filter {
-    pub fn new(
-        domain: Domain,
-        tuning: Tuning,
-        thing: &[Complex32],
-        surroundings: &[Complex32],
-    ) -> Self {
-        let bell = |cell: usize| {
-            let frequency = signed(cell % SIDE).hypot(signed(cell / SIDE)) / SIDE as f32;
-            (-2.0 * (PI * tuning.spread * frequency).powi(2)).exp()
-        };
+    pub fn new(view: &View, window: Window, likelihood: &Map) -> Self {
+        let support = window.covered(0);
+        let bell = array::from_fn(|cell| {
+            let [x, y] = [cell % GRID, cell / GRID].map(|it| it.min(GRID - it) as f32);
+            (-(x * x + y * y) / (2.0 * SPREAD * SPREAD)).exp()
+        });
         let mut filter = Self {
-            domain,
-            template: thing.into(),
-            original: thing.into(),
-            power: vec![0.0; domain.cells()],
-            bell: (0..domain.cells()).map(bell).collect(),
-            tuning,
+            window,
+            weights: vec![0.0; CHANNELS * support[0].len() * support[1].len()],
+            original: features::centered(&features::describe(view, window, &support)),
+            support,
+            spectra: Vec::new(),
+            memories: vec![Memory {
+                spectra: Sample::of(view, window).spectra,
+                weight: 1.0,
+            }],
+            reliability: *likelihood,
+            wanted: fourier::forward(&[bell])[0][0],
         };
-        filter.learn(thing, surroundings, 1.0);
+        filter.fit(FIRST_ITERATIONS);
         filter
     }
 
-    pub fn learn(&mut self, thing: &[Complex32], surroundings: &[Complex32], rate: f32) {
-        let (template, power) = (&mut self.template[..], &mut self.power[..]);
-        let (cells, count) = (power.len(), template.len());
-        let (original, loyalty, mut at) = (&self.original[..], self.tuning.loyalty, 0);
-        while at < count {
-            let (known, near) = (&mut template[at], surroundings[at]);
-            let (seen, first) = (thing[at], original[at]);
-            known.re += rate * (seen.re + loyalty * (first.re - seen.re) - known.re);
-            known.im += rate * (seen.im + loyalty * (first.im - seen.im) - known.im);
-            if at < cells {
-                power[at] *= 1.0 - rate;
+    /// For each cell, the response to an object that is centred on it.
+    pub fn respond(&self, sample: &Sample) -> Map {
+        let response = fourier::inverse(&[correlate(&self.spectra, &sample.spectra)])[0];
+        let wrap = |at: usize| (at + GRID - MIDDLE) % GRID;
+        array::from_fn(|cell| response[wrap(cell / GRID) * GRID + wrap(cell % GRID)])
+    }
+
+    /// The response in the middle of a window alone, which is much less work. `means` are those
+    /// of a sample of about the same place.
+    pub fn score(&self, view: &View, window: Window, means: &Descriptor) -> Score {
+        let descriptors = features::describe(view, window, &self.support);
+        let mut sum = 0.0;
+        for (channel, weights) in self.weights.chunks_exact(descriptors.len()).enumerate() {
+            for (weight, descriptor) in weights.iter().zip(&descriptors) {
+                sum +=
+                    (descriptor.as_ref()).map_or(0.0, |it| weight * (it[channel] - means[channel]));
             }
-            power[at % cells] += rate * (near.re * near.re + near.im * near.im);
-            at += 1;
+        }
+        let seen = features::centered(&descriptors);
+        let (seen, original) = (seen.as_flattened(), self.original.as_flattened());
+        let strength = dot(seen, seen).sqrt().max(1e-3);
+        Score {
+            strength,
+            response: sum,
+            resemblance: dot(seen, original)
+                / (strength * dot(original, original).sqrt()).max(1e-6),
         }
     }
 
-    /// How far the thing lies from the middle of a sample, in cells across and down.
-    pub fn locate(&self, sample: &[Complex32]) -> [f32; 2] {
-        self.shift_between(&self.template, sample)
+    /// Gives a share of the memory, `rate`, to a sample that is centred on the object.
+    pub fn learn(&mut self, sample: Sample, likelihood: &Map, rate: f32) {
+        for (known, seen) in self.reliability.iter_mut().zip(likelihood) {
+            *known += rate * (seen - *known);
+        }
+        self.remember(Memory {
+            spectra: sample.spectra,
+            weight: rate,
+        });
+        self.fit(ITERATIONS);
     }
 
-    pub fn shift_between(&self, template: &[Complex32], sample: &[Complex32]) -> [f32; 2] {
-        let (power, bell) = (&self.power[..], &self.bell[..]);
-        let (cells, count) = (power.len(), template.len());
-        let floor = self.tuning.damping * power.iter().sum::<f32>() / cells as f32 + 1e-9;
-        let mut response = vec![ZERO; cells];
-        let (sums, mut cell) = (&mut response[..], 0);
-        while cell < cells {
-            // The conjugate of the product, so that a forward transform inverts it.
-            let (mut re, mut im, mut at) = (0.0, 0.0, cell);
-            while at < count {
-                let (known, seen) = (template[at], sample[at]);
-                re += known.re * seen.re + known.im * seen.im;
-                im += known.im * seen.re - known.re * seen.im;
-                at += cells;
+    fn remember(&mut self, new: Memory) {
+        let memories = &mut self.memories;
+        (memories.iter_mut()).for_each(|it| it.weight *= 1.0 - new.weight);
+        memories[0].weight = memories[0].weight.max(LOYALTY);
+        memories.push(new);
+        let total: f32 = memories.iter().map(|it| it.weight).sum();
+        (memories.iter_mut()).for_each(|it| it.weight /= total);
+
+        let pair = |index: usize| memories[index].weight + memories[index + 1].weight;
+        if memories.len() > MOST_MEMORIES
+            && let Some(lightest) = (1..MOST_MEMORIES).min_by(|&a, &b| pair(a).total_cmp(&pair(b)))
+        {
+            let later = memories.remove(lightest + 1);
+            memories[lightest].absorb(&later);
+        }
+    }
+
+    /// Improves the weights by the method of preconditioned conjugate gradients.
+    fn fit(&mut self, iterations: usize) {
+        let (penalties, gains) = (self.penalties(), self.preconditioner());
+        let precondition = |residual: &[f32]| {
+            let mut spectra = self.transform(residual);
+            for (spectrum, gains) in spectra.iter_mut().zip(&gains) {
+                for part in spectrum {
+                    (part.iter_mut().zip(gains)).for_each(|(it, gain)| *it *= gain);
+                }
             }
-            let gain = bell[cell] / (power[cell] + power[mirrored(cell)] + floor);
-            (sums[cell].re, sums[cell].im) = (re * gain, im * gain);
-            cell += 1;
+            self.crop(&spectra)
+        };
+        let mut weights = self.weights.clone();
+        let mut residual = self.gradient(&weights, &penalties, &self.wanted);
+        residual.iter_mut().for_each(|it| *it = -*it);
+        let (mut direction, mut previous) = (vec![0.0; weights.len()], f32::INFINITY);
+        for _ in 0..iterations {
+            let step = precondition(&residual);
+            let progress = dot(&residual, &step);
+            // A window of one flat colour has nothing to fit.
+            if progress < 1e-12 {
+                break;
+            }
+            for (direction, step) in direction.iter_mut().zip(step) {
+                *direction = step + progress / previous * *direction;
+            }
+            let change = self.gradient(&direction, &penalties, &[0.0; BINS]);
+            let length = progress / dot(&direction, &change);
+            for index in 0..weights.len() {
+                weights[index] += length * direction[index];
+                residual[index] -= length * change[index];
+            }
+            previous = progress;
         }
-        peak_of(&self.domain.transform(response))
+        self.spectra = self.transform(&weights);
+        self.weights = weights;
     }
 
-    /// The cosine between a sample and the template: 1 for the same, about 0 for anything else.
-    pub fn likeness(&self, sample: &[Complex32]) -> f32 {
-        let (template, count) = (&self.template[..], self.template.len());
-        let (mut shared, mut own, mut other, mut at) = (0.0, 0.0, 0.0, 0);
-        while at < count {
-            let (known, seen) = (template[at], sample[at]);
-            shared += known.re * seen.re + known.im * seen.im;
-            own += known.re * known.re + known.im * known.im;
-            other += seen.re * seen.re + seen.im * seen.im;
-            at += 1;
+    /// Of the penalties and the squared distance of each memory's response from `wanted`.
+    fn gradient(&self, weights: &[f32], penalties: &[f32], wanted: &[f32; BINS]) -> Vec<f32> {
+        let filter = self.transform(weights);
+        let mut sums = vec![[[0.0; BINS]; 2]; CHANNELS];
+        for memory in &self.memories {
+            let [mut real, mut imaginary] = correlate(&filter, &memory.spectra);
+            for bin in 0..BINS {
+                real[bin] = memory.weight * (real[bin] - wanted[bin]);
+                imaginary[bin] *= memory.weight;
+            }
+            let error = [real, imaginary];
+            for (sum, spectrum) in sums.iter_mut().zip(&memory.spectra) {
+                add_product(sum, &error, spectrum);
+            }
         }
-        shared / f32::sqrt(own * other).max(1e-9)
+        let mut gradient = self.crop(&sums);
+        let costs = weights.iter().zip(penalties.iter().cycle());
+        (gradient.iter_mut().zip(costs)).for_each(|(it, (weight, cost))| *it += weight * cost);
+        gradient
+    }
+
+    fn penalties(&self) -> Vec<f32> {
+        let best = (self.cells().map(|cell| self.reliability[cell])).fold(1e-3, f32::max);
+        Vec::from_iter(self.cells().map(|cell| {
+            let [x, y] = self.window.offset(cell);
+            let background = 1.0 - self.reliability[cell] / best;
+            PENALTY
+                * (1.0 + EDGE_PENALTY * (x * x + y * y))
+                * (1.0 + BACKGROUND_PENALTY * background)
+        }))
+    }
+
+    /// For each channel and frequency, about the inverse of its power.
+    fn preconditioner(&self) -> Vec<[f32; BINS]> {
+        let mut powers = vec![[0.0; BINS]; CHANNELS];
+        for memory in &self.memories {
+            for (power, [real, imaginary]) in powers.iter_mut().zip(&memory.spectra) {
+                for bin in 0..BINS {
+                    power[bin] += memory.weight * (real[bin].powi(2) + imaginary[bin].powi(2));
+                }
+            }
+        }
+        let mut means: [f32; BINS] =
+            array::from_fn(|bin| powers.iter().map(|it| it[bin]).sum::<f32>() / CHANNELS as f32);
+        // The means were taken out of the maps, but the lowest frequencies are the strongest.
+        means[0] = means[1].max(means[GRID]);
+        let floor = PENALTY * (1.0 + EDGE_PENALTY);
+        let gains = |power: &[f32; BINS]| {
+            array::from_fn(|bin| 1.0 / (power[bin].midpoint(means[bin]) + floor))
+        };
+        powers.iter().map(gains).collect()
+    }
+
+    fn cells(&self) -> impl Iterator<Item = usize> {
+        let [columns, rows] = self.support.clone();
+        rows.flat_map(move |y| columns.clone().map(move |x| y * GRID + x))
+    }
+
+    fn transform(&self, weights: &[f32]) -> Vec<Spectrum> {
+        let mut maps = vec![[0.0; CELLS]; CHANNELS];
+        let channels = weights.chunks_exact(weights.len() / CHANNELS);
+        for (map, weights) in maps.iter_mut().zip(channels) {
+            (self.cells().zip(weights)).for_each(|(cell, &weight)| map[cell] = weight);
+        }
+        fourier::forward(&maps)
+    }
+
+    /// The inverse of [`transform`](Self::transform).
+    fn crop(&self, spectra: &[Spectrum]) -> Vec<f32> {
+        let maps = fourier::inverse(spectra);
+        Vec::from_iter(maps.iter().flat_map(|map| self.cells().map(|it| map[it])))
     }
 }
 
-/// The top of a response, to a fraction of a cell.
-fn peak_of(response: &[Complex32]) -> [f32; 2] {
-    let (mut best, mut cell, cells) = (0, 1, response.len());
-    while cell < cells {
-        if response[cell].re > response[best].re {
-            best = cell;
-        }
-        cell += 1;
+fn correlate(filter: &[Spectrum], sample: &[Spectrum]) -> Spectrum {
+    let mut sum = [[0.0; BINS]; 2];
+    for (filter, sample) in filter.iter().zip(sample) {
+        add_product(&mut sum, filter, sample);
     }
-    let (x, y) = (best % SIDE, best / SIDE);
-    let height = |x: usize, y: usize| response[(y % SIDE * SIDE + x % SIDE) % cells].re;
-    let vertex = |before: f32, after: f32| {
-        let curvature = 2.0 * response[best].re - before - after;
-        (after - before) / (2.0 * curvature).max(1e-12)
-    };
-    [
-        signed(x) + vertex(height(x + SIDE - 1, y), height(x + 1, y)),
-        signed(y) + vertex(height(x, y + SIDE - 1), height(x, y + 1)),
-    ]
+    sum
+}
+
+/// Adds the conjugate of the first spectrum times the second.
+fn add_product([real, imaginary]: &mut Spectrum, [a, b]: &Spectrum, [c, d]: &Spectrum) {
+    for bin in 0..BINS {
+        real[bin] += a[bin] * c[bin] + b[bin] * d[bin];
+        imaginary[bin] += a[bin] * d[bin] - b[bin] * c[bin];
+    }
+}
+
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    // Several sums side by side can be vectorised, which one cannot.
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    (a_rest.iter().zip(b_rest).map(|(a, b)| a * b))
+        .chain(sums)
+        .sum()
 }

@@ -1,166 +1,221 @@
-//! Follows one thing from frame to frame, and knows when it no longer sees it.
+//! Follows one object from frame to frame, knows when it no longer sees it, and looks for it again.
+
+use kinomat_native::media::Frame;
 
 use super::{
-    SMALLEST_SIDE,
-    extent::ExtentFilter,
-    position::{Candidate, PositionFilter},
+    appearance::{Appearance, Candidate},
+    motion::{Motion, nearness},
+    neighbors::Neighbors,
+    search::Search,
     view::View,
 };
+use crate::region::Region;
 
-/// How much of what is known of a thing's look is replaced on each frame.
-const LEARNING_RATE: f32 = 0.07;
-/// The same, for the likeness that is usual for it.
-const HABITUATION: f32 = 0.03;
-/// The same, for its velocity.
-const AGILITY: f32 = 0.4;
-/// Likeness, as a share of what is usual for the thing, below which it is out of sight.
-const HIDDEN_BELOW: f32 = 0.5;
-/// The same, above which something is taken for the thing once it was out of sight.
-const FOUND_ABOVE: f32 = 0.65;
-/// The same, below which part of it may be covered, so that its look and size are not trusted.
-const COVERED_BELOW: f32 = 0.8;
-/// Unrelated things reach this likeness by chance.
-const CHANCE: f32 = 0.28;
-/// The most that a side grows or shrinks on one frame, as a logarithm.
-const FASTEST_GROWTH: f32 = 0.08;
-/// How much of a change of proportions is believed.
-const FLEXIBILITY: f32 = 0.5;
-/// A thing that is lost with less than this share of it in the picture has left.
-const LEAVING_BELOW: f32 = 0.6;
-/// The share of a thing that must be in the picture.
+/// How much of the standard is replaced on each frame, and the least that it is.
+const STANDARD_RATE: f32 = 0.15;
+const LEAST_STANDARD: f32 = 0.8;
+/// The presence, as a share of the standard, below which the object is out of sight.
+const HIDDEN_BELOW: f32 = 0.55;
+/// The same, above which nothing covers the object.
+const CLEAR_ABOVE: f32 = 0.9;
+/// Without some learning at any presence, an object that changes would only grow stranger.
+const LEAST_TRUST: f32 = 0.2;
+/// The likeness of shape below which the tracker may be on something else.
+const DOUBT_BELOW: f32 = 0.55;
+/// For how many frames it then looks for a better match.
+const LONGEST_DOUBT: u64 = 30;
+/// How much better that must be.
+const BETTER_BY: f32 = 0.15;
+/// The doubt ends early if the look from before matches this well where the tracker is.
+const SETTLED_ABOVE: f32 = 0.8;
+/// How far from where it is expected, in its mean sides, a match counts for half.
+const LEEWAY: f32 = 1.0;
+/// What a match counts for where a neighbour is expected instead of the object.
+const CLAIMED: f32 = 0.6;
+/// The share of the object that a neighbour covers when nothing more is learnt of it.
+const CROSSING_ABOVE: f32 = 0.2;
+/// How much of the way from where it is expected to where it seems to be it then goes.
+const CROSSING_GAIN: f32 = 0.4;
+/// An object that is lost with less than this share of it in the picture has left.
+const LEAVING_BELOW: f32 = 0.75;
+/// The share of an object that must be in the picture.
 const LEAST_WITHIN: f32 = 0.3;
 
-/// A rect of the picture. Each pair is across and then down.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Region {
-    pub center: [f32; 2],
-    pub size: [f32; 2],
-}
-
-impl Region {
-    pub fn mean_side(self) -> f32 {
-        (self.size[0] * self.size[1]).sqrt()
-    }
-
-    /// How much of it lies in a picture.
-    pub fn share_within(self, picture: [f32; 2]) -> f32 {
-        let share = |axis: usize| {
-            let (center, half) = (self.center[axis], self.size[axis] / 2.0);
-            let within = |edge: f32| edge.clamp(0.0, picture[axis]);
-            (within(center + half) - within(center - half)) / self.size[axis]
-        };
-        share(0) * share(1)
-    }
-
-    fn moved(mut self, by: [f32; 2], times: f32) -> Self {
-        self.center = [0, 1].map(|axis| self.center[axis] + by[axis] * times);
-        self
-    }
-}
-
 pub(super) enum Verdict {
-    Seen(Region),
+    Seen {
+        region: Region,
+        /// From 0 to 1.
+        confidence: f32,
+        /// The first frame from which the tracker now knows that it was on something else.
+        astray_from: Option<u64>,
+    },
     Hidden,
     Outside,
 }
 
 pub(super) struct Tracker {
-    position: PositionFilter,
-    extents: [ExtentFilter; 2],
-    /// Where it was last seen.
-    region: Region,
-    /// In pixels a frame.
-    velocity: [f32; 2],
-    usual_likeness: f32,
-    /// How many frames in a row it has been out of sight.
-    missed: u32,
+    appearance: Appearance,
+    motion: Motion,
+    neighbors: Neighbors,
+    /// While a neighbour crosses it: where its own motion has taken it.
+    coasting: Option<Region>,
+    /// The presence that it has had of late. An object is covered suddenly, but changes gradually.
+    standard: f32,
+    /// The last frame on which it was seen clearly, and how it was moving then.
+    last_clear: (Frame, Motion),
+    /// While it is out of sight: the search for it, and whether it left the picture.
+    loss: Option<(Search, bool)>,
+    doubt: Option<Doubt>,
+}
+
+/// When an object goes behind something, a part of the background may match just well enough to
+/// be followed and learnt. So the look from before is kept, and searched for beside the present one.
+struct Doubt {
+    first_frame: u64,
+    appearance: Appearance,
+    search: Search,
 }
 
 impl Tracker {
-    pub fn new(view: &View, region: Region) -> Self {
+    pub fn new(frame: &Frame, region: Region) -> Self {
+        let motion = Motion::new(frame, region);
         Self {
-            position: PositionFilter::new(view, region),
-            extents: [0, 1].map(|axis| ExtentFilter::new(view, region, axis)),
-            region,
-            velocity: [0.0; 2],
-            usual_likeness: 0.85,
-            missed: 0,
+            appearance: Appearance::new(&View::of(&frame.picture), region),
+            motion,
+            neighbors: Neighbors::default(),
+            coasting: None,
+            standard: LEAST_STANDARD,
+            last_clear: (frame.clone(), motion),
+            loss: None,
+            doubt: None,
         }
     }
 
-    pub fn is_searching(&self) -> bool {
-        self.missed > 0
-    }
-
-    pub fn advance(&mut self, view: &View) -> Verdict {
-        let frames = (self.missed + 1) as f32;
-        let expected = self.region.moved(self.velocity, frames);
-        let Some(mut candidate) = self.find(view, expected) else {
-            self.missed += 1;
-            return match self.missed == 1 && expected.share_within(view.size) < LEAVING_BELOW {
-                true => Verdict::Outside,
-                false => Verdict::Hidden,
-            };
-        };
-        if candidate.region.share_within(view.size) < LEAST_WITHIN {
-            return Verdict::Outside;
+    pub fn advance(&mut self, frame: &Frame) -> Verdict {
+        let view = &View::of(&frame.picture);
+        let nearby = self
+            .loss
+            .is_none()
+            .then(|| self.find_nearby(view))
+            .flatten();
+        let mut found = nearby.or_else(|| self.find_again(view, frame));
+        let better = self.second_opinion(view, frame, found);
+        if let Some((candidate, _)) = better {
+            found = Some(candidate);
         }
-        let clarity = candidate.likeness / self.usual_likeness;
-        let trust = ((clarity - HIDDEN_BELOW) / (1.0 - HIDDEN_BELOW)).min(1.0);
-        if clarity > COVERED_BELOW {
-            // Plain or line-like things mislead the filters of size, so the whole look must agree.
-            let resized = (self.position).judge(view, self.resized(view, candidate.region));
-            if resized.likeness > candidate.likeness {
-                candidate = resized;
-            }
-            for extent in &mut self.extents {
-                extent.learn(view, candidate.region, LEARNING_RATE * trust);
-            }
-        }
-        let region = candidate.region;
-        (self.position).learn(&candidate, LEARNING_RATE * trust);
-        self.usual_likeness += HABITUATION * (candidate.likeness - self.usual_likeness);
-        for axis in [0, 1] {
-            let step = (region.center[axis] - self.region.center[axis]) / frames;
-            self.velocity[axis] += AGILITY * trust * (step - self.velocity[axis]);
-        }
-        (self.region, self.missed) = (region, 0);
-        Verdict::Seen(region)
-    }
-
-    /// Looks where the thing is expected, and only if it is not plainly there, further afield.
-    fn find(&self, view: &View, expected: Region) -> Option<Candidate> {
-        let look = |around| self.position.search(view, around);
-        let mut best = look(expected);
-        if best.likeness < FOUND_ABOVE * self.usual_likeness {
-            let side = expected.mean_side();
-            let compass = [[side, 0.0], [-side, 0.0], [0.0, side], [0.0, -side]];
-            let places = compass.map(|step| expected.moved(step, 0.8));
-            for other in places.into_iter().chain([self.region]).map(look) {
-                // Somewhere unexpected has to be convincing.
-                if other.likeness > best.likeness.max(FOUND_ABOVE * self.usual_likeness) {
-                    best = other;
+        match found {
+            Some(candidate) if candidate.region.share_within(view.size) >= LEAST_WITHIN => {
+                let (region, confidence) = self.accept(view, frame, candidate);
+                let astray_from = better.map(|it| it.1);
+                Verdict::Seen {
+                    region,
+                    confidence,
+                    astray_from,
                 }
             }
+            Some(_) => Verdict::Outside,
+            None if self.loss.as_ref().is_some_and(|it| it.1) => Verdict::Outside,
+            None => Verdict::Hidden,
         }
-        let share = match self.is_searching() {
-            true => FOUND_ABOVE,
-            false => HIDDEN_BELOW,
-        };
-        (best.likeness > CHANCE.max(share * self.usual_likeness)).then_some(best)
     }
 
-    fn resized(&self, view: &View, mut region: Region) -> Region {
-        let growths = (self.extents.each_ref()).map(|it| {
-            it.growth(view, region)
-                .clamp(-FASTEST_GROWTH, FASTEST_GROWTH)
+    fn find_nearby(&mut self, view: &View) -> Option<Candidate> {
+        let expected = (self.coasting).map_or(self.motion.next(), |it| {
+            it.moved(self.motion.steady_velocity)
         });
-        let common = growths[0].midpoint(growths[1]);
-        for axis in [0, 1] {
-            let growth = common + FLEXIBILITY * (growths[axis] - common);
-            let side = region.size[axis] * growth.exp();
-            region.size[axis] = side.min(2.0 * view.size[axis]).max(SMALLEST_SIDE);
+        self.appearance.is_crowded = !self.neighbors.is_empty();
+        let candidates = self.appearance.search(view, expected);
+        let merit = |it: &Candidate| {
+            let is_claimed = self.neighbors.claim(it.region, expected);
+            it.likeness
+                * nearness(expected, it.region, LEEWAY)
+                * if is_claimed { CLAIMED } else { 1.0 }
+        };
+        let best = *(candidates.iter()).max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
+        let is_crossing = self.neighbors.cover(best.region) > CROSSING_ABOVE;
+        self.coasting = is_crossing.then(|| expected.lerp(best.region, CROSSING_GAIN));
+        self.neighbors.update(&candidates, best.region);
+        let presence = best.presence * nearness(expected, best.region, LEEWAY);
+        (presence > HIDDEN_BELOW * self.standard
+            && best.region.share_within(view.size) >= LEAST_WITHIN)
+            .then_some(best)
+    }
+
+    fn find_again(&mut self, view: &View, frame: &Frame) -> Option<Candidate> {
+        let (search, _) = self.loss.get_or_insert_with(|| {
+            (self.neighbors, self.coasting) = Default::default();
+            let [now, next] =
+                [self.motion.region, self.motion.next()].map(|it| it.share_within(view.size));
+            let has_left = next < LEAVING_BELOW && next <= now;
+            let mut motion = self.motion;
+            if has_left {
+                // If it comes back, it is most likely where it left.
+                motion.steady_velocity = [0.0; 2];
+            }
+            (
+                Search::wide(&self.appearance, motion, &self.last_clear),
+                has_left,
+            )
+        });
+        search.look(&self.appearance, view, frame)
+    }
+
+    /// A better match than `found` for the look from before a doubt, and when that doubt began.
+    fn second_opinion(
+        &mut self,
+        view: &View,
+        frame: &Frame,
+        found: Option<Candidate>,
+    ) -> Option<(Candidate, u64)> {
+        let Some(doubt) = &mut self.doubt else {
+            if found.is_some_and(|it| it.shape < DOUBT_BELOW) {
+                self.doubt = Some(Doubt {
+                    first_frame: frame.number,
+                    appearance: self.appearance.clone(),
+                    search: Search::narrow(&self.appearance, &self.last_clear),
+                });
+            }
+            return None;
+        };
+        let other = doubt.search.look(&doubt.appearance, view, frame);
+        let is_over = frame.number.abs_diff(doubt.first_frame) > LONGEST_DOUBT;
+        let is_settled = other.zip(found).is_some_and(|(other, found)| {
+            other.shape > SETTLED_ABOVE && other.region.overlap(found.region) > 0.5
+        });
+        let is_better = |other: &Candidate| {
+            found.is_none_or(|found| {
+                other.region.overlap(found.region) < 0.3
+                    && other.shape > doubt.appearance.shape_at(view, &found) + BETTER_BY
+            })
+        };
+        let better = other
+            .filter(|it| it.region.share_within(view.size) >= LEAST_WITHIN)
+            .filter(is_better);
+        let doubt = self
+            .doubt
+            .take_if(|_| is_over || is_settled || better.is_some())?;
+        let better = better?;
+        (self.appearance, self.motion) = (doubt.appearance, doubt.search.motion);
+        (self.neighbors, self.coasting) = Default::default();
+        Some((better, doubt.first_frame))
+    }
+
+    /// The object's region, and the confidence in it.
+    fn accept(&mut self, view: &View, frame: &Frame, candidate: Candidate) -> (Region, f32) {
+        let clarity =
+            (candidate.presence / self.standard - HIDDEN_BELOW) / (CLEAR_ABOVE - HIDDEN_BELOW);
+        let (trust, certainty) = match self.coasting {
+            Some(_) => (0.0, CLAIMED),
+            None => (clarity.clamp(LEAST_TRUST, 1.0), 1.0),
+        };
+        let region = self.appearance.adopt(view, candidate, trust);
+        self.motion.update(frame, region, trust);
+        self.standard +=
+            STANDARD_RATE * trust * (candidate.presence.clamp(LEAST_STANDARD, 1.0) - self.standard);
+        if trust == 1.0 && candidate.shape > DOUBT_BELOW {
+            self.last_clear = (frame.clone(), self.motion);
         }
-        region
+        self.loss = None;
+        (region, certainty * candidate.likeness.min(1.0))
     }
 }

@@ -1,5 +1,7 @@
 //! Reads grids of samples straight from a decoder's planes, in the picture's coordinates.
 
+use std::array;
+
 use kinomat_native::media::{Layout, Picture};
 
 /// A place along one axis of the picture, and how much around it a sample stands for.
@@ -19,10 +21,15 @@ pub(super) fn even_lines(center: f32, length: f32, count: usize) -> Vec<Line> {
     (0..count).map(line).collect()
 }
 
+/// Brightness from 0 to 1, and by how much blue and red exceed it.
+pub(super) type Color = [f32; 3];
+
 pub(super) struct View<'a> {
     pub size: [f32; 2],
     pub luma: Channel<'a>,
     pub chroma: [Channel<'a>; 2],
+    /// A [`Color`] is these rows times the samples of the three channels and 1.
+    to_color: [[f32; 4]; 3],
 }
 
 pub(super) struct Channel<'a> {
@@ -85,11 +92,34 @@ impl<'a> View<'a> {
             Layout::SemiPlanar => [channel(0, 0, y), channel(1, 0, u), channel(1, 1, v)],
             Layout::Rgba => [channel(0, 1, 1.0), channel(0, 2, 0.7), channel(0, 0, 0.7)],
         };
+        let [r, g, b] = match conversion.layout {
+            Layout::Rgba => [
+                [0.0, 0.0, 1.0 / 0.7, 0.0],
+                [1.0, 0.0, 0.0, 0.0],
+                [0.0, 1.0 / 0.7, 0.0, 0.0],
+            ],
+            _ => matrix.map(|row| [row[0] / y, row[1] / u, row[2] / v, row[3]]),
+        };
+        let grey: [f32; 4] = array::from_fn(|it| 0.3 * r[it] + 0.59 * g[it] + 0.11 * b[it]);
+        let excess = |row: [f32; 4]| array::from_fn(|it| row[it] - grey[it]);
         Self {
             size,
             luma,
             chroma: [blue, red],
+            to_color: [grey, excess(b), excess(r)],
         }
+    }
+
+    /// The colours where `columns` and `rows` cross, row by row.
+    pub fn colors(&self, columns: &[Line], rows: &[Line]) -> Vec<Color> {
+        let [y, u, v] =
+            [&self.luma, &self.chroma[0], &self.chroma[1]].map(|it| it.grid(columns, rows));
+        let color = |((y, u), v): ((f32, f32), f32)| {
+            let part = |row: &[f32; 4]| row[0] * y + row[1] * u + row[2] * v + row[3];
+            let [grey, blue, red] = &self.to_color;
+            [part(grey), part(blue), part(red)]
+        };
+        y.into_iter().zip(u).zip(v).map(color).collect()
     }
 }
 
@@ -112,32 +142,51 @@ impl Axis {
 }
 
 impl Channel<'_> {
+    /// Like [`grid`](Self::grid), but broad samples take in more texels, so that fine detail does
+    /// not turn into noise.
+    pub fn smooth_grid(&self, columns: &[Line], rows: &[Line]) -> Vec<f32> {
+        const BROAD: f32 = 4.0;
+
+        if columns[0].breadth.max(rows[0].breadth) < BROAD {
+            return self.grid(columns, rows);
+        }
+        let nudged = |lines: &[Line], by: f32| {
+            Vec::from_iter(lines.iter().map(|line| Line {
+                at: line.at + by * line.breadth,
+                ..*line
+            }))
+        };
+        let [first, second] =
+            [-0.125, 0.125].map(|by| self.grid(&nudged(columns, by), &nudged(rows, by)));
+        Vec::from_iter(first.iter().zip(second).map(|(a, b)| 0.5 * (a + b)))
+    }
+
     /// The samples where `columns` and `rows` cross, row by row. The picture's edge is repeated.
     pub fn grid(&self, columns: &[Line], rows: &[Line]) -> Vec<f32> {
+        match self.is_wide {
+            true => self.sample(columns, rows, |row, at| {
+                u16::from_le_bytes([row[at], row[at + 1]]).into()
+            }),
+            false => self.sample(columns, rows, |row, at| row[at].into()),
+        }
+    }
+
+    fn sample(
+        &self,
+        columns: &[Line],
+        rows: &[Line],
+        texel: impl Fn(&[u8], usize) -> f32,
+    ) -> Vec<f32> {
         let columns = Vec::from_iter(columns.iter().map(|&line| self.axes[0].taps(line)));
-        let (columns, width) = (&columns[..], columns.len());
-        let mut samples = vec![0.0; width * rows.len()];
-        for (&row, samples) in rows.iter().zip(samples.chunks_exact_mut(width)) {
+        let mut samples = vec![0.0; columns.len() * rows.len()];
+        for (&row, samples) in rows.iter().zip(samples.chunks_exact_mut(columns.len())) {
             let row = self.axes[1].taps(row);
             let (upper, lower) = (&self.data[row.near..], &self.data[row.far..]);
-            let mut x = 0;
-            while x < width {
-                let Taps {
-                    near,
-                    far,
-                    share_of_far,
-                } = columns[x];
-                let (mut a, mut b) = (upper[near] as f32, upper[far] as f32);
-                let (mut c, mut d) = (lower[near] as f32, lower[far] as f32);
-                if self.is_wide {
-                    a += upper[near + 1] as f32 * 256.0;
-                    b += upper[far + 1] as f32 * 256.0;
-                    c += lower[near + 1] as f32 * 256.0;
-                    d += lower[far + 1] as f32 * 256.0;
-                }
-                let (top, bottom) = (a + (b - a) * share_of_far, c + (d - c) * share_of_far);
-                samples[x] = (top + (bottom - top) * row.share_of_far) * self.gain;
-                x += 1;
+            let weights = [1.0 - row.share_of_far, row.share_of_far].map(|it| it * self.gain);
+            let blend = |at: usize| texel(upper, at) * weights[0] + texel(lower, at) * weights[1];
+            for (sample, taps) in samples.iter_mut().zip(&columns) {
+                let near = blend(taps.near);
+                *sample = near + (blend(taps.far) - near) * taps.share_of_far;
             }
         }
         samples

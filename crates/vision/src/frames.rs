@@ -6,23 +6,24 @@ use kinomat_engine::backend::{SeekTarget, WaitPolicy};
 use kinomat_format::time::TimeSpec;
 use kinomat_native::media::{Decoded, Frame, Media, VideoStream};
 
-use super::FollowError;
+use crate::FollowError;
 
 /// Video only decodes forwards, so going backwards holds a batch of frames, of at most this size.
 const BATCH_BYTES: usize = 192 << 20;
 /// A thing is often lost soon, and then more would be decoded in vain.
 const MOST_IN_BATCH: u64 = 256;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    Forwards,
+/// They sort in the order of the frames that they go through.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Direction {
     Backwards,
+    Forwards,
 }
 
 /// Is called before each frame is decoded, and can stop the work.
-type Checkpoint<'a> = &'a mut dyn FnMut() -> Result<(), FollowError>;
+pub(crate) type Checkpoint<'a> = &'a mut dyn FnMut() -> Result<(), FollowError>;
 
-pub(super) struct Frames {
+pub(crate) struct Frames {
     media: Arc<Media>,
     stream: VideoStream,
     direction: Direction,
