@@ -37,7 +37,7 @@ web/node_modules/.package-lock.json: web/package-lock.json
 # Tests that need a display or a sound card start their own Xvfb and PulseAudio null sink.
 test:
 	@scripts/install-packages test
-	cargo test --locked
+	cargo test --locked --features models
 	$(MAKE) web
 	scripts/ralph -m ralph --version
 	cd web && $(WITH_COMMAND) npm test
@@ -61,7 +61,8 @@ test-ffmpeg:
 lint:
 	@scripts/install-packages lint
 	cargo fmt --all --check
-	cargo clippy --locked --all-targets -- --deny warnings
+	cargo clippy --locked --all-targets --features models -- --deny warnings
+	cargo clippy --locked -- --deny warnings
 	@# Rustdoc leaves the pages of items that are gone.
 	rm -rf "$${CARGO_TARGET_DIR:-target}/doc/kinomat"
 	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --no-deps

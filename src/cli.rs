@@ -7,6 +7,7 @@ mod apps;
 mod capture;
 mod check;
 mod demo;
+mod detect;
 #[cfg(feature = "editor")]
 mod edit;
 mod feed;
@@ -14,6 +15,7 @@ mod following;
 mod gpu;
 mod idle;
 mod import;
+mod models;
 mod new;
 mod output;
 mod pack;
@@ -71,6 +73,8 @@ enum Command {
     New(new::Arguments),
     /// Follow objects through a video, and write their tracks
     Track(track::Arguments),
+    /// Find objects in a video by their class, and write their tracks
+    Detect(detect::Arguments),
     /// Convert another tool's track file
     Import(import::Arguments),
     /// Make one MP4 file of a project and all that it refers to
@@ -111,6 +115,7 @@ pub fn main() -> ExitCode {
         Command::Probe(arguments) => probe::probe(arguments),
         Command::New(arguments) => new::new(&arguments),
         Command::Track(arguments) => track::track(&arguments),
+        Command::Detect(arguments) => detect::detect(&arguments),
         Command::Import(arguments) => import::import(arguments),
         Command::Pack(arguments) => pack::pack(&arguments),
         Command::Unpack(arguments) => unpack::unpack(&arguments),

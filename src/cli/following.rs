@@ -19,6 +19,7 @@ use super::{
 };
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub(super) struct Arguments {
     /// A video
     video: PathBuf,

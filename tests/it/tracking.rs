@@ -2,6 +2,8 @@
 
 mod following;
 mod formats;
+#[cfg(feature = "models")]
+mod models;
 mod tables;
 
 use crate::support::{Clip, Folder};

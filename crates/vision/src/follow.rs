@@ -17,6 +17,8 @@ mod fourier;
 mod merge;
 mod motion;
 mod neighbors;
+#[cfg(feature = "models")]
+mod palette;
 mod rest;
 mod ring;
 mod run;
@@ -34,6 +36,8 @@ use std::{
 use kinomat_engine::backend::MediaError;
 use kinomat_native::media::Media;
 
+#[cfg(feature = "models")]
+pub(crate) use self::{cut::CutDetector, palette::Palette, run::Runner};
 use self::{
     merge::merge,
     run::{Run, Start, sweep},
@@ -89,6 +93,15 @@ pub(crate) fn reporter(
     }
 }
 
+/// A [`Report`] for one step of some work, which makes up this `span` of it.
+#[cfg(feature = "models")]
+pub(crate) fn part(
+    report: Report<'_>,
+    span: Range<f32>,
+) -> impl FnMut(f32) -> Result<(), FollowError> {
+    move |done| report(span.start + done * (span.end - span.start))
+}
+
 /// Follows each target forwards and backwards, and blocks until all have stopped.
 ///
 /// `progress` is told about once a frame how much is done, from 0 to 1, and can cancel the work.
@@ -112,8 +125,8 @@ pub fn follow_corrected(
     progress: impl FnMut(f32) -> ControlFlow<()>,
 ) -> Result<Vec<Trail>, FollowError> {
     let footage = Footage::new(media, options)?;
-    let marks = |targets: &Vec<Target>| {
-        let mut marks = Marks::new();
+    let subject = |targets: &Vec<Target>| {
+        let mut marks = BTreeMap::new();
         for target in targets {
             if (marks.insert(target.frame, footage.region_of(target)?)).is_some() {
                 let frame = target.frame;
@@ -122,31 +135,43 @@ pub fn follow_corrected(
         }
         match marks.is_empty() {
             true => Err(footage.error("an object has no rect to be followed from")),
-            false => Ok(marks),
+            false => Ok(Subject::new(marks, &footage)),
         }
     };
-    let objects = objects.iter().map(marks).collect::<Result<Vec<_>, _>>()?;
+    let objects = objects.iter().map(subject).collect::<Result<Vec<_>, _>>()?;
     let paths = trace(&footage, &objects, &mut reporter(progress))?;
     Ok(paths.iter().map(|path| path.trail(&footage)).collect())
 }
 
-/// The frames on which an object's region is known. There is at least one.
-pub(crate) type Marks = BTreeMap<u64, Region>;
+/// An object that is to be followed.
+pub(crate) struct Subject {
+    /// The frames on which its region is known. There is at least one.
+    marks: BTreeMap<u64, Region>,
+    /// The frames to stay within.
+    pub frames: Range<u64>,
+}
+
+impl Subject {
+    pub fn new(marks: BTreeMap<u64, Region>, footage: &Footage) -> Self {
+        let frames = footage.limits.clone();
+        Self { marks, frames }
+    }
+}
 
 pub(crate) fn trace(
     footage: &Footage,
-    objects: &[Marks],
+    objects: &[Subject],
     report: Report,
 ) -> Result<Vec<Path>, FollowError> {
     // Runs that start on one frame and go the same way share the decoding.
     let mut sweeps = BTreeMap::<_, Vec<_>>::new();
-    for (object, marks) in objects.iter().enumerate() {
+    for (object, Subject { marks, frames }) in objects.iter().enumerate() {
         for (&frame, &region) in marks {
             let before = marks.range(..frame).next_back().map(|it| *it.0);
             let after = marks.range(frame + 1..).next().map(|it| *it.0);
             for (direction, last) in [
-                (Direction::Backwards, before.unwrap_or(footage.limits.start)),
-                (Direction::Forwards, after.unwrap_or(footage.limits.end - 1)),
+                (Direction::Backwards, before.unwrap_or(frames.start)),
+                (Direction::Forwards, after.unwrap_or(frames.end - 1)),
             ] {
                 let start = Start { region, last };
                 (sweeps.entry((frame, direction)).or_default()).push((object, start));
@@ -178,7 +203,7 @@ pub(crate) fn trace(
 }
 
 /// `runs` are the backward and the forward one of each mark, in the order of the marks.
-pub(crate) fn join(runs: &[Run]) -> Path {
+fn join(runs: &[Run]) -> Path {
     let (first, last) = (&runs[0], &runs[runs.len() - 1]);
     let mut sightings = Vec::from_iter(first.sightings.iter().rev().copied());
     let mut cuts = Vec::new();

@@ -81,10 +81,14 @@ impl<'a> Footage<'a> {
         }
     }
 
-    /// A point or a size of the picture in the caller's coordinates, to one decimal.
     pub fn unzoomed(&self, pair: [f32; 2]) -> (f32, f32) {
-        // Adding zero turns a negative zero into a plain one.
-        let rounded = |axis: usize| (pair[axis] / self.zoom[axis] * 10.0).round() / 10.0 + 0.0;
-        (rounded(0), rounded(1))
+        unzoomed(pair, self.zoom)
     }
+}
+
+/// A point or a size of the picture in the caller's coordinates, to one decimal.
+pub(crate) fn unzoomed(pair: [f32; 2], zoom: [f32; 2]) -> (f32, f32) {
+    // Adding zero turns a negative zero into a plain one.
+    let rounded = |axis: usize| (pair[axis] / zoom[axis] * 10.0).round() / 10.0 + 0.0;
+    (rounded(0), rounded(1))
 }

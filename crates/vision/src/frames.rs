@@ -98,6 +98,15 @@ impl Frames {
     }
 }
 
+#[cfg(feature = "models")]
+pub(crate) fn frame_at(
+    media: &Arc<Media>,
+    number: u64,
+    checkpoint: Checkpoint,
+) -> Result<Frame, FollowError> {
+    Frames::new(media, number..number + 1, Direction::Forwards).first(checkpoint)
+}
+
 fn target(frame: u64) -> SeekTarget {
     SeekTarget::At(TimeSpec::Frame(frame))
 }

@@ -134,19 +134,15 @@ pub(crate) fn frames_of(stretch: &[Sighting]) -> Range<u64> {
 }
 
 /// The sightings of a stretch from which the others can be interpolated.
-pub(crate) fn key_sightings(stretch: &[Sighting]) -> impl Iterator<Item = &Sighting> {
+fn key_sightings(stretch: &[Sighting]) -> impl Iterator<Item = &Sighting> {
     let detour = |from: usize, index: usize, to: usize| {
         let (from, seen, to) = (stretch[from], stretch[index], stretch[to]);
         let amount = seen.time.fraction_of(from.time, to.time);
         let straight = from.region.lerp(to.region, amount).edges();
         let tolerance = (TOLERANCE * seen.region.mean_side()).max(1.0);
-        let confidence = from.confidence + (to.confidence - from.confidence) * amount;
         (seen.region.edges().into_iter().zip(straight))
             .map(|(edge, straight)| (edge - straight).abs() / tolerance)
-            .fold(
-                (seen.confidence - confidence).abs() / CONFIDENCE_TOLERANCE,
-                f32::max,
-            )
+            .fold(seen.confidence_detour(&from, &to), f32::max)
     };
     let kept = compact(stretch.len(), |index| stretch[index].is_given, detour);
     kept.into_iter().map(|index| &stretch[index])
@@ -165,6 +161,13 @@ fn rect_keys(stretch: &[Sighting], footage: &Footage) -> Vec<Key> {
 }
 
 impl Sighting {
+    /// How far its confidence is from what lies between two others, in tolerances.
+    pub fn confidence_detour(&self, from: &Self, to: &Self) -> f32 {
+        let amount = self.time.fraction_of(from.time, to.time);
+        let straight = from.confidence + (to.confidence - from.confidence) * amount;
+        (self.confidence - straight).abs() / CONFIDENCE_TOLERANCE
+    }
+
     /// Its key, as yet without a shape.
     pub fn key(&self) -> Key {
         Key {

@@ -15,6 +15,11 @@ impl Region {
         }
     }
 
+    /// All of a picture of this size.
+    pub fn whole([width, height]: [f32; 2]) -> Self {
+        Self::from_edges([0.0, 0.0, width, height])
+    }
+
     /// Left, top, right and bottom.
     pub fn edges(self) -> [f32; 4] {
         let ([x, y], [across, down]) = (self.center, self.size.map(|side| side / 2.0));
@@ -51,10 +56,16 @@ impl Region {
         across.hypot(down) / self.mean_side()
     }
 
+    /// The part of it that lies in another region. It may have no area.
+    pub fn within(self, other: Self) -> Self {
+        let (own, limits) = (self.edges(), other.edges());
+        Self::from_edges(
+            [0, 1, 2, 3].map(|edge| own[edge].max(limits[edge % 2]).min(limits[edge % 2 + 2])),
+        )
+    }
+
     pub fn shared_area(self, other: Self) -> f32 {
-        let (a, b) = (self.edges(), other.edges());
-        let shared = |axis: usize| (a[axis + 2].min(b[axis + 2]) - a[axis].max(b[axis])).max(0.0);
-        shared(0) * shared(1)
+        self.within(other).area()
     }
 
     /// Intersection over union.
@@ -64,7 +75,7 @@ impl Region {
     }
 
     /// How much of it lies in a picture of this size.
-    pub fn share_within(self, [width, height]: [f32; 2]) -> f32 {
-        self.shared_area(Self::from_edges([0.0, 0.0, width, height])) / self.area()
+    pub fn share_within(self, picture: [f32; 2]) -> f32 {
+        self.shared_area(Self::whole(picture)) / self.area()
     }
 }

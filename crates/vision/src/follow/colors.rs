@@ -39,7 +39,7 @@ impl Swatch {
     }
 }
 
-fn bin([luma, blue, red]: Color) -> u16 {
+pub(super) fn bin([luma, blue, red]: Color) -> u16 {
     let step = |share: f32, bins: usize| ((share * bins as f32) as u16).min(bins as u16 - 1);
     // Most real colours are pale, so the bins are narrowest there.
     let chroma = |value: f32| step(0.5 + 0.7 * value / (value.abs() + 0.2), CHROMA_BINS);

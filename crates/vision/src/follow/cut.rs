@@ -1,5 +1,7 @@
 //! Tells a cut from movement, by how suddenly the whole picture changes.
 
+use kinomat_native::media::Frame;
+
 use super::view::{View, even_lines};
 
 const GRID: [usize; 2] = [48, 28];
@@ -14,7 +16,7 @@ const SAME_LAYOUT: f32 = 0.6;
 /// The same once they are shifted, which gives chance many tries.
 const SAME_LAYOUT_SHIFTED: f32 = 0.7;
 
-pub(super) struct CutDetector {
+pub(crate) struct CutDetector {
     /// The brightness and the two colour differences.
     previous: [Vec<f32>; 3],
     /// The share of the picture that changed last time.
@@ -22,16 +24,16 @@ pub(super) struct CutDetector {
 }
 
 impl CutDetector {
-    pub fn new(view: &View) -> Self {
+    pub fn new(frame: &Frame) -> Self {
         Self {
-            previous: thumbnail(view),
+            previous: thumbnail(frame),
             unrest: 0.0,
         }
     }
 
     /// Whether a cut lies between this frame and the one that it was shown before.
-    pub fn is_cut(&mut self, view: &View) -> bool {
-        let before = std::mem::replace(&mut self.previous, thumbnail(view));
+    pub fn is_cut(&mut self, frame: &Frame) -> bool {
+        let before = std::mem::replace(&mut self.previous, thumbnail(frame));
         let (now, count) = (&self.previous, before[0].len());
         let has_changed = |&at: &usize| {
             let change = |channel: usize| (now[channel][at] - before[channel][at]).abs();
@@ -61,7 +63,8 @@ fn is_pan(before: &[f32], now: &[f32]) -> bool {
         .any(|(x, y)| correlation(&part(before, x, y), &part(now, -x, -y)) > SAME_LAYOUT_SHIFTED)
 }
 
-fn thumbnail(view: &View) -> [Vec<f32>; 3] {
+fn thumbnail(frame: &Frame) -> [Vec<f32>; 3] {
+    let view = View::of(&frame.picture);
     let [columns, rows] =
         [0, 1].map(|axis| even_lines(view.size[axis] / 2.0, view.size[axis], GRID[axis]));
     [&view.luma, &view.chroma[0], &view.chroma[1]]

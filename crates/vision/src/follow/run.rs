@@ -8,7 +8,6 @@ use super::{
     FollowError,
     cut::CutDetector,
     tracker::{Tracker, Verdict},
-    view::View,
 };
 use crate::{
     frames::Frames,
@@ -119,7 +118,7 @@ pub(crate) fn sweep(
     report: &mut dyn FnMut(u64) -> Result<(), FollowError>,
 ) -> Result<Vec<Run>, FollowError> {
     let first = frames.first(&mut || report(0))?;
-    let mut cuts = CutDetector::new(&View::of(&first.picture));
+    let mut cuts = CutDetector::new(&first);
     let start = |start: &Start| (Runner::new(&first, start.region), start.last);
     let mut runners: Vec<_> = starts.par_iter().map(start).collect();
     let goes_on =
@@ -128,7 +127,7 @@ pub(crate) fn sweep(
     while runners.iter().any(goes_on)
         && let Some(frame) = frames.next(&mut || report(done))?
     {
-        let is_cut = cuts.is_cut(&View::of(&frame.picture));
+        let is_cut = cuts.is_cut(&frame);
         let distance = |number: u64| number.abs_diff(first.number);
         (runners
             .par_iter_mut()
