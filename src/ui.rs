@@ -39,6 +39,8 @@ pub use settings::{Control, HostControl, Placement, PlayerControls, Slot, SlotUi
 pub use storage::{FileStorage, Storage};
 pub use strings::Language;
 pub use time_display::TimeFormat;
+#[cfg(all(feature = "editor", feature = "models"))]
+pub(crate) use tracking_job::Report;
 pub(crate) use tracking_job::{Tracked, TrackingJob, TrackingRequest};
 
 /// Draws [`PlayerControls`] and the [`Inspector`] for the players that have them.

@@ -55,6 +55,18 @@ fn show_buttons(ui: &mut Ui, session: &Session, tool: &mut Tool) {
             "Hotspot",
             "Draw a box that stays in place and takes clicks",
         ),
+        (
+            Tool::Outline,
+            icon::MAGIC_WAND,
+            "Outline",
+            "Click a thing, to follow its exact shape",
+        ),
+        (
+            Tool::Detect,
+            icon::SCAN,
+            "Detect",
+            "Find people, cars, bottles and the like in this scene, or in the whole video",
+        ),
     ] {
         if button(ui, glyph, label, *tool == own)
             .on_hover_text(help)

@@ -3,6 +3,8 @@
 //! The player draws it. This pane lies over that, and works in the picture's coordinates.
 
 mod drag;
+#[cfg_attr(not(feature = "models"), path = "picture/no_models.rs")]
+mod models;
 mod objects;
 mod overlays;
 mod snapping;
@@ -17,6 +19,7 @@ use kinomat_format::document::edit::{Edit, Path};
 pub(super) use self::objects::convert_keys;
 use self::{
     drag::{Drag, Handle},
+    models::ModelTask,
     tracking::Tracking,
 };
 use super::{
@@ -32,13 +35,15 @@ const MOST_OUTLINES: usize = 500;
 /// On the screen.
 const HANDLE_SIDE: f32 = 8.0;
 
-/// What a drag on the picture does.
+/// What the pointer does on the picture. The last two start a [`ModelTask`] as they are picked.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Tool {
     #[default]
     Select,
     Track,
     Hotspot,
+    Outline,
+    Detect,
 }
 
 #[derive(Default)]
@@ -46,6 +51,7 @@ pub(super) struct Picture {
     pub tool: Tool,
     drag: Option<Drag>,
     tracking: Option<Tracking>,
+    model_task: Option<ModelTask>,
 }
 
 /// An overlay or an object as it is on screen.
@@ -107,6 +113,15 @@ impl Picture {
                 .take()
                 .into_iter()
                 .for_each(|it| it.cancel(session));
+        }
+        if matches!(self.tool, Tool::Outline | Tool::Detect) {
+            self.model_task = ModelTask::start(session, std::mem::take(&mut self.tool));
+        }
+        if let Some(task) = &mut self.model_task {
+            task.show(ui, &canvas, &response);
+            if task.takes_clicks() {
+                return;
+            }
         }
         if self.drag.is_none() {
             self.point(&canvas, &response, selected.as_ref());
@@ -191,12 +206,12 @@ impl Picture {
         match std::mem::take(&mut self.tool) {
             Tool::Track => self.tracking = Tracking::of_new_object(session, rect),
             Tool::Hotspot => session.order(objects::hotspot(session, rect)),
-            Tool::Select => {}
+            Tool::Select | Tool::Outline | Tool::Detect => {}
         }
     }
 
     pub fn is_tracking(&self) -> bool {
-        self.tracking.is_some()
+        self.tracking.is_some() || self.model_task.as_ref().is_some_and(ModelTask::is_working)
     }
 
     pub fn track_on(&mut self, session: &Session) {
@@ -205,6 +220,7 @@ impl Picture {
 
     pub fn follow_tracking(&mut self, session: &Session) {
         self.tracking.take_if(|it| it.deliver(session));
+        self.model_task.take_if(|it| it.follow(session));
     }
 
     /// One line over the bottom of the picture, on what is going on or can be done.
@@ -225,7 +241,7 @@ impl Picture {
                 look::RED,
             ),
             _ if let Some(hint) = self.drag.as_ref().and_then(Drag::hint) => (hint, look::TEXT),
-            _ if session.index.rows.is_empty() && !has_selection => (
+            _ if session.index.rows.is_empty() && !has_selection && self.model_task.is_none() => (
                 "Find a moment on the timeline, then add something from the left.",
                 look::TEXT,
             ),

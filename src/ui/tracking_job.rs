@@ -1,4 +1,4 @@
-//! Runs the tracker on a thread, for the inspector and the editor.
+//! Runs the tracker or a model on a thread, for the inspector and the editor.
 
 use std::{
     ops::ControlFlow,
@@ -15,7 +15,7 @@ use kinomat_engine::{
 };
 use kinomat_format::document::Object;
 use kinomat_native::{media, start_job};
-use kinomat_vision::{FollowError, FollowOptions, Target};
+use kinomat_vision::{FollowError, FollowOptions, Target, Trail};
 
 pub(crate) struct TrackingRequest {
     pub media: Arc<Media>,
@@ -34,6 +34,9 @@ pub(crate) struct Tracked {
     pub summary: String,
 }
 
+/// Takes how much of some work is done, from 0 to 1, and tells it whether to go on.
+pub(crate) type Report<'a> = &'a dyn Fn(f32) -> ControlFlow<()>;
+
 /// Dropping it cancels the work.
 pub(crate) struct TrackingJob<T> {
     /// In thousandths. The thread gives up once nothing else holds it.
@@ -47,6 +50,10 @@ impl<T: Send + 'static> TrackingJob<T> {
         request: TrackingRequest,
         then: impl FnOnce(Tracked) -> Result<T, String> + Send + 'static,
     ) -> Self {
+        Self::run(move |report| then(track(&request, report).map_err(|it| it.to_string())?))
+    }
+
+    pub fn run(work: impl FnOnce(Report) -> Result<T, String> + Send + 'static) -> Self {
         let progress = Arc::new(AtomicU32::new(0));
         let shared = Arc::downgrade(&progress);
         let report = move |done: f32| match shared.upgrade() {
@@ -56,10 +63,9 @@ impl<T: Send + 'static> TrackingJob<T> {
             }
             None => ControlFlow::Break(()),
         };
-        let work = move || then(track(&request, report).map_err(|it| it.to_string())?);
         Self {
             progress,
-            work: start_job(work),
+            work: start_job(move || work(&report)),
         }
     }
 
@@ -73,10 +79,7 @@ impl<T: Send + 'static> TrackingJob<T> {
     }
 }
 
-fn track(
-    request: &TrackingRequest,
-    report: impl Fn(f32) -> ControlFlow<()>,
-) -> Result<Tracked, FollowError> {
+fn track(request: &TrackingRequest, report: Report) -> Result<Tracked, FollowError> {
     let &TrackingRequest {
         frame, rect, size, ..
     } = request;
@@ -89,17 +92,21 @@ fn track(
         frames: request.is_only_forwards.then_some(frame..u64::MAX),
     };
     let video = media::Media::downcast(&request.media);
-    let trail = kinomat_vision::follow(&video, &[target], &options, &report)?.pop();
+    let trail = kinomat_vision::follow(&video, &[target], &options, report)?.pop();
     let trail = trail
         .filter(|_| report(1.0).is_continue())
         .ok_or(FollowError::Cancelled)?;
-    let mut object = Object::tracked("".into(), trail.keys);
-    object.fix_to(size.into(), |time| {
-        request.media.resolve(time, WaitPolicy::Exact)
-    });
-    let (first, last) = (trail.frames.start, trail.frames.end.saturating_sub(1));
-    Ok(Tracked {
-        object,
-        summary: format!("from frame {first} to {last} ({})", trail.stops[1]),
-    })
+    Ok(Tracked::of(trail, &request.media, size))
+}
+
+impl Tracked {
+    pub fn of(trail: Trail, media: &Media, size: Vec2) -> Self {
+        let mut object = Object::tracked("".into(), trail.keys);
+        object.fix_to(size.into(), |time| media.resolve(time, WaitPolicy::Exact));
+        let (first, last) = (trail.frames.start, trail.frames.end.saturating_sub(1));
+        Self {
+            object,
+            summary: format!("from frame {first} to {last} ({})", trail.stops[1]),
+        }
+    }
 }

@@ -1,13 +1,11 @@
 //! Runs the tracker on a box, and writes what it found into the project.
 
 use bevy::math::Rect as PictureRect;
-use bevy_egui::egui::{Align2, Frame, Pos2, ProgressBar, Rect, Stroke, Ui, UiBuilder, Vec2, vec2};
+use bevy_egui::egui::{Align2, Area, Frame, Pos2, ProgressBar, Rect, Stroke, Ui, Vec2, vec2};
 use kinomat_format::{
-    document::edit::{
-        Path, object_ron,
-        operations::{self, Addition},
-        schema::Kind,
-        time_ron,
+    document::{
+        Object,
+        edit::{Edit, Node, Path, object_ron, operations, schema::Kind, time_ron},
     },
     time::TimeSpec,
 };
@@ -42,11 +40,12 @@ struct CarriedShape {
 
 impl Tracking {
     pub fn of_new_object(session: &Session, rect: Rect) -> Option<Self> {
-        let scene = session
-            .owning_scene()
-            .and_then(|it| session.get(&Path::of_scene(Some(it))));
-        let goal = Goal::NewObject(scene.and_then(|it| Some(it.string_in("id")?.into())));
-        Self::start(session, rect, Vec2::ONE, goal)
+        Self::start(
+            session,
+            rect,
+            Vec2::ONE,
+            Goal::NewObject(owning_scene(session)),
+        )
     }
 
     /// Follows the selected object from where it is on this frame.
@@ -123,49 +122,22 @@ impl Tracking {
         }: Tracked,
         session: &Session,
     ) -> Result<(), String> {
-        let (document, gone) = (session.document(), |id: &str| {
-            format!("`{id}` is no longer in the project.")
-        });
-        for key in &mut object.track {
-            if let TimeSpec::Time(time) = key.at {
-                key.at = time_ron(time).parse().unwrap_or(key.at);
-            }
-            if let Some(shape) = &self.shape {
+        if let Some(shape) = &self.shape {
+            for key in &mut object.track {
                 objects::fill_rect(key, &shape.points, shape.is_quad);
             }
         }
         match &self.goal {
-            Goal::NewObject(scene) => {
-                let mut scenes = session
-                    .index
-                    .rows
-                    .iter()
-                    .filter(|it| it.depth == 0 && it.path.scene().is_some());
-                let mut find = |id: &String| {
-                    scenes
-                        .find(|it| it.title == *id)
-                        .map(|it| it.path.clone())
-                        .ok_or_else(|| gone(id))
-                };
-                let owner = scene.as_ref().map_or(Ok(Path::ROOT), &mut find)?;
-                let stated = [owner.field("size"), Path::ROOT.field("size")]
-                    .iter()
-                    .find_map(|it| session.get(it)?.read());
-                object.size.take_if(|it| Some(*it) == stated);
-                object.id = session.index.ids.fresh(Kind::Object, "object-1").into();
-                session.order(Addition::of(
-                    document.end_of(&owner.field("objects")),
-                    object_ron(&object),
-                ));
-            }
+            Goal::NewObject(scene) => add_objects(session, scene.as_deref(), [object])?,
             Goal::KeysOf(id) => {
+                shorten_times(&mut object);
                 let path = session.index.objects.get(id).ok_or_else(|| gone(id))?;
                 let (old, first) = session
                     .key_times(path)
                     .zip(object.track.first())
                     .ok_or_else(|| gone(id))?;
                 session.edit(operations::replace_keys_from(
-                    document,
+                    session.document(),
                     path,
                     &old,
                     session.resolve(first.at),
@@ -178,24 +150,93 @@ impl Tracking {
     }
 
     /// Returns whether it is to be cancelled.
-    pub fn show(&self, ui: &mut Ui, canvas: &Canvas) -> bool {
+    pub fn show(&self, ui: &Ui, canvas: &Canvas) -> bool {
         if self.frame == canvas.player.frame {
             canvas.draw_shape(self.rect, &[], Stroke::new(2.0, look::ACCENT));
         }
-        let place = Align2::CENTER_BOTTOM.align_size_within_rect(vec2(320.0, 52.0), ui.max_rect());
-        let mut ui = ui.new_child(UiBuilder::new().max_rect(place));
-        let row = |ui: &mut Ui| {
-            ui.label(format!("Following… {:2.0}%", self.job.progress() * 100.0));
-            ui.add(
-                ProgressBar::new(self.job.progress())
-                    .desired_width(110.0)
-                    .desired_height(6.0)
-                    .fill(look::ACCENT),
-            );
-            ui.button("Cancel").clicked()
-        };
-        Frame::popup(ui.style())
-            .show(&mut ui, |ui| ui.horizontal(row).inner)
-            .inner
+        bar(ui, |ui| show_progress(ui, "Following", self.job.progress()))
     }
+}
+
+/// A row of controls over the bottom of the picture.
+pub(super) fn bar<T>(ui: &Ui, row: impl FnOnce(&mut Ui) -> T) -> T {
+    let area = Area::new("picture bar".into())
+        .fade_in(false)
+        .pivot(Align2::CENTER_BOTTOM);
+    let area = area.fixed_pos(ui.max_rect().center_bottom() - vec2(0.0, 16.0));
+    area.show(ui.ctx(), |ui| {
+        Frame::popup(ui.style())
+            .show(ui, |ui| ui.horizontal(row).inner)
+            .inner
+    })
+    .inner
+}
+
+/// Returns whether the work is to be cancelled.
+pub(super) fn show_progress(ui: &mut Ui, doing: &str, done: f32) -> bool {
+    ui.label(format!("{doing}… {:2.0}%", done * 100.0));
+    ui.add(
+        ProgressBar::new(done)
+            .desired_width(110.0)
+            .desired_height(6.0)
+            .fill(look::ACCENT),
+    );
+    ui.button("Cancel").clicked()
+}
+
+/// The id of the scene that a new object belongs to.
+pub(super) fn owning_scene(session: &Session) -> Option<String> {
+    let scene = session.get(&Path::of_scene(Some(session.owning_scene()?)))?;
+    Some(scene.string_in("id")?.into())
+}
+
+/// Each gets an id that is made of its label, and the last is selected.
+pub(super) fn add_objects(
+    session: &Session,
+    scene: Option<&str>,
+    objects: impl IntoIterator<Item = Object>,
+) -> Result<(), String> {
+    let mut scenes = session
+        .index
+        .rows
+        .iter()
+        .filter(|it| it.depth == 0 && it.path.scene().is_some());
+    let find = |id| {
+        scenes
+            .find(|it| it.title == id)
+            .map(|it| it.path.clone())
+            .ok_or_else(|| gone(id))
+    };
+    let owner = scene.map_or(Ok(Path::ROOT), find)?;
+    let stated = [owner.field("size"), Path::ROOT.field("size")]
+        .iter()
+        .find_map(|it| session.get(it)?.read());
+    let (list, mut ids) = (owner.field("objects"), session.index.ids.clone());
+    let (mut edits, mut last) = (Vec::new(), owner);
+    for (index, mut object) in (session.get(&list).map_or(0, Node::count)..).zip(objects) {
+        let stem = object
+            .label
+            .as_deref()
+            .unwrap_or("object")
+            .replace(' ', "-");
+        object.id = ids.claim(Kind::Object, &format!("{stem}-1")).into();
+        object.size.take_if(|it| Some(*it) == stated);
+        shorten_times(&mut object);
+        last = list.index(index);
+        edits.push(Edit::Insert(last.clone(), object_ron(&object)));
+    }
+    session.order(Command::Add(edits, last));
+    Ok(())
+}
+
+fn shorten_times(object: &mut Object) {
+    for key in &mut object.track {
+        if let TimeSpec::Time(time) = key.at {
+            key.at = time_ron(time).parse().unwrap_or(key.at);
+        }
+    }
+}
+
+fn gone(id: &str) -> String {
+    format!("`{id}` is no longer in the project.")
 }

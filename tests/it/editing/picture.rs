@@ -88,3 +88,30 @@ fn a_track_is_corrected_and_followed_on_and_its_corners_are_dragged() {
         is_near(69, 276, 80)
     ));
 }
+
+#[cfg(feature = "models")]
+#[test]
+fn a_click_gives_an_outline_that_is_accepted_as_an_object() {
+    use crate::support::Clip;
+
+    let folder = project("");
+    let short = Clip {
+        frames: 8,
+        ..Clip::PLAIN
+    };
+    short.write(&folder, "clip.mp4");
+    let desktop = desktop(&folder);
+    let mut author = Author::start(&desktop, &folder, "scene.ron");
+    author.click("Add outline");
+    if author.shows("Download") {
+        author.click("Download");
+    }
+    author.click_at(author.at(20.0, 100.0));
+    author.click("Accept");
+    author.assert_has("polygon: [");
+    author.key("ctrl+s");
+    folder.run(
+        r#"Do(Pause), Do(Seek("6f")),
+        Expect("let it = find_object(`object-1`); (it.x - 24).abs() + (it.y - 80).abs() + (it.width - 40).abs() < 9")"#,
+    );
+}

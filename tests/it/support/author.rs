@@ -69,9 +69,24 @@ impl<'a> Author<'a> {
         // The update that is under way may have begun before the input came.
         let updates = |it: &Self| it.window["updates"].as_u64().unwrap_or_default();
         let first = updates(self) + 2;
-        self.until("it to settle", |it| {
-            updates(it) >= first && it.window["is_settled"] == true
-        });
+        let is_settled = |it: &Self| updates(it) >= first && it.window["is_settled"] == true;
+        // Work that shows its progress is given time for each step of that.
+        let progress = |it: &Self| {
+            let names = it.window["controls"].as_array().into_iter().flatten();
+            names
+                .filter_map(|it| it[0].as_str())
+                .find(|it| it.contains("… ") && it.ends_with('%'))
+                .map(String::from)
+        };
+        loop {
+            let before = progress(self);
+            self.until("it to settle", |it| {
+                is_settled(it) || progress(it) != before
+            });
+            if is_settled(self) {
+                return;
+            }
+        }
     }
 
     /// The left, top, right and bottom of the topmost control with a name. `…` ends a name's start.
