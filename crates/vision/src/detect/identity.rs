@@ -3,7 +3,7 @@
 use super::{Finds, class_of};
 use crate::path::Path;
 
-/// The mean overlap above which two paths are of one thing.
+/// The mean overlap above which two paths are of one thing, if no frame has a find of each.
 const SAME_PATH_ABOVE: f32 = 0.45;
 /// The likeness of colours above which objects of one class in different shots are one thing.
 const SAME_COLORS_ABOVE: f32 = 0.8;
@@ -16,7 +16,9 @@ pub(super) fn join(objects: impl Iterator<Item = (Finds, Path)>) -> Vec<(Finds, 
     for (finds, path) in objects {
         let is_same = |(own, paths): &&mut (Finds, Vec<Path>)| {
             finds.keys().all(|it| !own.contains_key(it))
-                && paths.iter().any(|it| coincide(it, &path))
+                && paths
+                    .iter()
+                    .any(|it| coincide(it, &path, class_of(own) == class_of(&finds)))
         };
         match in_shots.iter_mut().find(is_same) {
             Some((own, paths)) => {
@@ -45,13 +47,18 @@ pub(super) fn join(objects: impl Iterator<Item = (Finds, Path)>) -> Vec<(Finds, 
 }
 
 /// Whether two paths are in the same place on the frames that they share.
-fn coincide(a: &Path, b: &Path) -> bool {
+fn coincide(a: &Path, b: &Path, is_same_class: bool) -> bool {
     let overlaps = Vec::from_iter(a.sightings.iter().filter_map(|own| {
         let other = b
             .sightings
             .binary_search_by_key(&own.frame, |it| it.frame)
             .ok()?;
-        Some(own.region.overlap(b.sightings[other].region))
+        let (own, other) = (own.region, b.sightings[other].region);
+        Some(match is_same_class {
+            // An object that was found at the picture's edge is followed as a part of itself.
+            true => own.shared_area(other) / own.area().min(other.area()),
+            false => own.overlap(other),
+        })
     }));
     overlaps.iter().sum::<f32>() > SAME_PATH_ABOVE * overlaps.len().max(3) as f32
 }
