@@ -1,4 +1,4 @@
-//! The larger changes to a project. Each works out its [`Edit`](super::Edit)s and makes none.
+//! The larger changes to a project. Each works out its [`Edit`]s and makes none.
 
 mod clipboard;
 mod examples;
